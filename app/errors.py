@@ -1,0 +1,105 @@
+"""Every refusal the service can give. The handler and OpenAPI both read this hierarchy."""
+
+from typing import ClassVar
+
+
+class SpanweightError(Exception):
+    """A refused request. `detail` names the cause and the way out; `fields` join the reply."""
+
+    status: ClassVar[int] = 422
+    code: ClassVar[str]
+
+    def __init__(self, detail: str, **fields: object) -> None:
+        super().__init__(detail)
+        self.detail = detail
+        self.fields = fields
+
+
+class MalformedBody(SpanweightError):
+    """The body is not well-formed JSON in UTF-8."""
+
+    status, code = 400, "malformed_body"
+
+
+class CrossSiteRequest(SpanweightError):
+    """A write came from a page on another site."""
+
+    status, code = 403, "cross_site_request"
+
+
+class SessionNotFound(SpanweightError):
+    """No session has this name."""
+
+    status, code = 404, "session_not_found"
+
+
+class EdgeNotFound(SpanweightError):
+    """The two vertices have no edge between them."""
+
+    status, code = 404, "edge_not_found"
+
+
+class VertexNotFound(SpanweightError):
+    """The vertex has no edge, and so does not exist."""
+
+    status, code = 404, "vertex_not_found"
+
+
+class SessionExists(SpanweightError):
+    """The session name is taken."""
+
+    status, code = 409, "session_exists"
+
+
+class EdgeExists(SpanweightError):
+    """The two vertices already have an edge."""
+
+    status, code = 409, "edge_exists"
+
+
+class DuplicateEdge(SpanweightError):
+    """An import with `duplicates=error` met a pair twice."""
+
+    status, code = 409, "duplicate_edge"
+
+
+class VertexCountExceeded(SpanweightError):
+    """The update would bring more vertices than `vertex_count`."""
+
+    status, code = 409, "vertex_count_exceeded"
+
+
+class VersionMismatch(SpanweightError):
+    """The session is not at the version that `if_version` names."""
+
+    status, code = 412, "version_mismatch"
+
+
+class InvalidRequest(SpanweightError):
+    """A field or parameter is missing, unknown or of the wrong kind."""
+
+    code = "invalid_request"
+
+
+class SelfLoop(SpanweightError):
+    """An edge's two ends are one vertex."""
+
+    code = "self_loop"
+
+
+class WeightOutOfRange(SpanweightError):
+    """A weight lies outside the session's range."""
+
+    code = "weight_out_of_range"
+
+
+class InvalidFile(SpanweightError):
+    """An imported file is broken."""
+
+    code = "invalid_file"
+
+
+class AmbiguousFile(SpanweightError):
+    """An imported file can be read in more than one way."""
+
+    code = "ambiguous_file"
