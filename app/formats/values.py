@@ -1,0 +1,88 @@
+"""Turns columns of text into labels and weights, for any format that has such columns."""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from app.edge_list import EdgeList, Label
+from app.formats.arrow import Strings, first, matches, pa, pc
+from app.formats.refusals import invalid, shown
+
+NUMBER = r"^[+-]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]+)?$"
+
+# The integers that `str(int(text))` gives back unchanged, short enough for int64.
+_CANONICAL = r"^(0|-?[1-9][0-9]{0,15})$"
+# From here on, a JSON client that reads numbers as doubles would change the label.
+_EXACT_LIMIT = 2**53
+# Making Python objects holds the GIL, so they are made this many at a time.
+_CHUNK = 1 << 14
+
+
+def build_edges(
+    u: Strings, v: Strings, w: Strings | None, line_of: Callable[[int], int]
+) -> EdgeList:
+    """One edge per row. Without `w`, every weight is 1."""
+    empty = pc.or_(pc.equal(u, ""), pc.equal(v, ""))
+    if (row := first(empty)) is not None:
+        raise invalid(
+            line_of(row), "a vertex is empty. Fill it in, or pick columns with u= and v=."
+        )
+    weights = np.ones(len(u)) if w is None else _weights(w, line_of)
+    labels, codes = _number_vertices(pa.concat_arrays([u, v]))
+    return EdgeList(labels, codes[: len(u)], codes[len(u) :], weights)
+
+
+def _weights(cells: Strings, line_of: Callable[[int], int]) -> NDArray[np.float64]:
+    try:
+        weights = cells.cast(pa.float64())
+        row = first(pc.is_finite(weights), False)
+    except pa.ArrowInvalid:
+        # Padding inside quotes belongs to a label, but means nothing around a number.
+        cells = pc.utf8_trim_whitespace(cells)
+        weights = pc.if_else(matches(cells, NUMBER), cells, "nan").cast(pa.float64())
+        row = first(pc.is_finite(weights), False)
+    if row is not None:
+        cell = cells[row].as_py()
+        cause = f"{shown(cell)} is not a finite number" if cell else "is missing"
+        raise invalid(
+            line_of(row),
+            f"the weight {cause}. Write it like 1234.5 or 1e-3, pick another column with w=, "
+            "or pass weighted=false to give every edge weight 1.",
+        )
+    return np.array(weights.to_numpy(), dtype=np.float64)
+
+
+def _number_vertices(ends: Strings) -> tuple[list[Label], NDArray[np.int32]]:
+    """The distinct labels, and each end's index among them."""
+    if first(matches(ends, _CANONICAL), False) is None:
+        integers = ends.cast(pa.int64())
+        if first(pc.less(pc.abs(integers), _EXACT_LIMIT), False) is None:
+            return _number_integers(integers)
+    encoded = ends.dictionary_encode()
+    labels: list[Label] = []
+    for start in range(0, len(encoded.dictionary), _CHUNK):
+        chunk = encoded.dictionary[start : start + _CHUNK]
+        labels += [
+            int(text) if whole and abs(int(text)) < _EXACT_LIMIT else text
+            for text, whole in zip(
+                chunk.to_pylist(), matches(chunk, _CANONICAL).to_pylist(), strict=True
+            )
+        ]
+    return labels, np.array(encoded.indices.to_numpy(), dtype=np.int32)
+
+
+def _number_integers(ends: pa.Array) -> tuple[list[Label], NDArray[np.int32]]:
+    values = ends.to_numpy()
+    if len(values) and values.min() >= 0 and values.max() < 2 * len(values):
+        # Small ids index an array, which is several times faster than hashing them.
+        present = np.zeros(values.max() + 1, dtype=np.bool_)
+        present[values] = True
+        distinct, codes = np.flatnonzero(present), (present.cumsum(dtype=np.int32) - 1)[values]
+    else:
+        encoded = ends.dictionary_encode()
+        distinct, codes = encoded.dictionary.to_numpy(), encoded.indices.to_numpy().copy()
+    labels: list[Label] = []
+    for start in range(0, len(distinct), _CHUNK):
+        labels += distinct[start : start + _CHUNK].tolist()
+    return labels, codes
