@@ -1,0 +1,12 @@
+"""The algorithms. They know vertices as integers and nothing of labels or HTTP."""
+
+from collections.abc import Callable
+
+from app.estimators.deterministic import Deterministic
+from app.estimators.protocol import Answer, Estimator, Parameters
+
+ALGORITHMS: dict[str, Callable[[Parameters], Estimator]] = {
+    "deterministic": Deterministic,
+}
+
+__all__ = ["ALGORITHMS", "Answer", "Estimator", "Parameters"]

@@ -1,0 +1,67 @@
+"""What a session needs from an algorithm."""
+
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol
+
+from app.graph.arrays import Floats, Ints
+from app.graph.graph import Graph
+
+
+@dataclass(frozen=True)
+class Parameters:
+    """Already validated. Each algorithm reads the ones it has a use for."""
+
+    epsilon: float = 0.1
+    w_min: float = 1.0
+    w_max: float = 1.0  # the paper's W
+
+
+class Answer(NamedTuple):
+    """The truth lies within the bounds. Components count only those that have an edge."""
+
+    weight: float
+    lower: float
+    upper: float
+    exact: bool
+    components: int
+    components_lower: int
+    components_upper: int
+    vertices: int
+    edges: int
+
+
+class Work(NamedTuple):
+    """Lifetime counts of what searches did."""
+
+    visits: int  # vertices reached
+    steps: int  # edges looked at
+
+
+class Estimator(Protocol):
+    """An update (u, v, w) gives the pair that weight, or deletes its edge if w is ABSENT.
+
+    Callers ensure that u != v, that both are at least 0, and that w is in range. One thread at a
+    time may use an estimator.
+    """
+
+    graph: Graph
+
+    def update(self, u: int, v: int, w: float) -> float:
+        """Apply one update and return the weight after it."""
+
+    def try_update(self, u: int, v: int, w: float) -> bool:
+        """Apply one update if that is quick. After False, `update` must follow to finish it."""
+
+    def apply(self, u: Ints, v: Ints, w: Floats) -> None:
+        """Apply many updates, of which only the final answer is wanted."""
+
+    def trace(self, u: Ints, v: Ints, w: Floats) -> Floats:
+        """Apply many updates and return the weight after each."""
+
+    def answer(self) -> Answer:
+        """O(1)."""
+
+    def details(self) -> dict[str, int | str]:
+        """What follows from the parameters and the graph, for a session to show."""
+
+    def work(self) -> Work: ...

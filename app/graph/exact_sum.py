@@ -1,0 +1,58 @@
+"""A sum of floats without rounding error, as a Shewchuk expansion."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from app.graph.arrays import Floats, Record, new_record, record_type
+from app.graph.jit import inline
+
+# Parts share no bit position, and sums stay within the 1,500 positions from 2^-1074 to 2^426.
+MOST_PARTS = 1500
+HEAD = record_type(count="i8")
+
+
+class ExactSum(NamedTuple):
+    head: Record
+    parts: Floats  # the first `count`: non-zero, non-overlapping, smallest first
+
+
+def new_sum() -> ExactSum:
+    return ExactSum(new_record(HEAD), np.zeros(MOST_PARTS))
+
+
+@inline
+def add(total: ExactSum, value: float) -> None:
+    """O(parts): one part for integer weights, and a handful for any others."""
+    kept = 0
+    for i in range(total.head.count):
+        part = total.parts[i]
+        rounded = value + part
+        from_part = rounded - value
+        lost = (value - (rounded - from_part)) + (part - from_part)
+        if lost != 0.0:
+            total.parts[kept] = lost
+            kept += 1
+        value = rounded
+    if value != 0.0:
+        total.parts[kept] = value
+        kept += 1
+    total.head.count = kept
+
+
+@inline
+def nearest(total: ExactSum) -> float:
+    """The float nearest to the sum, ties to even."""
+    value = 0.0
+    for i in range(total.head.count - 1, -1, -1):
+        rounded = value + total.parts[i]
+        lost = total.parts[i] - (rounded - value)
+        value = rounded
+        if lost != 0.0:
+            # If that rounding was a tie, the parts still below decide it.
+            beyond = value + 2.0 * lost
+            tied = beyond - value == 2.0 * lost
+            if tied and i > 0 and (total.parts[i - 1] > 0.0) == (lost > 0.0):
+                value = beyond
+            break
+    return value

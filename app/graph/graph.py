@@ -1,0 +1,85 @@
+"""The Python face of an edge table."""
+
+import numpy as np
+
+from app.graph import edge_table
+from app.graph.arrays import NONE, Floats, Ints, Records
+from app.graph.edge_table import EdgeTable
+from app.graph.jit import Handle, direct, entry, handle_of
+
+
+class Graph:
+    """A weighted simple graph. Only its estimator writes to it."""
+
+    def __init__(self) -> None:
+        self.table = edge_table.new_table()
+        self._handle = handle_of(self.table)
+        self._weight = direct(_weight, self._handle, 0, 0)
+
+    @property
+    def edge_count(self) -> int:
+        return int(self.table.head["edges"])
+
+    @property
+    def vertex_count(self) -> int:
+        return int(self.table.head["vertices"])
+
+    def weight(self, u: int, v: int) -> float:
+        """The edge's weight, or ABSENT."""
+        return self._weight(self._handle, u, v)
+
+    def degree(self, vertex: int) -> int:
+        return self.table.degree.item(vertex)
+
+    def edge_numbers(self, start: int = 0, limit: int | None = None, at: int = NONE) -> Ints:
+        """Live edges from number `start` on, ascending; with `at`, only that vertex's."""
+        most = self.edge_count if at == NONE else self.degree(at)
+        found = np.empty(most if limit is None else min(most, limit), np.int32)
+        return found[: _collect(self.table, start, at, found)]
+
+    def edge_number(self, u: int, v: int) -> int:
+        """The edge's number, or NONE."""
+        return _number(self._handle, u, v)
+
+    def rows(self, edges: Ints) -> Records:
+        """A copy of those edges, with the fields u, v and w."""
+        return self.table.rows.take(edges)
+
+    def reserve(self, more_edges: int, vertices: int) -> None:
+        self.table = edge_table.with_room(self.table, self.edge_count + more_edges, vertices)
+        self._handle = handle_of(self.table)
+
+    def put_all(self, u: Ints, v: Ints, w: Floats) -> None:
+        """Apply updates in order, making room first."""
+        if len(w):
+            self.reserve(int(np.count_nonzero(~np.isnan(w))), int(max(u.max(), v.max())) + 1)
+            _put_all(self.table, u, v, w)
+
+
+@entry
+def _weight(handle: Handle[EdgeTable], u: int, v: int) -> float:
+    return edge_table.weight_of(handle.state, u, v)
+
+
+@entry
+def _number(handle: Handle[EdgeTable], u: int, v: int) -> int:
+    return edge_table.find(handle.state, u, v)
+
+
+@entry
+def _collect(table: EdgeTable, start: int, at: int, found: Ints) -> int:
+    count = 0
+    for edge in range(start, table.head.used):
+        if count == len(found):
+            break
+        row = table.rows[edge]
+        if row.u != NONE and (at == NONE or row.u == at or row.v == at):
+            found[count] = edge
+            count += 1
+    return count
+
+
+@entry
+def _put_all(table: EdgeTable, u: Ints, v: Ints, w: Floats) -> None:
+    for i in range(len(w)):
+        edge_table.put(table, u[i], v[i], w[i])

@@ -1,0 +1,106 @@
+"""Work out what many updates would do, on a scratch table, before any of them is applied.
+
+Rows name vertices by local index; `ids` maps those to the graph's vertices, or NONE for new ones.
+"""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from app.graph import edge_table
+from app.graph.arrays import NONE, Floats, Ints, Records
+from app.graph.edge_table import ABSENT, EdgeTable
+from app.graph.graph import Graph
+from app.graph.jit import entry, inline
+
+POLICIES = ("min", "max", "first", "last", "sum", "error")
+MIN, MAX, FIRST, LAST, SUM, ERROR = range(len(POLICIES))
+
+
+def rehearse(graph: Graph, ids: Ints, u: Ints, v: Ints, w: Floats) -> tuple[Floats, Ints]:
+    """For each update in turn: its pair's weight before it, and the vertex count after it."""
+    scratch = edge_table.new_table(len(w), len(ids))
+    previous, vertices = np.empty(len(w)), np.empty(len(w), np.int32)
+    degree = np.where(ids == NONE, 0, graph.table.degree[ids])
+    _rehearse(graph.table, scratch, ids, u, v, w, degree, previous, vertices)
+    return previous, vertices
+
+
+def merge(
+    graph: Graph, ids: Ints, u: Ints, v: Ints, w: Floats, policy: str
+) -> tuple[Records, Floats, NDArray[np.bool_]]:
+    """Fold rows into one per pair, an edge already in the graph counting as the first.
+
+    Returns those pairs, their weights in the graph, and for each row whether it was a duplicate.
+    Self-loops are passed over.
+    """
+    scratch = edge_table.new_table(len(w), len(ids))
+    previous, duplicate = np.empty(len(w)), np.zeros(len(w), np.bool_)
+    _merge(graph.table, scratch, ids, u, v, w, POLICIES.index(policy), previous, duplicate)
+    pairs = int(scratch.head["edges"])
+    return scratch.rows[:pairs], previous[:pairs], duplicate
+
+
+@inline
+def _stored(table: EdgeTable, ids: Ints, u: int, v: int) -> float:
+    if ids[u] == NONE or ids[v] == NONE:
+        return ABSENT
+    return edge_table.weight_of(table, ids[u], ids[v])
+
+
+@entry
+def _rehearse(
+    table: EdgeTable,
+    scratch: EdgeTable,
+    ids: Ints,
+    u: Ints,
+    v: Ints,
+    w: Floats,
+    degree: Ints,
+    previous: Floats,
+    vertices: Ints,
+) -> None:
+    count = table.head.vertices
+    for i in range(len(w)):
+        pair = edge_table.find(scratch, u[i], v[i])
+        if pair == NONE:
+            pair = edge_table.insert(scratch, u[i], v[i], _stored(table, ids, u[i], v[i]))
+        previous[i] = scratch.rows[pair].w
+        scratch.rows[pair].w = w[i]
+        change = int(math.isnan(previous[i])) - int(math.isnan(w[i]))
+        for end in (u[i], v[i]):
+            count += int(degree[end] + change > 0) - int(degree[end] > 0)
+            degree[end] += change
+        vertices[i] = count
+
+
+@entry
+def _merge(
+    table: EdgeTable,
+    scratch: EdgeTable,
+    ids: Ints,
+    u: Ints,
+    v: Ints,
+    w: Floats,
+    policy: int,
+    previous: Floats,
+    duplicate: NDArray[np.bool_],
+) -> None:
+    for i in range(len(w)):
+        if u[i] == v[i]:
+            continue
+        pair = edge_table.find(scratch, u[i], v[i])
+        if pair == NONE:
+            pair = edge_table.insert(scratch, u[i], v[i], _stored(table, ids, u[i], v[i]))
+            previous[pair] = scratch.rows[pair].w
+        row = scratch.rows[pair]
+        duplicate[i] = not math.isnan(row.w)
+        if not duplicate[i] or policy == LAST:
+            row.w = w[i]
+        elif policy == MIN:
+            row.w = min(row.w, w[i])
+        elif policy == MAX:
+            row.w = max(row.w, w[i])
+        elif policy == SUM:
+            row.w += w[i]

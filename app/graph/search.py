@@ -1,0 +1,196 @@
+"""A search that grows one vertex's component level by level, and can pause at any step.
+
+It is Prim's algorithm with a shortcut: edges below the current level are followed in any order
+(`flood`), and only heavier ones wait in the frontier for the level to `rise`. A vertex's recorded
+level is the one at which it joins the root's component, so one search gives the component's size
+at every level. The edge that is the starting level itself is never followed.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from app.graph import frontier
+from app.graph.adjacency import FAN, Adjacency
+from app.graph.arrays import Record, Records, grown, new_record, record_type, resized
+from app.graph.jit import inline, wide
+from app.graph.order import before
+from app.graph.prefetch import prefetch
+
+# Why `flood` returned: the level is exhausted; the steps are used up; the search holds its most
+# vertices; it touched the other search; an array is too short.
+DRAINED, PAUSED, FULL, MET, CRAMPED = 0, 1, 2, 3, 4
+UNLIMITED = 2**62
+
+VISIT = record_type(w="f8", tie="i4", vertex="i4")
+HEAD = record_type(
+    w="f8",  # with `tie`, the current level
+    tie="i8",
+    ceiling_w="f8",  # edges from this level up are ignored
+    ceiling_tie="i8",
+    most="i8",  # vertices to stop at
+    count="i8",  # vertices reached
+    scanned="i8",  # how many of those have had their edges offered
+    waiting="i8",  # entries in the frontier
+    mark="i8",  # what this search writes in `marks`
+    steps="i8",  # lifetime work: slots looked at
+    visits="i8",  # lifetime work: vertices reached
+)
+
+
+class Search(NamedTuple):
+    head: Record
+    visited: Records  # in the order reached, so levels never fall
+    frontier: Records
+    marks: NDArray[np.uint8]  # by vertex, 0 if unreached; searches that can meet share it
+
+
+def new_searches(count: int, vertices: int) -> tuple[Search, ...]:
+    marks = np.zeros(vertices, np.uint8)
+    return tuple(
+        Search(
+            new_record(HEAD, mark=mark + 1),
+            np.zeros(512, VISIT),
+            np.zeros(1024, frontier.CANDIDATE),
+            marks,
+        )
+        for mark in range(count)
+    )
+
+
+def fitted(searches: tuple[Search, ...], vertices: int) -> tuple[Search, ...]:
+    """Grown to cover the vertices, and past whatever made a search CRAMPED."""
+    marks = resized(searches[0].marks, vertices)
+    return tuple(
+        Search(
+            search.head,
+            grown(search.visited, 2 * (int(search.head["count"]) + FAN)),
+            grown(search.frontier, 2 * (int(search.head["waiting"]) + FAN)),
+            marks,
+        )
+        for search in searches
+    )
+
+
+@inline
+def reset(search: Search, w: float, tie: int, most: int) -> None:
+    """Begin at a level, with no vertex and no ceiling. The last search must be `unmark`ed."""
+    head = search.head
+    head.w, head.tie, head.most = w, tie, most
+    head.ceiling_w, head.ceiling_tie = math.inf, 0
+    head.count = head.scanned = head.waiting = 0
+
+
+@inline
+def unmark(search: Search) -> None:
+    for i in range(search.head.count):
+        search.marks[search.visited[i].vertex] = 0
+
+
+@inline
+def reach(adjacency: Adjacency, search: Search, vertex: int) -> None:
+    """Add an unreached vertex at the current level."""
+    head = search.head
+    prefetch(adjacency.slots, adjacency.blocks[vertex].start)
+    visit = search.visited[head.count]
+    visit.w, visit.tie, visit.vertex = head.w, head.tie, vertex
+    search.marks[vertex] = head.mark
+    head.count += 1
+    head.visits += 1
+
+
+@inline
+def rise(search: Search) -> int:
+    """Raise the level to the lightest waiting edge, and return its far end, maybe not a new one.
+
+    Needs a DRAINED search with an edge waiting. `reach` a new end before flooding again.
+    """
+    lightest = search.frontier[0]
+    search.head.w, search.head.tie = lightest.w, lightest.tie
+    return wide(lightest.target)
+
+
+@inline
+def is_cramped(search: Search) -> bool:
+    """Whether one more `offer` and one more `reach` might overflow."""
+    head = search.head
+    return bool(
+        head.waiting + FAN > len(search.frontier) or head.count + FAN + 2 > len(search.visited)
+    )
+
+
+@inline
+def flood(adjacency: Adjacency, search: Search, steps: int) -> int:
+    """Follow edges below the level for about `steps` steps. Returns why it stopped."""
+    head = search.head
+    deadline = head.steps + steps
+    outcome = PAUSED
+    while outcome == PAUSED:
+        lightest = search.frontier[0]
+        if head.count >= head.most:
+            return FULL
+        if is_cramped(search):
+            return CRAMPED
+        if head.scanned == head.count and (
+            head.waiting == 0 or before(head.w, head.tie, lightest.w, lightest.tie)
+        ):
+            return DRAINED
+        if head.steps >= deadline:
+            return PAUSED
+        if head.scanned < head.count:
+            owner, first = search.visited[head.scanned].vertex, 0
+            head.scanned += 1
+        else:
+            owner, first = lightest.owner, lightest.children
+            if lightest.tie != head.tie:
+                outcome = _follow(adjacency, search, lightest.target)
+            take_lightest(search)
+            if first == 0 or outcome != PAUSED:
+                continue
+        outcome = offer(adjacency, search, owner, first)
+    return outcome
+
+
+@inline
+def take_lightest(search: Search) -> None:
+    frontier.drop_lightest(search.frontier, search.head.waiting)
+    search.head.waiting -= 1
+    search.head.steps += 1
+
+
+@inline
+def offer(adjacency: Adjacency, search: Search, owner: int, first: int) -> int:
+    """Look at up to FAN of the owner's slots from index `first`. PAUSED means "go on"."""
+    head = search.head
+    start, degree = adjacency.blocks[owner].start, adjacency.blocks[owner].degree
+    stop = min(first + FAN, degree)
+    head.steps += stop - first
+    for index in range(first, stop):
+        slot = adjacency.slots[start + index]
+        if not before(slot.w, slot.tie, head.ceiling_w, head.ceiling_tie):
+            continue
+        children = (index + 1) * FAN
+        # A slot with children always waits in the frontier, which is what brings them up.
+        if children >= degree:
+            children = 0
+            if search.marks[slot.target] == head.mark or slot.tie == head.tie:
+                continue
+            if before(slot.w, slot.tie, head.w, head.tie):
+                outcome = _follow(adjacency, search, slot.target)
+                if outcome != PAUSED:
+                    return outcome
+                continue
+        prefetch(adjacency.blocks, slot.target)
+        frontier.push(search.frontier, head.waiting, slot.w, slot.tie, slot.target, owner, children)
+        head.waiting += 1
+    return PAUSED
+
+
+@inline
+def _follow(adjacency: Adjacency, search: Search, target: int) -> int:
+    if search.marks[target] == 0:
+        reach(adjacency, search, target)
+        return FULL if search.head.count >= search.head.most else PAUSED
+    return PAUSED if search.marks[target] == search.head.mark else MET

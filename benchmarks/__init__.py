@@ -1,0 +1,1 @@
+"""Benchmarks. Run `scripts/bench --help`."""
