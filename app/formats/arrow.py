@@ -1,13 +1,15 @@
-"""The one door to pyarrow, which ships no type hints, and two searches over its arrays."""
+"""The one door to pyarrow, which ships no type hints, and searches over its arrays."""
 # mypy: disable-error-code="import-untyped"
 
 from typing import Any, TypeAlias
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv as csv
+from numpy.typing import NDArray
 
-__all__ = ["Flags", "Strings", "csv", "first", "matches", "pa", "pc"]
+__all__ = ["Flags", "Strings", "csv", "first", "holds", "matches", "pa", "pc", "starts"]
 
 # Arrow arrays without nulls: of large_string (64-bit offsets, so size is no limit), and of bool.
 Strings: TypeAlias = Any
@@ -23,3 +25,37 @@ def first(flags: Flags, value: bool = True) -> int | None:
     """The first index at which `flags` holds `value`."""
     index: int = pc.index(flags, value).as_py()
     return None if index < 0 else index
+
+
+def holds(strings: Strings, characters: str) -> bool:
+    """Whether any string has one of the characters; beyond ASCII, a yes may be wrong.
+
+    It scans the bytes in one piece, far faster than `matches`, and so decides if that need run.
+    """
+    offsets, octets = _buffers(strings)
+    octets = octets[offsets[0] : offsets[-1]]
+    return any((octets == character.encode()[0]).any() for character in characters)
+
+
+def starts(strings: Strings, characters: str, pattern: str) -> Flags:
+    """`matches`, for a pattern that only fits strings that are empty or open with a character."""
+    offsets, octets = _buffers(strings)
+    flags = offsets[:-1] == offsets[1:]
+    if len(octets):
+        leads = np.zeros(256, dtype=np.bool_)
+        leads[[character.encode()[0] for character in characters]] = True
+        flags |= leads[octets.take(offsets[:-1], mode="clip")]
+    suspects = np.flatnonzero(flags)
+    flags[suspects] = matches(strings.take(suspects), pattern).to_numpy(zero_copy_only=False)
+    return pa.array(flags)
+
+
+def _buffers(strings: Strings) -> tuple[NDArray[np.int64], NDArray[np.uint8]]:
+    """Views in which string i is `octets[offsets[i]:offsets[i + 1]]`."""
+    if not len(strings):
+        return np.zeros(1, dtype=np.int64), np.zeros(0, dtype=np.uint8)
+    _, offsets, octets = strings.buffers()
+    return (
+        np.frombuffer(offsets, np.int64, len(strings) + 1, 8 * strings.offset),
+        np.frombuffer(octets or b"", np.uint8),
+    )

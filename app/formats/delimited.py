@@ -21,7 +21,9 @@ def read_delimited(lines: Lines, options: ReadOptions) -> ParsedFile:
     if header and options.header is None and choice.w is None:
         _refuse_second_header(body, top, choice)
     weights = None if choice.w is None else body.columns[choice.w]
-    edges = build_edges(body.columns[choice.u], body.columns[choice.v], weights, body.line_of)
+    edges, label_notes = build_edges(
+        body.columns[choice.u], body.columns[choice.v], weights, body.line_of
+    )
 
     def column(index: int) -> Column:
         return Column(position=index + 1, name=top[index] if header else None)
@@ -33,7 +35,7 @@ def read_delimited(lines: Lines, options: ReadOptions) -> ParsedFile:
         u=column(choice.u),
         v=column(choice.v),
         w=None if choice.w is None else column(choice.w),
-        notes=_notes(choice, len(top), comments=len(lines) - len(rows)),
+        notes=_notes(choice, len(top), comments=len(lines) - len(rows)) + label_notes,
     )
     numbers = body.numbers  # so that `line_of` does not keep the cells alive
     return ParsedFile(

@@ -1,6 +1,6 @@
 """Works out which lines are comments and what separates the columns."""
 
-from app.formats.arrow import Strings, first, matches, pc
+from app.formats.arrow import Strings, first, matches, pc, starts
 from app.formats.lines import Lines
 from app.formats.models import Delimiter, ReadOptions
 from app.formats.refusals import ambiguous, invalid, shown
@@ -14,7 +14,7 @@ _SPACED = r"^[^\s,]+ +[^\s,]+\s+[-+]?[\d.,]+$|^-?[\d.]+,-?[\d.]+ +-?[\d.]+,-?[\d
 
 def find_rows(lines: Lines, options: ReadOptions) -> tuple[Lines, Delimiter]:
     """The lines that are not comments, and their delimiter."""
-    marked = matches(lines.text, r"^\t*[#%]")
+    marked = starts(lines.text, "\t#%", r"^\t*[#%]")
     rows = lines if options.comments is False else lines.without(marked)
     if not len(rows):
         hint = " If its lines are not comments, pass comments=false." if len(lines) else ""

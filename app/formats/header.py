@@ -23,12 +23,13 @@ def has_header(table: Table, options: ReadOptions) -> bool:
     row, line = table.row(0), table.line_of(0)
     if named_for("u", row) and named_for("v", row):
         choice = choose_columns(row, True, options, line)
-        if choice.w is not None:
-            if not re.fullmatch(_BAD_WEIGHT, row[choice.w]):
-                return True
-        elif not _recurs(table, choice):
+        if choice.w is not None and not re.fullmatch(_BAD_WEIGHT, row[choice.w]):
             return True
-        else:
+        # Vertices may be called `u` and `v`, and a weight column may be called `2024`.
+        recurs = _recurs(table, choice)
+        if choice.w is None and not recurs:
+            return True
+        if choice.w is None or not recurs:
             raise _unsure(table, "a header")
     choice = choose_columns(row, _names_a_weight(row), options, line)
     if choice.w is None or re.fullmatch(_BAD_WEIGHT, row[choice.w]):

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from app.formats.arrow import Flags, Strings, first, matches, pa, pc
+from app.formats.arrow import Flags, Strings, pa, pc, starts
 from app.formats.refusals import invalid
 
 # With the no-break space of pasted text, and the byte-order mark, which joined files repeat.
 PADDING = " \t\u00a0\ufeff"
 
-_LF, _CR = 10, 13
+_TAB, _LF, _CR, _SPACE = b"\t\n\r "
 _NOT_TEXT = {
     (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE): "is in UTF-32. Save it as UTF-8.",
     (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE): "is in UTF-16. Save it as UTF-8.",
@@ -55,13 +55,14 @@ def read_lines(data: bytes, skip: int) -> Lines:
     except pa.ArrowInvalid:
         line = int(np.searchsorted(offsets, _first_bad_byte(data), side="right"))
         raise invalid(line, "the text is not valid UTF-8. Save the file as UTF-8.") from None
-    if (index := first(matches(text, r"[\x00-\x08\x0b\x0c\x0e-\x1f]"))) is not None:
-        raise invalid(index + 1, "there is a control character. Save the file as plain UTF-8.")
+    if (position := _first_control_byte(data)) is not None:
+        line = int(np.searchsorted(offsets, position, side="right"))
+        raise invalid(line, "there is a control character. Save the file as plain UTF-8.")
     skip = min(skip, count)
     # Tabs stay: at either end of a line they may mark an empty cell.
     text = pc.utf8_trim(text[skip:], PADDING.replace("\t", "") + "\r\n")
     lines = Lines(text, np.arange(skip + 1, count + 1, dtype=np.int64))
-    return lines.without(matches(text, f"^[{PADDING},]*$"))
+    return lines.without(starts(text, PADDING + ",", f"^[{PADDING},]*$"))
 
 
 def _line_offsets(data: bytes) -> NDArray[np.int64]:
@@ -71,6 +72,14 @@ def _line_offsets(data: bytes) -> NDArray[np.int64]:
     ends[:-1] |= (octets[:-1] == _CR) & ~ends[1:]
     ends[-1:] = True
     return np.concatenate(([0], np.flatnonzero(ends) + 1), dtype=np.int64)
+
+
+def _first_control_byte(data: bytes) -> int | None:
+    octets = np.frombuffer(data, dtype=np.uint8)
+    control = octets < _SPACE
+    for allowed in (_TAB, _LF, _CR):
+        control &= octets != allowed
+    return int(control.argmax()) if control.any() else None
 
 
 def _first_bad_byte(data: bytes) -> int:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from app.formats.arrow import Strings, csv, first, matches, pa, pc
+from app.formats.arrow import Strings, csv, first, holds, matches, pa, pc
 from app.formats.lines import PADDING, Lines
 from app.formats.models import Delimiter
 from app.formats.refusals import invalid, shown
@@ -44,12 +44,18 @@ def split_table(rows: Lines, delimiter: Delimiter) -> Table:
         raise invalid(
             int(rows.numbers[index]), f"a row is over {MAX_LINE_BYTES} bytes. Put one edge on each."
         )
-    if matches(rows.text, '"').true_count:
-        return Table(_split_quoted(rows, delimiter), rows.numbers)
-    cells = _split_plain(rows.text, delimiter)
-    width = _common_width(rows, pc.list_value_length(cells), delimiter)
-    columns = [pc.utf8_trim(pc.list_element(cells, i), PADDING) for i in range(width)]
-    return Table(columns, rows.numbers)
+    if holds(rows.text, '"'):
+        return Table(_read_csv(rows, _tidy_quoted(rows, delimiter), delimiter), rows.numbers)
+    if delimiter == "whitespace":
+        cells = _split_plain(rows.text, delimiter)
+        width = _common_width(rows, pc.list_value_length(cells), delimiter)
+        columns = [pc.list_element(cells, i) for i in range(width)]
+    else:
+        columns = _read_csv(rows, rows.text, delimiter)
+    trimmed = [
+        pc.utf8_trim(cells, PADDING) if holds(cells, PADDING) else cells for cells in columns
+    ]
+    return Table(trimmed, rows.numbers)
 
 
 def mask_quoted(text: Strings) -> Strings:
@@ -68,9 +74,8 @@ def _split_plain(text: Strings, delimiter: Delimiter) -> pa.Array:
     return pc.split_pattern(text, _SIGNS[delimiter])
 
 
-def _split_quoted(rows: Lines, delimiter: Delimiter) -> list[Strings]:
-    sign = _SIGNS[delimiter]
-    text = _tidy_quoted(rows, delimiter)
+def _read_csv(rows: Lines, text: Strings, delimiter: Delimiter) -> list[Strings]:
+    """Split `text`, which is `rows` as strict CSV."""
     head = Lines(rows.text[:2], rows.numbers[:2])
     names = [str(i) for i in range(_common_width(head, widths(text[:2], delimiter), delimiter))]
     line_end = pa.scalar("\n", pa.large_string())
@@ -79,7 +84,7 @@ def _split_quoted(rows: Lines, delimiter: Delimiter) -> list[Strings]:
         table = csv.read_csv(
             pa.BufferReader(joined[0].as_buffer()),
             csv.ReadOptions(column_names=names, use_threads=False),
-            csv.ParseOptions(delimiter=sign),
+            csv.ParseOptions(delimiter=_SIGNS[delimiter]),
             csv.ConvertOptions(column_types=dict.fromkeys(names, pa.large_string())),
         )
     except pa.ArrowInvalid:

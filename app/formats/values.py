@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from app.edge_list import EdgeList, Label
-from app.formats.arrow import Strings, first, matches, pa, pc
+from app.formats.arrow import Strings, first, matches, pa, pc, starts
+from app.formats.oddities import label_notes
 from app.formats.refusals import invalid, shown
 
 NUMBER = r"^[+-]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]+)?$"
@@ -21,16 +22,25 @@ _CHUNK = 1 << 14
 
 def build_edges(
     u: Strings, v: Strings, w: Strings | None, line_of: Callable[[int], int]
-) -> EdgeList:
-    """One edge per row. Without `w`, every weight is 1."""
+) -> tuple[EdgeList, list[str]]:
+    """One edge per row, and notes on the labels. Without `w`, every weight is 1."""
     empty = pc.or_(pc.equal(u, ""), pc.equal(v, ""))
     if (row := first(empty)) is not None:
         raise invalid(
-            line_of(row), "a vertex is empty. Fill it in, or pick columns with u= and v=."
+            line_of(row),
+            "a vertex is empty. Fill it in, pick columns with u= and v=, "
+            "or pass over a title with skip=.",
         )
     weights = np.ones(len(u)) if w is None else _weights(w, line_of)
-    labels, codes = _number_vertices(pa.concat_arrays([u, v]))
-    return EdgeList(labels, codes[: len(u)], codes[len(u) :], weights)
+    ends = pa.concat_arrays([u, v])
+    notes = []
+    if _all_plain_integers(ends):
+        labels, codes = _number_integers(ends.cast(pa.int64()))
+    else:
+        encoded = ends.dictionary_encode()
+        labels, codes = _to_labels(encoded.dictionary), encoded.indices.to_numpy().copy()
+        notes = label_notes(encoded.dictionary)
+    return EdgeList(labels, codes[: len(u)], codes[len(u) :], weights), notes
 
 
 def _weights(cells: Strings, line_of: Callable[[int], int]) -> NDArray[np.float64]:
@@ -53,28 +63,32 @@ def _weights(cells: Strings, line_of: Callable[[int], int]) -> NDArray[np.float6
     return np.array(weights.to_numpy(), dtype=np.float64)
 
 
-def _number_vertices(ends: Strings) -> tuple[list[Label], NDArray[np.int32]]:
-    """The distinct labels, and each end's index among them."""
-    if first(matches(ends, _CANONICAL), False) is None:
-        integers = ends.cast(pa.int64())
-        if first(pc.less(pc.abs(integers), _EXACT_LIMIT), False) is None:
-            return _number_integers(integers)
-    encoded = ends.dictionary_encode()
+def _all_plain_integers(ends: Strings) -> bool:
+    """A quick test for the usual ids: no sign, no leading zero, and safely below the limit."""
+    return (
+        not pc.ascii_is_decimal(ends).false_count
+        and first(pc.greater(pc.binary_length(ends), 15)) is None
+        and not starts(ends, "0", "^0.").true_count
+    )
+
+
+def _to_labels(distinct: Strings) -> list[Label]:
     labels: list[Label] = []
-    for start in range(0, len(encoded.dictionary), _CHUNK):
-        chunk = encoded.dictionary[start : start + _CHUNK]
+    for start in range(0, len(distinct), _CHUNK):
+        chunk = distinct[start : start + _CHUNK]
         labels += [
             int(text) if whole and abs(int(text)) < _EXACT_LIMIT else text
             for text, whole in zip(
                 chunk.to_pylist(), matches(chunk, _CANONICAL).to_pylist(), strict=True
             )
         ]
-    return labels, np.array(encoded.indices.to_numpy(), dtype=np.int32)
+    return labels
 
 
 def _number_integers(ends: pa.Array) -> tuple[list[Label], NDArray[np.int32]]:
+    """The distinct labels, and each end's index among them. No end is negative."""
     values = ends.to_numpy()
-    if len(values) and values.min() >= 0 and values.max() < 2 * len(values):
+    if len(values) and values.max() < 2 * len(values):
         # Small ids index an array, which is several times faster than hashing them.
         present = np.zeros(values.max() + 1, dtype=np.bool_)
         present[values] = True

@@ -1,0 +1,116 @@
+"""Ordinary files give the same edges as their clean twin."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from app.edge_list import Label
+from app.formats import ReadOptions
+from tests.formats.reading import parse, rows
+
+ROOT = Path(__file__).parents[2]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "a,b,1.5\nb,c,2\n",
+        "a,b,1.5\r\nb,c,2",
+        "a,b,1.5\rb,c,2\r",
+        "a b 1.5\nb c 2\n",
+        "  a   b 1.5 \nb \t c 2\t\n",
+        "a\tb\t1.5\nb\tc\t2\n",
+        "a\t\tb\t1.5\nb\tc\t2\n",
+        "a,\tb,\t+1.5\n b , c\u00a0, .2e1\n",
+        "\ufeffsource,target,weight\na,b,1.5\nb,c,2\n",
+        "Cost,To,From\n1.5,b,a\n2,c,b\n",
+        "city1,city2,Distance (km)\na,b,1.5\nb,c,2\n",
+        "id,Source,Target,count,Weight\n0,a,b,9,1.5\n1,b,c,9,2\n",
+        '"u","v","w"\n"a","b","1.5"\n"b","c"," 2"\n',
+        '"a" , "b", 1.5\nb, "c" ,2\n',
+        '"a"  "b" 1.5\n b "c" 2\n',
+        "# roads, 2020\n\na,b,1.5\n,,\n% more\nb,c,2\n \n",
+        "a,b,1.5,,\nb,c,2,,\n",
+    ],
+)
+def test_twins(text: str) -> None:
+    assert rows(text) == [("a", "b", 1.5), ("b", "c", 2.0)]
+
+
+@pytest.mark.parametrize("text", ["1 2\n2 3\n", "from,to\n1,2\n2,3\n", "# From\tTo\n1\t2\n2\t3\n"])
+def test_two_columns_weigh_one_and_say_so(text: str) -> None:
+    assert rows(text) == [(1, 2, 1.0), (2, 3, 1.0)]
+    read_as = parse(text).read_as
+    assert read_as.w is None
+    assert "every weight is 1" in read_as.notes[0]
+
+
+@pytest.mark.parametrize("other", [5, 10**12, "x"])
+@pytest.mark.parametrize(
+    "label",
+    [0, -7, 2**53 - 1, str(2**53), str(-(2**53)), "1" * 22, "007", "-0", "+7", "7.0", "NA", "٧"],
+)
+def test_labels_survive(label: Label, other: Label) -> None:
+    assert rows(f"{label},7,1\n7,{other},2\n") == [(label, 7, 1.0), (7, other, 2.0)]
+
+
+@pytest.mark.parametrize("label", ["1.0", "1E+00", "1,000", "１", "NaN", "n/a", "-"])
+def test_labels_that_a_spreadsheet_may_have_mangled_are_noted(label: str) -> None:
+    (note,) = parse(f'u,v,w\n1,2,3\n2,"{label}",4\n').read_as.notes
+    assert repr(label) in note
+
+
+def test_quotes_keep_what_is_inside() -> None:
+    text = '"Zürich, CH"," a ""b"" ",1\nNew York,5" disk,2\n'
+    assert rows(text) == [("Zürich, CH", ' a "b" ', 1.0), ("New York", '5" disk', 2.0)]
+
+
+def test_loops_duplicates_and_negative_weights_stay() -> None:
+    assert rows("1,1,0\n1,2,-3\n2,1,4\n") == [(1, 1, 0.0), (1, 2, -3.0), (2, 1, 4.0)]
+
+
+def test_a_header_alone_is_an_empty_graph() -> None:
+    assert rows("u,v,w\n") == []
+
+
+def test_columns_by_name_or_position() -> None:
+    text = "p,q,r,s\n1,2,3,4\n"
+    assert rows(text, u="S", v="1", w=3) == [(4, 1, 3.0)]
+    assert rows("1,2,3,4\n", w="3") == [(1, 2, 3.0)]
+    assert parse(text, u="s", v="p", w="r").read_as.model_dump() == {
+        "format": "edge_list",
+        "delimiter": "comma",
+        "header": True,
+        "u": {"position": 4, "name": "s"},
+        "v": {"position": 1, "name": "p"},
+        "w": {"position": 3, "name": "r"},
+        "notes": ["Columns not used: 2."],
+    }
+
+
+def test_line_of_counts_every_line() -> None:
+    parsed = parse("title\n# note\r\nu,v,w\r\r1,2,3\n\n2,3,4", skip=1)
+    assert [parsed.line_of(row) for row in (-1, 0, 1, 2)] == [None, 5, 7, None]
+
+
+@pytest.mark.parametrize("form", ["{}", "n{}", '"n{}"'])
+def test_a_file_of_many_blocks(form: str) -> None:
+    ends = np.random.default_rng(1).integers(0, 50_000, (80_000, 2)).tolist()
+    text = "".join(f"{form.format(u)},{form.format(v)},{u / 7}\n" for u, v in ends)
+    name = form.strip('"').format
+    assert [(str(u), str(v), w) for u, v, w in rows(text)] == [
+        (name(u), name(v), u / 7) for u, v in ends
+    ]
+
+
+def test_arrow_is_not_imported_at_start_up() -> None:
+    code = "import sys, app.formats; sys.exit('pyarrow' in sys.modules)"
+    subprocess.run([sys.executable, "-c", code], cwd=ROOT, check=True)
+
+
+def test_the_manual_names_every_option() -> None:
+    manual = (ROOT / "docs" / "files.md").read_text(encoding="utf-8")
+    assert [name for name in ReadOptions.model_fields if f"`{name}`" not in manual] == []

@@ -1,0 +1,98 @@
+"""A broken or ambiguous file is told its line, the cause and the way out."""
+
+import gzip
+
+import pytest
+
+from app.errors import AmbiguousFile, InvalidFile
+from tests.formats.reading import parse, rows
+
+
+@pytest.mark.parametrize(
+    "weight", ["", "NaN", "inf", "-Infinity", "1e999", "null", "true", "0x10", "1_0", '"1,5"', "3m"]
+)
+def test_bad_weights(weight: str) -> None:
+    with pytest.raises(InvalidFile, match=r"Line 3: the weight .* w="):
+        parse(f"a,b,1\n\nb,c,{weight}\n")
+    # On the first row, it must not turn the row into a header.
+    with pytest.raises((InvalidFile, AmbiguousFile), match="Line 1"):
+        parse(f"a,b,{weight}\nc,d,1\n")
+
+
+@pytest.mark.parametrize(
+    ("data", "line", "cause"),
+    [
+        (b"", 1, "no rows"),
+        (b"a\nb\n", 1, "1 column"),
+        (b"a,b,1\nb,c\n", 2, "2 column"),
+        (b'"a",b,1\nb,c,2\nc,d\n', 3, "2 column"),
+        (b"a b\nb c 2\n", 2, "3 column"),
+        (b"a\tb\t\nb\tc\t\n", 1, "missing"),
+        (b"a,b,1\n,c,2\n", 2, "vertex is empty"),
+        (b'a,b,1\n"b,c,2\nc",d,3\n', 2, "quote"),
+        (b"a,b,1\nZ\xfcrich,c,2\n", 2, "UTF-8"),
+        (b"a,b,1\nb\0,c,2\n", 2, "control character"),
+        ("a,b,1\n".encode("utf-16"), 1, "UTF-16"),
+        (gzip.compress(b"a,b,1\n", mtime=0), 1, "gzip"),
+        (b"3\n2\n0 1 5\n1 2 6\n", 3, "skip=2"),
+        (b"%%MatrixMarket matrix coordinate real general\n2 2 1\n1 2 5\n", 1, "Matrix Market"),
+        (b"c roads\np sp 2 1\na 1 2 5\n", 2, "DIMACS"),
+        (b'{"u":1,"v":2}\n', 1, "JSON"),
+        (b"- 1 2\n- 2 3\n", 1, "update stream"),
+        pytest.param(b"1," * 2000 + b"1", 1, "2001 column", id="wide"),
+        pytest.param(b"a" * 70_000 + b",b", 1, "over 65536 bytes", id="long"),
+    ],
+)
+def test_broken_files(data: bytes, line: int, cause: str) -> None:
+    with pytest.raises(InvalidFile, match=f"Line {line}: .*{cause}") as refusal:
+        parse(data)
+    assert refusal.value.fields == {"line": line}
+    assert len(refusal.value.detail) < 500
+
+
+@pytest.mark.parametrize(
+    ("text", "option", "value", "edges"),
+    [
+        ("person,friend\nann,bo\n", "header", True, 1),
+        ("a,b,oops\nb,c,1\n", "header", True, 1),
+        ("source,target,2024\na,b,1\n", "header", True, 1),
+        ("0,1,2\na,b,1\n", "header", True, 1),
+        ("u,v\nv,x\n", "header", False, 2),
+        ("3 2\n1 2\n2 3\n", "header", True, 2),
+        ("3 3 2\n1 2 5\n2 3 6\n", "header", True, 2),
+        ("0,1,2\n1,0,3\n2,3,0\n", "header", False, 3),
+        ("from,to\n1,2\nfrom,to\n2,3\n", "header", True, 3),
+        ("1,2,3,4\n", "w", 3, 1),
+        ("from,to,cost,distance\na,b,1,2\n", "w", "cost", 1),
+        ("id,source,target\n1,a,b\n", "weighted", False, 1),
+        ("#c,#go,1\nada,#c,2\n", "comments", False, 2),
+        ("a;1,b,5\n", "delimiter", "comma", 1),
+        ("a,b\tc\t1\n", "delimiter", "tab", 1),
+        ("0,0 0,1\n0,1 1,1\n", "delimiter", "whitespace", 2),
+        ("1 2\t5\n2 3\t6\n", "delimiter", "whitespace", 2),
+    ],
+)
+def test_an_ambiguity_names_what_settles_it(
+    text: str, option: str, value: object, edges: int
+) -> None:
+    with pytest.raises(AmbiguousFile, match=f"{option}="):
+        parse(text)
+    assert len(rows(text, **{option: value})) == edges
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"u": 0},
+        {"w": "4"},
+        {"w": "9" * 5000},
+        {"u": "nobody"},
+        {"u": 1, "v": 1},
+        {"u": "u", "header": False},
+        {"w": 3, "weighted": False},
+        {"skip": 10**30},
+    ],
+)
+def test_options_that_do_not_fit(options: dict[str, object]) -> None:
+    with pytest.raises(InvalidFile):
+        parse("u,v,w\n1,2,3\n", **options)
