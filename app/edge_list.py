@@ -18,5 +18,10 @@ class EdgeList:
     v: NDArray[np.int32]
     w: NDArray[np.float64]
 
+    def __post_init__(self) -> None:
+        # A read-only or strided array is another type to Numba, and would make a request compile.
+        for name, dtype in (("u", np.int32), ("v", np.int32), ("w", np.float64)):
+            object.__setattr__(self, name, np.require(getattr(self, name), dtype, ["C", "A", "W"]))
+
     def __len__(self) -> int:
         return len(self.w)

@@ -1,6 +1,6 @@
 """Every refusal the service can give. The handler and OpenAPI both read this hierarchy."""
 
-from typing import ClassVar
+from typing import ClassVar, Self
 
 
 class SpanweightError(Exception):
@@ -13,6 +13,10 @@ class SpanweightError(Exception):
         super().__init__(detail)
         self.detail = detail
         self.fields = fields
+
+    def at(self, place: str, **fields: object) -> Self:
+        """The same refusal, saying which part of the request it is about."""
+        return type(self)(f"{place}: {self.detail}", **self.fields, **fields)
 
 
 class MalformedBody(SpanweightError):

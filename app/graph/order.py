@@ -9,9 +9,9 @@ import numpy as np
 from app.graph.jit import inline
 
 TIE_BITS = 31
-TIE_MASK = 2**TIE_BITS - 1
+TIE_MASK = (1 << TIE_BITS) - 1
 SCRAMBLE = 0x4F1BBCDD  # odd, so multiplying by it permutes the 31-bit numbers
-UNSCRAMBLE = pow(SCRAMBLE, -1, 2**TIE_BITS)
+UNSCRAMBLE: int = pow(SCRAMBLE, -1, 2**TIE_BITS)
 
 
 @inline

@@ -1,0 +1,1 @@
+"""The HTTP layer: routes by resource, their schemas, and middleware."""

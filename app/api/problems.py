@@ -1,0 +1,103 @@
+"""Errors as RFC 9457 problem documents, in replies and in OpenAPI."""
+
+from collections.abc import Mapping
+from http import HTTPStatus
+from typing import Any
+
+from fastapi import FastAPI, Request
+from fastapi.responses import JSONResponse
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic_core import ErrorDetails
+from starlette.exceptions import HTTPException
+
+from app.errors import InvalidRequest, MalformedBody, SpanweightError
+
+MEDIA_TYPE = "application/problem+json"
+FAULTS_SHOWN = 5
+
+
+class Problem(BaseModel):
+    model_config = ConfigDict(extra="allow")
+
+    type: str
+    title: str
+    status: int
+    code: str = Field(description="Stable: branch on this.")
+    detail: str = Field(description="The cause and the way out, for people.")
+    index: int | None = Field(None, description="The update at fault in a batch, from 0.")
+    line: int | None = Field(None, description="The line at fault in a file, from 1.")
+
+
+def problem_response(error: SpanweightError) -> JSONResponse:
+    return _response(error.status, error.code, error.detail, error.fields)
+
+
+def documented(*errors: type[SpanweightError]) -> dict[int | str, dict[str, Any]]:
+    """OpenAPI `responses` for a route that can raise these."""
+    responses: dict[int | str, dict[str, Any]] = {}
+    for status in sorted({error.status for error in errors}):
+        lines = [f"- `{e.code}`: {e.__doc__}" for e in dict.fromkeys(errors) if e.status == status]
+        responses[status] = {
+            "description": "\n".join(lines),
+            "content": {MEDIA_TYPE: {"schema": {"$ref": "#/components/schemas/Problem"}}},
+        }
+    return responses
+
+
+def refusal(invalid: ValidationError, source: str) -> SpanweightError:
+    """Pydantic's complaints in our words. The input is never echoed: it may not be encodable."""
+    faults = invalid.errors(include_url=False, include_input=False)
+    if faults[0]["type"] == "json_invalid":
+        return MalformedBody(f"The body must be JSON in UTF-8: {faults[0]['ctx']['error']}.")
+    detail = "; ".join(_describe(fault, source) for fault in faults[:FAULTS_SHOWN]) + "."
+    match faults[0]["loc"]:
+        case ("updates", int(index), *_):
+            return InvalidRequest(detail, index=index)
+    return InvalidRequest(detail)
+
+
+def _describe(fault: ErrorDetails, source: str) -> str:
+    place = fault["loc"]
+    if len(place) > 2 and place[0] == "updates":
+        place = (f"updates[{place[1]}]", *place[3:])  # between them is the update's op
+    name = ".".join(str(part)[:80] for part in place)
+    if fault["type"] == "extra_forbidden":
+        return f"{name} is not a known {source} field (/docs lists them)"
+    if fault["type"] == "missing":
+        return f"{name} is missing from the {source}"
+    return f"{name or source}: {fault['msg'].removeprefix('Value error, ')}"
+
+
+def _response(
+    status: int,
+    code: str,
+    detail: str,
+    fields: Mapping[str, object] | None = None,
+    headers: Mapping[str, str] | None = None,
+) -> JSONResponse:
+    title = HTTPStatus(status).phrase
+    body = {"type": "about:blank", "title": title, "status": status, "code": code, "detail": detail}
+    return JSONResponse({**body, **(fields or {})}, status, headers, MEDIA_TYPE)
+
+
+async def _handle(request: Request, error: Exception) -> JSONResponse:
+    if isinstance(error, SpanweightError):
+        return problem_response(error)
+    if isinstance(error, HTTPException):
+        code = HTTPStatus(error.status_code).phrase.lower().replace(" ", "_")
+        detail = f"{error.detail}: {request.method} on this path. /docs lists the routes."
+        return _response(error.status_code, code, detail, headers=error.headers)
+    return _response(500, "internal_error", "A fault in the service; its log has the details.")
+
+
+def install(app: FastAPI) -> None:
+    for kind in (SpanweightError, HTTPException, Exception):
+        app.add_exception_handler(kind, _handle)
+    generate = app.openapi
+
+    def with_problem_schema() -> dict[str, Any]:
+        schema = generate()
+        schema["components"]["schemas"]["Problem"] = Problem.model_json_schema()
+        return schema
+
+    app.openapi = with_problem_schema  # type: ignore[method-assign]

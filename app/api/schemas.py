@@ -1,0 +1,77 @@
+"""Models that several resources share."""
+
+from typing import Annotated, Any, Self
+
+from pydantic import BaseModel, ConfigDict, Field, GetPydanticSchema
+from pydantic_core import core_schema
+from typing_extensions import TypedDict
+
+from app.api.routing import Parameters
+from app.edge_list import Label
+from app.sessions.queries import Edge as EdgeTuple
+from app.sessions.session import Committed
+
+STRICT = ConfigDict(strict=True, extra="forbid", allow_inf_nan=False)
+
+Vertex = Annotated[
+    Label,
+    GetPydanticSchema(
+        lambda *_: core_schema.union_schema(
+            [
+                core_schema.int_schema(strict=True),
+                core_schema.str_schema(strict=True, min_length=1),
+            ],
+            mode="left_to_right",
+            custom_error_type="vertex",
+            custom_error_message="A vertex is an integer or a non-empty string",
+        )
+    ),
+]
+VertexText = Annotated[str, Field(min_length=1)]
+
+
+class WriteParameters(Parameters):
+    if_version: int | None = Field(
+        None, ge=0, description="Refuse the write unless the session is at this version."
+    )
+
+
+class PageParameters(Parameters):
+    limit: int = Field(1000, ge=1, le=100_000)
+    cursor: str = Field("0", pattern=r"^[0-9]{1,10}$", description="The last page's `next`.")
+
+
+class Edge(TypedDict):
+    u: Label
+    v: Label
+    w: float
+
+
+def as_edges(edges: list[EdgeTuple]) -> list[Edge]:
+    return [{"u": u, "v": v, "w": w} for u, v, w in edges]
+
+
+class Reading(BaseModel):
+    """The weight of the minimum spanning forest."""
+
+    weight: float = Field(description="Within epsilon of the true weight.", examples=[41.5])
+    lower: float = Field(description="The true weight is at least this.", examples=[37.7])
+    upper: float = Field(description="The true weight is at most this.", examples=[46.2])
+    exact: bool = Field(description="Whether `weight` is known to be true.", examples=[False])
+    version: int = Field(description="Accepted write requests so far.", examples=[12])
+    vertices: int = Field(description="Vertices that have an edge.", examples=[30])
+    edges: int = Field(examples=[52])
+
+    @classmethod
+    def of(cls, committed: Committed, **more: Any) -> Self:
+        version, answer = committed
+        return cls(
+            weight=answer.weight,
+            lower=answer.lower,
+            upper=answer.upper,
+            exact=answer.exact,
+            version=version,
+            vertices=answer.vertices,
+            edges=answer.edges,
+            **more,
+        )

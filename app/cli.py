@@ -1,0 +1,64 @@
+"""The `spanweight` command. Heavy imports wait until a subcommand needs them."""
+
+import argparse
+from collections.abc import Sequence
+
+from pydantic import ValidationError
+
+from app import __version__
+from app.settings import Settings
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    parser = argparse.ArgumentParser(
+        prog="spanweight", description="What it costs to keep a changing network connected."
+    )
+    parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    _add_serve(commands.add_parser("serve", help="run the service"))
+    commands.add_parser("compile", help="compile the kernels ahead of time").set_defaults(
+        run=_compile
+    )
+    options = parser.parse_args(arguments)
+    try:
+        options.run(options)
+    except KeyboardInterrupt:
+        raise SystemExit(130) from None
+
+
+def _add_serve(parser: argparse.ArgumentParser) -> None:
+    for name, field in Settings.model_fields.items():
+        parser.add_argument(
+            _flag(name),
+            action=argparse.BooleanOptionalAction if field.annotation is bool else "store",
+            default=argparse.SUPPRESS,
+            help=f"{field.description} ({_variable(name)}; default: {field.default})",
+        )
+    parser.set_defaults(run=_serve)
+
+
+def _serve(options: argparse.Namespace) -> None:
+    flags = {name: value for name, value in vars(options).items() if name in Settings.model_fields}
+    try:
+        settings = Settings(**flags)
+    except ValidationError as invalid:
+        faults = [(str(fault["loc"][0]), fault["msg"]) for fault in invalid.errors()]
+        lines = [f"spanweight: {_flag(name)} ({_variable(name)}): {why}" for name, why in faults]
+        raise SystemExit("\n".join(lines)) from None
+    from app.server import serve
+
+    serve(settings)
+
+
+def _compile(options: argparse.Namespace) -> None:
+    from app.sessions.warm_up import warm_up
+
+    warm_up()
+
+
+def _flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def _variable(name: str) -> str:
+    return "SPANWEIGHT_" + name.upper()

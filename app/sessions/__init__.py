@@ -1,0 +1,1 @@
+"""Named graphs: their configuration, labels, locks and versions."""

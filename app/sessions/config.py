@@ -1,0 +1,61 @@
+"""What a session is created with. It never changes afterwards."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import BaseModel, ConfigDict, Field, model_validator
+
+from app.estimators import Parameters
+
+LARGEST_WEIGHT = 1e100
+NAME_PATTERN = r"^[A-Za-z0-9][A-Za-z0-9_.-]{0,63}$"
+
+Bound = Annotated[float, Field(ge=-LARGEST_WEIGHT, le=LARGEST_WEIGHT)]
+
+
+class SessionConfig(BaseModel):
+    model_config = ConfigDict(
+        strict=True,
+        extra="forbid",
+        allow_inf_nan=False,
+        json_schema_extra={"examples": [{"name": "roads", "W": 100, "epsilon": 0.1}]},
+    )
+
+    name: str = Field(
+        pattern=NAME_PATTERN,
+        description="Up to 64 letters, digits, `_`, `-` and `.`, starting with a letter or digit.",
+    )
+    algorithm: Literal["deterministic"] = "deterministic"
+    epsilon: float = Field(0.1, gt=0, lt=1, description="The largest relative error.")
+    W: Bound | None = Field(None, description="The heaviest weight allowed.")
+    w_min: Bound | None = Field(None, description="The lightest weight allowed; 1 by default.")
+    vertex_count: int | None = Field(
+        None,
+        ge=1,
+        lt=2**53,
+        description="If set, vertices without an edge count as components, up to this total.",
+    )
+    objective: Literal["min"] = "min"
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.W is None:
+            raise ValueError(f"{self.algorithm} needs W, the heaviest weight that you will send")
+        if self.w_min is None:
+            self.w_min = 1.0
+        if self.w_min <= 0:
+            raise ValueError(f"{self.algorithm} needs a positive w_min")
+        if self.w_min > self.W:
+            raise ValueError(f"w_min ({self.w_min:g}) is above W ({self.W:g}); lower w_min")
+        return self
+
+    def weight_range(self) -> tuple[float, float]:
+        return (
+            -LARGEST_WEIGHT if self.w_min is None else self.w_min,
+            LARGEST_WEIGHT if self.W is None else self.W,
+        )
+
+    def parameters(self) -> Parameters:
+        return Parameters(self.epsilon, *self.weight_range())
+
+    def isolated(self, vertices_with_edges: int) -> int:
+        return 0 if self.vertex_count is None else self.vertex_count - vertices_with_edges

@@ -1,0 +1,53 @@
+"""Questions that look at a network's edges. They may be long, so they run in a thread."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from app.edge_list import Label
+from app.graph.arrays import NONE, Ints
+from app.graph.kruskal import spanning_forest
+from app.sessions.network import Network
+
+Edge = tuple[Label, Label, float]
+
+
+class Page(NamedTuple):
+    edges: list[Edge]
+    next: int | None
+
+
+class Truth(NamedTuple):
+    weight: float
+    components: int  # among vertices that have an edge
+
+
+def recompute(network: Network) -> Truth:
+    """By Kruskal from the edge table, using nothing that the estimator maintains."""
+    graph = network.graph
+    forest = graph.rows(spanning_forest(graph))
+    return Truth(math.fsum(forest["w"].tolist()), graph.vertex_count - len(forest))
+
+
+def list_edges(network: Network, u: Label | None, v: Label | None, start: int, limit: int) -> Page:
+    """Edges by number, so one that lives through the paging is listed exactly once."""
+    ends = [network.labels.find(label) for label in (u, v) if label is not None]
+    if NONE in ends:
+        return Page([], None)
+    if len(ends) == 2:
+        edge = network.graph.edge_number(*ends)
+        numbers = np.array([edge] if edge >= start else [], np.int32)
+    else:
+        numbers = network.graph.edge_numbers(start, limit + 1, *ends)
+    edges = [
+        # Turned so that a filtered end is in the field that the filter named.
+        (b, a, w) if str(b) == u or str(a) == v else (a, b, w)
+        for a, b, w in labelled(network, numbers[:limit])
+    ]
+    return Page(edges, int(numbers[limit]) if len(numbers) > limit else None)
+
+
+def labelled(network: Network, edges: Ints) -> list[Edge]:
+    label = network.labels.label
+    return [(label(u), label(v), w) for u, v, w in network.graph.rows(edges).tolist()]

@@ -1,0 +1,79 @@
+"""A network behind a lock, with a version.
+
+The event loop owns the session. Whoever holds the lock owns the network, and may lend it to one
+worker thread. `committed` is replaced whole after each write, so reading it needs no lock.
+"""
+
+import asyncio
+from collections.abc import Callable
+from typing import NamedTuple, TypeVar
+
+from anyio.to_thread import run_sync
+
+from app.errors import SessionNotFound, VersionMismatch
+from app.estimators import Answer
+from app.sessions.config import SessionConfig
+from app.sessions.network import Network
+from app.sessions.updates import Update
+
+T = TypeVar("T")
+
+
+class Committed(NamedTuple):
+    version: int
+    answer: Answer
+
+
+class Session:
+    def __init__(self, config: SessionConfig) -> None:
+        self.config = config
+        self._network = Network(config)
+        self._lock = asyncio.Lock()
+        self._closed = False
+        self.committed = Committed(0, self._network.estimator.answer())
+
+    def details(self) -> dict[str, int | str]:
+        return self._network.estimator.details()
+
+    async def update(self, update: Update, if_version: int | None = None) -> Committed:
+        """One update: on the loop if it proves quick, since a thread hop costs more than it."""
+        async with self._lock:
+            self._admit(if_version)
+            accepted = self._network.accept(update)
+            if not self._network.try_finish(accepted):
+                await run_sync(self._network.finish, accepted)
+            return self._commit()
+
+    async def write(
+        self, change: Callable[[Network], T], if_version: int | None = None
+    ) -> tuple[Committed, T]:
+        """Any longer write. `change` must leave the network untouched if it raises."""
+        async with self._lock:
+            self._admit(if_version)
+            result = await run_sync(change, self._network)
+            return self._commit(), result
+
+    async def read(self, question: Callable[[Network], T]) -> tuple[Committed, T]:
+        """An answer, and the version that it is true of."""
+        async with self._lock:
+            self._admit(None)
+            return self.committed, await run_sync(question, self._network)
+
+    def close(self) -> None:
+        """Turn away requests that are still waiting for the lock."""
+        self._closed = True
+
+    def _admit(self, if_version: int | None) -> None:
+        if self._closed:
+            raise SessionNotFound(f"The session {self.config.name} has just been deleted.")
+        version = self.committed.version
+        if if_version is not None and if_version != version:
+            raise VersionMismatch(
+                f"The session is at version {version}, not {if_version}. Read it again, and "
+                "resend the write if it is still wanted.",
+                version=version,
+            )
+
+    def _commit(self) -> Committed:
+        self.committed = Committed(self.committed.version + 1, self._network.estimator.answer())
+        return self.committed

@@ -1,0 +1,21 @@
+"""Compile, or load from the cache, every kernel that a request can reach."""
+
+from app.estimators import ALGORITHMS
+from app.sessions import queries
+from app.sessions.config import SessionConfig
+from app.sessions.network import Network
+from app.sessions.rules import in_batch
+from app.sessions.updates import Batch
+
+
+def warm_up() -> None:
+    """Kernels compile on first use, so this uses each on a tiny graph."""
+    batch = Batch.of([{"op": "set", "u": 0, "v": 1, "w": 1.0}])
+    for algorithm in ALGORITHMS:
+        config = SessionConfig.model_validate({"name": "warm-up", "algorithm": algorithm, "W": 1})
+        network = Network(config)
+        network.apply(batch, trace=True)
+        network.merge(batch.edges, "min", in_batch)
+        network.graph.put_all(batch.edges.u, batch.edges.v, batch.edges.w)
+        queries.list_edges(network, "0", "1", 0, 1)
+        queries.recompute(network)
