@@ -1,0 +1,58 @@
+import pytest
+
+from tests.api.helpers import accepted, all_edges, everything, put, refused
+
+
+@pytest.mark.parametrize(("policy", "weight"), [(None, 52958), ("last", 53593), ("first", 53032)])
+def test_flights(new_session, data, policy, weight):
+    session = new_session(W=13788)
+    body = (data / "flights-airport.csv").read_bytes()
+    params = {"duplicates": policy} if policy else {}
+    reply = accepted(session.post("/import", content=body, params=params))
+    assert (reply["weight"], reply["vertices"], reply["edges"]) == (weight, 305, 2834)
+
+
+@pytest.mark.parametrize(
+    ("policy", "kept"),
+    [("min", (2, 3)), ("max", (9, 6)), ("first", (5, 6)), ("last", (2, 3)), ("sum", (16, 9))],
+)
+def test_duplicate_policies_cover_edges_already_there(session, policy, kept):
+    accepted(put(session, "a", "b", 5))
+    body = "source,target,weight\nb,a,9\nb,c,6\nz,z,0\na,b,2\nc,b,3\n"
+    reply = accepted(session.post("/import", content=body, params={"duplicates": policy}))
+    assert (reply["rows"], reply["duplicates_merged"], reply["self_loops_skipped"]) == (5, 3, 1)
+    assert (reply["vertices"], reply["version"]) == (3, 2)
+    assert all_edges(session) == {("a", "b"): kept[0], ("b", "c"): kept[1]}
+
+
+def test_columns_by_name_and_position(session):
+    body = "km,b,hours,a\n7,x,2,y\n"
+    accepted(session.post("/import", content=body, params={"u": "a", "v": "2", "w": "hours"}))
+    assert all_edges(session) == {("x", "y"): 2}
+
+
+@pytest.mark.parametrize(
+    ("body", "params", "status", "code", "line"),
+    [
+        ("3 4 1\n2 1 7\n", {"duplicates": "error"}, 409, "duplicate_edge", 2),
+        ("3 4 1\n4 5 0\n", {}, 422, "weight_out_of_range", 2),
+        ("3 4 60\n4 3 60\n", {"duplicates": "sum"}, 422, "weight_out_of_range", None),
+        ("3 4 1e308\n4 3 1e308\n", {"duplicates": "sum"}, 422, "weight_out_of_range", None),
+        ("3 4 1\n4 5 NaN\n", {}, 422, "invalid_file", 2),
+        ("3,4,1\n4,5,\n", {}, 422, "invalid_file", 2),
+        ("3 4 1\n", {"duplicates": "mean"}, 422, "invalid_request", None),
+    ],
+)
+def test_a_refused_import_changes_nothing(session, body, params, status, code, line):
+    accepted(put(session, 1, 2, 3))
+    before = everything(session)
+    problem = refused(session.post("/import", content=body, params=params), status, code)
+    assert problem.get("line") == line
+    assert everything(session) == before
+
+
+def test_a_file_outside_the_range_is_told_the_range_that_fits(session):
+    reply = session.post("/import", content="1 2 0.25\n2 3 400\n")
+    problem = refused(reply, 422, "weight_out_of_range")
+    assert problem["fits"] == {"w_min": 0.25, "W": 400}
+    assert "w_min = 0.25 and W = 400" in problem["detail"]
