@@ -24,6 +24,7 @@ from app.errors import (
     SpanweightError,
     VersionMismatch,
 )
+from app.heap import trim_soon
 from app.sessions.registry import Registry
 from app.sessions.session import Session
 
@@ -31,6 +32,8 @@ M = TypeVar("M", bound=BaseModel)
 
 # A larger body is parsed in a thread.
 SMALL_BODY = 16_384
+# A larger one leaves enough freed memory behind to be worth giving back.
+LARGE_BODY = 2_000_000
 
 
 def registry_of(request: Request) -> Registry:
@@ -87,14 +90,23 @@ class StrictRoute(APIRoute):
                 return reply
             return Response(reply.model_dump_json(), status, media_type="application/json")
 
-        return handle
+        async def handle_and_tidy(request: Request) -> Response:
+            try:
+                return await handle(request)
+            finally:
+                if request.scope.get("spanweight.large_body"):
+                    trim_soon()
+
+        return handle_and_tidy
 
 
 async def read_body(request: Request) -> bytes:
     try:
-        return await request.body()
+        raw = await request.body()
     except ClientDisconnect:
         raise MalformedBody("The connection closed before the body ended.") from None
+    request.scope["spanweight.large_body"] = len(raw) > LARGE_BODY
+    return raw
 
 
 def _parse_body(model: type[M], raw: bytes) -> M:

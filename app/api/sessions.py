@@ -7,6 +7,7 @@ from app.api.problems import documented
 from app.api.routing import NamedSession, StrictRoute, reads, registry_of
 from app.api.schemas import Reading
 from app.errors import CrossSiteRequest, InvalidRequest, MalformedBody, SessionExists
+from app.heap import trim_soon
 from app.sessions.config import SessionConfig
 from app.sessions.session import Session
 
@@ -56,4 +57,5 @@ async def show_session(session: NamedSession) -> SessionView:
 async def delete_session(request: Request, session: NamedSession) -> Response:
     """Delete the session and its graph."""
     await registry_of(request).delete(session.config.name)
+    trim_soon()
     return Response(status_code=204)

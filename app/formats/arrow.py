@@ -11,6 +11,9 @@ from numpy.typing import NDArray
 
 __all__ = ["Flags", "Strings", "csv", "first", "holds", "matches", "pa", "pc", "starts"]
 
+# Arrow's own allocator keeps a large file's scratch space for good; the system's can be trimmed.
+pa.set_memory_pool(pa.system_memory_pool())
+
 # Arrow arrays without nulls: of large_string (64-bit offsets, so size is no limit), and of bool.
 Strings: TypeAlias = Any
 Flags: TypeAlias = Any

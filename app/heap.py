@@ -1,0 +1,16 @@
+"""Hands freed memory back to the system. Allocators otherwise keep an import's scratch space."""
+
+import asyncio
+import ctypes
+import sys
+
+
+def trim_soon() -> None:
+    """Trims in a thread, once the current request has let go of its buffers."""
+    loop = asyncio.get_running_loop()
+    loop.call_later(0.5, loop.run_in_executor, None, _trim)
+
+
+def _trim() -> None:
+    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+        trim(0)

@@ -1,0 +1,29 @@
+"""Runs the benchmarks and prints their tables as Markdown."""
+
+import argparse
+from collections.abc import Callable
+
+from app.estimators import ALGORITHMS
+from benchmarks import memory, service, speed
+from benchmarks.workloads import WORKLOADS
+
+SUITES: dict[str, Callable[[argparse.Namespace], None]] = {
+    "speed": lambda options: speed.run(options.algorithms, options.workloads, options.sizes),
+    "memory": lambda options: memory.run(options.algorithms),
+    "start": lambda _: service.run(),
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="scripts/bench", description=__doc__)
+    parser.add_argument("suite", nargs="?", choices=SUITES, help="default: all of them")
+    parser.add_argument("--algorithms", nargs="+", choices=ALGORITHMS, default=[*ALGORITHMS])
+    parser.add_argument("--workloads", nargs="+", choices=WORKLOADS, default=[*WORKLOADS])
+    parser.add_argument("--sizes", nargs="+", type=int, default=[10**4, 10**5, 10**6])
+    options = parser.parse_args()
+    for suite in [options.suite] if options.suite else SUITES:
+        SUITES[suite](options)
+
+
+if __name__ == "__main__":
+    main()

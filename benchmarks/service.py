@@ -1,0 +1,88 @@
+"""A real server on loopback, and how long it takes to start."""
+
+import json
+import math
+import os
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import NamedTuple
+
+import httpx
+
+from benchmarks import report
+from benchmarks.workloads import Rows
+
+SERVE = ("-m", "app", "serve", "--log-level", "warning")
+
+
+class Service(NamedTuple):
+    client: httpx.Client
+    pid: int
+    seconds_to_start: float
+
+    def create(self, name: str, algorithm: str) -> str:
+        """Returns the session's path."""
+        config = {"name": name, "algorithm": algorithm, "W": 100}
+        self.client.post("/sessions", json=config).raise_for_status()
+        return f"/sessions/{name}"
+
+    def post(self, path: str, body: bytes) -> httpx.Response:
+        return self.client.post(path, content=body).raise_for_status()
+
+
+def as_csv(rows: Rows) -> bytes:
+    u, v, w = (column.tolist() for column in rows)
+    lines = (f"{a},{b},{c:g}\n" for a, b, c in zip(u, v, w, strict=True))
+    return ("source,target,weight\n" + "".join(lines)).encode()
+
+
+def as_batches(rows: Rows, size: int = 10_000) -> list[bytes]:
+    updates = [
+        {"op": "delete", "u": u, "v": v}
+        if math.isnan(w)
+        else {"op": "insert", "u": u, "v": v, "w": w}
+        for u, v, w in zip(*(column.tolist() for column in rows), strict=True)
+    ]
+    starts = range(0, len(updates), size)
+    return [json.dumps({"updates": updates[at : at + size]}).encode() for at in starts]
+
+
+@contextmanager
+def running(*arguments: str, **environment: str) -> Iterator[Service]:
+    """Runs Python with the arguments and a `--port`, until /readyz answers."""
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = probe.getsockname()[1]
+    with httpx.Client(base_url=f"http://127.0.0.1:{port}", timeout=600, trust_env=False) as client:
+        started = time.perf_counter()
+        command = [sys.executable, *arguments, "--port", str(port)]
+        with subprocess.Popen(command, env=os.environ | environment) as process:
+            try:
+                while not _is_ready(client):
+                    if process.poll() is not None or time.perf_counter() > started + 600:
+                        raise RuntimeError("the server did not start")
+                    time.sleep(0.01)
+                yield Service(client, process.pid, time.perf_counter() - started)
+            finally:
+                process.terminate()
+
+
+def _is_ready(client: httpx.Client) -> bool:
+    with suppress(httpx.TransportError):
+        return client.get("/readyz").is_success
+    return False
+
+
+def run() -> None:
+    def rows() -> Iterator[list[object]]:
+        with tempfile.TemporaryDirectory() as cache:
+            for start in ("first, compiling", "second"):
+                with running(*SERVE, SPANWEIGHT_CACHE_DIR=cache) as service:
+                    yield [start, service.seconds_to_start]
+
+    report.table("From launch to ready", ["start", "seconds"], rows())
