@@ -1,5 +1,7 @@
 """Create, list, show and delete sessions."""
 
+from typing import Literal
+
 from fastapi import APIRouter, Request, Response
 from pydantic import BaseModel, ConfigDict, Field
 
@@ -21,6 +23,13 @@ class SessionView(Reading, SessionConfig):
 
     search_limit: int | None = Field(
         None, description="`deterministic`: K, the most vertices in a component counted exactly."
+    )
+    mode: Literal["sampling", "counting"] | None = Field(
+        None, description="`randomized`: how the current phase measures the graph."
+    )
+    samples: int | None = Field(None, description="`randomized`: drawn in the current phase.")
+    phase_length: int | None = Field(
+        None, description="`randomized`: the updates that the current phase's work is spread over."
     )
 
 

@@ -14,6 +14,8 @@ class Parameters:
     epsilon: float = 0.1
     w_min: float = 1.0
     w_max: float = 1.0  # the paper's W
+    failure_probability: float = 1e-6
+    seed: int | None = None
 
 
 class Answer(NamedTuple):
@@ -31,7 +33,7 @@ class Answer(NamedTuple):
 
 
 class Work(NamedTuple):
-    """Lifetime counts of what searches did."""
+    """What searches have done since the graph was last loaded in bulk."""
 
     visits: int  # vertices reached
     steps: int  # edges looked at
@@ -40,8 +42,8 @@ class Work(NamedTuple):
 class Estimator(Protocol):
     """An update (u, v, w) gives the pair that weight, or deletes its edge if w is ABSENT.
 
-    Callers ensure that u != v, that both are at least 0, and that w is in range. One thread at a
-    time may use an estimator.
+    Callers ensure that u != v, that both are at least 0, that w is in range and that an edge to
+    delete is there. One thread at a time may use an estimator.
     """
 
     graph: Graph

@@ -22,7 +22,7 @@ from app.graph.prefetch import prefetch
 # Why `flood` returned: the level is exhausted; the steps are used up; the search holds its most
 # vertices; it touched the other search; an array is too short.
 DRAINED, PAUSED, FULL, MET, CRAMPED = 0, 1, 2, 3, 4
-UNLIMITED = 2**62
+UNLIMITED = 1 << 61
 
 VISIT = record_type(w="f8", tie="i4", vertex="i4")
 HEAD = record_type(

@@ -24,7 +24,7 @@ class SessionConfig(BaseModel):
         pattern=NAME_PATTERN,
         description="Up to 64 letters, digits, `_`, `-` and `.`, starting with a letter or digit.",
     )
-    algorithm: Literal["deterministic"] = "deterministic"
+    algorithm: Literal["deterministic", "randomized"] = "deterministic"
     epsilon: float = Field(0.1, gt=0, lt=1, description="The largest relative error.")
     W: Bound | None = Field(None, description="The heaviest weight allowed.")
     w_min: Bound | None = Field(None, description="The lightest weight allowed; 1 by default.")
@@ -33,6 +33,15 @@ class SessionConfig(BaseModel):
         ge=1,
         lt=2**53,
         description="If set, vertices without an edge count as components, up to this total.",
+    )
+    failure_probability: float = Field(
+        1e-6,
+        gt=0,
+        lt=1,
+        description="`randomized`: the chance that any answer of the session is ever wrong.",
+    )
+    seed: int | None = Field(
+        None, ge=0, lt=2**64, description="`randomized`: makes the session repeatable."
     )
     objective: Literal["min"] = "min"
 
@@ -55,7 +64,7 @@ class SessionConfig(BaseModel):
         )
 
     def parameters(self) -> Parameters:
-        return Parameters(self.epsilon, *self.weight_range())
+        return Parameters(self.epsilon, *self.weight_range(), self.failure_probability, self.seed)
 
     def isolated(self, vertices_with_edges: int) -> int:
         return 0 if self.vertex_count is None else self.vertex_count - vertices_with_edges

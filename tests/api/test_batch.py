@@ -41,7 +41,7 @@ def test_a_refused_batch_leaves_no_trace(session, fault, status, code):
 @pytest.mark.parametrize("algorithm", ALGORITHMS)
 def test_the_guarantee_holds_through_http(new_session, algorithm):
     rng, edges = random.Random(1), {}
-    session = new_session(algorithm=algorithm, W=3, epsilon=0.4)
+    session = new_session(algorithm=algorithm, W=3, epsilon=0.4, seed=1)
     for round_number in range(60):
         size = (1, 1, 40)[round_number % 3]
         rows = list(wander(rng, edges, 300, 350, lambda: rng.uniform(1, 3), size))

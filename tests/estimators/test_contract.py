@@ -12,7 +12,7 @@ from tests.histories import DELETE, columns, load, paths, random_graph, wander
 @pytest.fixture(params=ALGORITHMS)
 def make(request):
     def create(epsilon=0.5, w_min=1.0, w_max=4.0):
-        return ALGORITHMS[request.param](Parameters(epsilon, w_min, w_max))
+        return ALGORITHMS[request.param](Parameters(epsilon, w_min, w_max, seed=1))
 
     return create
 
