@@ -97,6 +97,12 @@ class WeightOutOfRange(SpanweightError):
     code = "weight_out_of_range"
 
 
+class ClusterCountOutOfRange(SpanweightError):
+    """The graph cannot be cut into that many clusters."""
+
+    code = "cluster_count_out_of_range"
+
+
 class InvalidFile(SpanweightError):
     """An imported file is broken."""
 

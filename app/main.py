@@ -9,7 +9,7 @@ from fastapi import FastAPI
 from fastapi_offline import FastAPIOffline
 
 from app import __version__
-from app.api import batch, edges, files, probes, problems, readings, sessions
+from app.api import batch, edges, files, forests, probes, problems, readings, sessions
 from app.api.guard import Guard
 from app.sessions.registry import Registry
 from app.sessions.warm_up import warm_up
@@ -39,7 +39,7 @@ def create_app() -> FastAPI:
         generate_unique_id_function=lambda route: route.name,
     )
     app.state.registry = Registry()
-    for resource in (edges, batch, readings, files, sessions, probes):
+    for resource in (edges, batch, readings, forests, files, sessions, probes):
         app.include_router(resource.router)
     problems.install(app)
     app.add_middleware(Guard)

@@ -1,6 +1,6 @@
 """Single edges and vertices."""
 
-from typing import Annotated
+from typing import Annotated, Any, Self
 
 from fastapi import APIRouter, Query
 from pydantic import BaseModel, ConfigDict, Field
@@ -25,6 +25,7 @@ from app.errors import (
     WeightOutOfRange,
 )
 from app.sessions import queries
+from app.sessions.session import Committed
 from app.sessions.updates import Update
 
 router = APIRouter(prefix="/sessions/{name}", tags=["edges"], route_class=StrictRoute)
@@ -61,6 +62,11 @@ class EdgePage(BaseModel):
     next: str | None = Field(description="The next page's `cursor`, or null on the last.")
     version: int
 
+    @classmethod
+    def of(cls, committed: Committed, page: queries.Page, **more: Any) -> Self:
+        cursor = None if page.next is None else str(page.next)
+        return cls(edges=as_edges(page.edges), next=cursor, version=committed.version, **more)
+
 
 class VertexDeleted(Reading):
     edges_deleted: int
@@ -94,8 +100,7 @@ async def list_edges(session: NamedSession, query: Annotated[EdgeFilter, Query()
     committed, page = await session.read(
         lambda net: queries.list_edges(net, query.u, query.v, int(query.cursor), query.limit)
     )
-    cursor = None if page.next is None else str(page.next)
-    return EdgePage(edges=as_edges(page.edges), next=cursor, version=committed.version)
+    return EdgePage.of(committed, page)
 
 
 @router.delete("/vertices", responses=writes(VertexNotFound))

@@ -9,8 +9,10 @@ import numpy as np
 
 from app.estimators.protocol import Answer, Parameters, Work
 from app.graph.arrays import Floats, Ints
+from app.graph.forest import Forest
 from app.graph.graph import Graph
-from app.graph.jit import NO_ROOM, direct, handle_of
+from app.graph.handle import Handle
+from app.graph.jit import NO_ROOM, direct
 from app.graph.search import UNLIMITED, Search
 
 S = TypeVar("S")
@@ -80,6 +82,9 @@ class Driver(ABC, Generic[S]):
     def answer(self) -> Answer:
         return Answer._make(self._answer(self._handle))
 
+    def forest(self) -> Forest:
+        return Forest(self.graph)
+
     def work(self) -> Work:
         heads = [search.head for search in self._searches()]
         return Work(sum(int(h["visits"]) for h in heads), sum(int(h["steps"]) for h in heads))
@@ -100,4 +105,4 @@ class Driver(ABC, Generic[S]):
 
     def _adopt(self, state: S) -> None:
         self.state = state
-        self._handle = handle_of(state)
+        self._handle = Handle(state)

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
 from app.graph.arrays import Floats, Ints
+from app.graph.forest import Forest
 from app.graph.graph import Graph
 
 
@@ -16,6 +17,7 @@ class Parameters:
     w_max: float = 1.0  # the paper's W
     failure_probability: float = 1e-6
     seed: int | None = None
+    sign: float = 1.0  # -1 asks for the maximum spanning forest
 
 
 class Answer(NamedTuple):
@@ -62,6 +64,9 @@ class Estimator(Protocol):
 
     def answer(self) -> Answer:
         """O(1)."""
+
+    def forest(self) -> Forest:
+        """The true forest, valid until the next update."""
 
     def details(self) -> dict[str, int | str]:
         """What follows from the parameters and the graph, for a session to show."""

@@ -13,6 +13,7 @@ from app.graph.arrays import NONE, Ints, Record, Records, grown, new_record, rec
 from app.graph.edge_table import EdgeTable
 from app.graph.jit import entry, inline, kernel, wide
 from app.graph.order import before, edge_of, tie_of
+from app.graph.prefetch import prefetch
 
 FAN = 8
 SIZE_CLASSES = 60
@@ -80,8 +81,21 @@ def _fill(adjacency: Adjacency, table: EdgeTable, sign: float) -> None:
 
 
 @inline
+def expect(adjacency: Adjacency, vertex: int) -> None:
+    """Start fetching the vertex's first slots. Waiting for memory is most of a search's time."""
+    block = adjacency.blocks[vertex]
+    prefetch(adjacency.slots, block.start)
+    prefetch(adjacency.slots, block.start + min(block.degree, FAN) // 2)
+    prefetch(adjacency.slots, block.start + min(block.degree, FAN))
+
+
+@inline
 def has_room(adjacency: Adjacency, u: int, v: int) -> bool:
     """Whether both vertices could move to new blocks, as one update may need."""
+    for end in (u, v):
+        prefetch(adjacency.size_class, end)
+        expect(adjacency, end)
+        prefetch(adjacency.slots, adjacency.blocks[end].start + adjacency.blocks[end].degree)
     degrees = adjacency.blocks[u].degree + adjacency.blocks[v].degree
     adjacency.head.wanted = adjacency.head.used + 2 * degrees + 16
     return bool(adjacency.head.wanted <= len(adjacency.slots))

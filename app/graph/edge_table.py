@@ -9,6 +9,7 @@ import numpy as np
 from app.graph.arrays import NONE, Ints, Record, Records, grown, new_record, record_type
 from app.graph.jit import entry, inline, wide
 from app.graph.order import mix
+from app.graph.prefetch import prefetch
 
 # The weight of an edge that is not there. As an update's weight it means "delete".
 ABSENT = math.nan
@@ -71,6 +72,14 @@ def _bucket(table: EdgeTable, u: int, v: int) -> int:
             break
         at = (at + 1) & (len(table.buckets) - 1)
     return at
+
+
+@inline
+def expect(table: EdgeTable, u: int, v: int) -> None:
+    """Start fetching what an update of the pair will read."""
+    prefetch(table.buckets, _home(table, u, v))
+    prefetch(table.degree, u)
+    prefetch(table.degree, v)
 
 
 @inline

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from app.graph.arrays import Floats, Record, new_record, record_type
-from app.graph.jit import inline
+from app.graph.jit import entry, inline
 
 # Parts share no bit position, and sums stay within the 1,500 positions from 2^-1074 to 2^426.
 MOST_PARTS = 1500
@@ -17,8 +17,23 @@ class ExactSum(NamedTuple):
     parts: Floats  # the first `count`: non-zero, non-overlapping, smallest first
 
 
-def new_sum() -> ExactSum:
-    return ExactSum(new_record(HEAD), np.zeros(MOST_PARTS))
+def new_sum(values: Floats | None = None) -> ExactSum:
+    total = ExactSum(new_record(HEAD), np.zeros(MOST_PARTS))
+    if values is not None:
+        _add_all(total, values)
+    return total
+
+
+def sum_of(values: Floats) -> float:
+    """As `math.fsum`, without the GIL."""
+    return _add_all(new_sum(), values)
+
+
+@entry
+def _add_all(total: ExactSum, values: Floats) -> float:
+    for value in values:
+        add(total, value)
+    return nearest(total)
 
 
 @inline

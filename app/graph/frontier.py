@@ -1,21 +1,20 @@
 """A binary min-heap of the edges that a search has seen and not yet taken."""
 
-from app.graph.arrays import Records, record_type
+from app.graph.arrays import Record, Records, record_type
 from app.graph.jit import inline
 from app.graph.order import before
+from app.graph.prefetch import prefetch
 
-# `children` is the index in `owner`'s block at which the slot's children start, or 0 for none.
-CANDIDATE = record_type(w="f8", tie="i4", target="i4", owner="i4", children="i4")
+# A copy of one of `owner`'s slots, and which of its slots to look at once this one is taken.
+CANDIDATE = record_type(w="f8", tie="i4", target="i4", owner="i4", group="i4")
 
 
 @inline
-def push(
-    heap: Records, size: int, w: float, tie: int, target: int, owner: int, children: int
-) -> None:
+def push(heap: Records, size: int, slot: Record, owner: int, group: int) -> None:
     """Add to a heap of `size` entries, which needs room for one more. O(log size)."""
-    hole = _rise(heap, size, w, tie)
-    new = heap[hole]
-    new.w, new.tie, new.target, new.owner, new.children = w, tie, target, owner, children
+    new = heap[_rise(heap, size, slot.w, slot.tie)]
+    new.w, new.tie, new.target = slot.w, slot.tie, slot.target
+    new.owner, new.group = owner, group
 
 
 @inline
@@ -25,6 +24,8 @@ def drop_lightest(heap: Records, size: int) -> None:
     hole, child = 0, 1
     # The last entry nearly always belongs near the leaves: go all the way down, then back up.
     while child < last:
+        for offset in (3, 6, 9):  # the descendants two levels on, for heaps that outgrow the cache
+            prefetch(heap, 4 * child + offset)
         child += before(heap[child + 1].w, heap[child + 1].tie, heap[child].w, heap[child].tie)
         if child == last:
             break

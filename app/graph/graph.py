@@ -5,7 +5,8 @@ import numpy as np
 from app.graph import edge_table
 from app.graph.arrays import NONE, Floats, Ints, Records
 from app.graph.edge_table import EdgeTable
-from app.graph.jit import Handle, direct, entry, handle_of
+from app.graph.handle import Handle
+from app.graph.jit import direct, entry
 
 
 class Graph:
@@ -13,7 +14,7 @@ class Graph:
 
     def __init__(self) -> None:
         self.table = edge_table.new_table()
-        self._handle = handle_of(self.table)
+        self._handle = Handle(self.table)
         self._weight = direct(_weight, self._handle, 0, 0)
 
     @property
@@ -47,7 +48,7 @@ class Graph:
 
     def reserve(self, more_edges: int, vertices: int) -> None:
         self.table = edge_table.with_room(self.table, self.edge_count + more_edges, vertices)
-        self._handle = handle_of(self.table)
+        self._handle = Handle(self.table)
 
     def put_all(self, u: Ints, v: Ints, w: Floats) -> None:
         """Apply updates in order, making room first."""

@@ -1,41 +1,39 @@
 """How kernels are compiled and called.
 
-State is a named tuple of arrays that Python allocates and grows. Kernels only read and write it,
-so they run without reference counts, and they return `NO_ROOM` when an array is too short.
+State is a named tuple of arrays that Python allocates and grows. Kernels never allocate, so they
+run without reference counts, and they return `NO_ROOM` when an array is too short.
 """
 
 from collections.abc import Callable
-from typing import Any, Generic, TypeVar, cast
+from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.experimental import structref
 
 from app.graph.kernel_cache import cache_folder
 
 F = TypeVar("F", bound=Callable[..., Any])
-S = TypeVar("S")
 
 # How an update ended. After the last two, calling again with the same update is safe.
 DONE, NO_ROOM, OVER_BUDGET = 0, 1, 2
 
 _CACHE = cache_folder()
-_INNER = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 def kernel(function: F) -> F:
-    """Compile a function that only other kernels call. It cannot allocate."""
-    return cast(F, numba.njit(error_model="numpy", forceinline=False, **_INNER)(function))
+    """Compile a function that only other kernels call."""
+    return cast(F, numba.njit(forceinline=False, no_cpython_wrapper=True, **_OPTIONS)(function))
 
 
 def inline(function: F) -> F:
     """As `kernel`, for functions so short or hot that passing the state would dominate."""
-    return cast(F, numba.njit(error_model="numpy", forceinline=True, **_INNER)(function))
+    return cast(F, numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function))
 
 
 def entry(function: F) -> F:
     """Compile a function that Python calls. It releases the GIL and is cached on disk."""
-    compiled = numba.njit(error_model="numpy", nogil=True, no_cfunc_wrapper=True)(function)
+    compiled = numba.njit(nogil=True, **_OPTIONS)(function)
     if _CACHE is not None:
         before, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(_CACHE)
         try:
@@ -54,27 +52,3 @@ def wide(number: Any) -> int:
 def direct(function: F, *example: object) -> F:
     """An entry without Numba's type dispatch. Later arguments must have the example's types."""
     return cast(F, cast(Any, function).compile(tuple(map(numba.typeof, example))))
-
-
-class Handle(Generic[S]):
-    """State behind one pointer: unpacking a tuple of arrays on each call costs microseconds."""
-
-    state: S
-
-
-@structref.register
-class _HandleType(numba.types.StructRef):  # type: ignore[misc]
-    pass
-
-
-class _Handle(structref.StructRefProxy):  # type: ignore[misc]
-    pass
-
-
-structref.define_proxy(_Handle, _HandleType, ["state"])
-
-
-@entry
-def handle_of(state: S) -> Handle[S]:
-    """The handle shares the state's arrays; make a new one whenever an array is replaced."""
-    return _Handle(state)

@@ -13,8 +13,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from app.graph import frontier
-from app.graph.adjacency import FAN, Adjacency
-from app.graph.arrays import Record, Records, grown, new_record, record_type, resized
+from app.graph.adjacency import FAN, Adjacency, expect
+from app.graph.arrays import NONE, Record, Records, grown, new_record, record_type, resized
 from app.graph.jit import inline, wide
 from app.graph.order import before
 from app.graph.prefetch import prefetch
@@ -28,6 +28,7 @@ VISIT = record_type(w="f8", tie="i4", vertex="i4")
 HEAD = record_type(
     w="f8",  # with `tie`, the current level
     tie="i8",
+    origin="i8",  # the starting level's tie
     ceiling_w="f8",  # edges from this level up are ignored
     ceiling_tie="i8",
     most="i8",  # vertices to stop at
@@ -78,7 +79,7 @@ def fitted(searches: tuple[Search, ...], vertices: int) -> tuple[Search, ...]:
 def reset(search: Search, w: float, tie: int, most: int) -> None:
     """Begin at a level, with no vertex and no ceiling. The last search must be `unmark`ed."""
     head = search.head
-    head.w, head.tie, head.most = w, tie, most
+    head.w, head.tie, head.origin, head.most = w, tie, tie, most
     head.ceiling_w, head.ceiling_tie = math.inf, 0
     head.count = head.scanned = head.waiting = 0
 
@@ -93,7 +94,7 @@ def unmark(search: Search) -> None:
 def reach(adjacency: Adjacency, search: Search, vertex: int) -> None:
     """Add an unreached vertex at the current level."""
     head = search.head
-    prefetch(adjacency.slots, adjacency.blocks[vertex].start)
+    expect(adjacency, vertex)
     visit = search.visited[head.count]
     visit.w, visit.tie, visit.vertex = head.w, head.tie, vertex
     search.marks[vertex] = head.mark
@@ -114,7 +115,7 @@ def rise(search: Search) -> int:
 
 @inline
 def is_cramped(search: Search) -> bool:
-    """Whether one more `offer` and one more `reach` might overflow."""
+    """Whether one more group and one more `reach` might overflow."""
     head = search.head
     return bool(
         head.waiting + FAN > len(search.frontier) or head.count + FAN + 2 > len(search.visited)
@@ -140,51 +141,67 @@ def flood(adjacency: Adjacency, search: Search, steps: int) -> int:
         if head.steps >= deadline:
             return PAUSED
         if head.scanned < head.count:
-            owner, first = search.visited[head.scanned].vertex, 0
+            owner, group = wide(search.visited[head.scanned].vertex), 0
             head.scanned += 1
         else:
-            owner, first = lightest.owner, lightest.children
-            if lightest.tie != head.tie:
+            owner, group = wide(lightest.owner), wide(lightest.group)
+            if lightest.tie != head.origin:
                 outcome = _follow(adjacency, search, lightest.target)
-            take_lightest(search)
-            if first == 0 or outcome != PAUSED:
-                continue
-        outcome = offer(adjacency, search, owner, first)
+            take_lightest(adjacency, search)
+        if outcome == PAUSED:
+            outcome = _scan(adjacency, search, owner, group)
     return outcome
 
 
 @inline
-def take_lightest(search: Search) -> None:
-    frontier.drop_lightest(search.frontier, search.head.waiting)
-    search.head.waiting -= 1
-    search.head.steps += 1
+def offer(adjacency: Adjacency, search: Search, slot: Record, owner: int, group: int) -> None:
+    """Put a slot in the frontier, with the group of the owner's to scan once it is taken."""
+    prefetch(adjacency.blocks, slot.target)
+    frontier.push(search.frontier, search.head.waiting, slot, owner, group)
+    search.head.waiting += 1
 
 
 @inline
-def offer(adjacency: Adjacency, search: Search, owner: int, first: int) -> int:
-    """Look at up to FAN of the owner's slots from index `first`. PAUSED means "go on"."""
+def take_lightest(adjacency: Adjacency, search: Search) -> None:
+    frontier.drop_lightest(search.frontier, search.head.waiting)
+    search.head.waiting -= 1
+    search.head.steps += 1
+    expect(adjacency, search.frontier[0].target)
+
+
+@inline
+def _scan(adjacency: Adjacency, search: Search, owner: int, group: int) -> int:
+    """Follow a group's edges below the level, and offer only its lightest one above.
+
+    A group is FAN sibling slots, named by the first one's index, or by ~index when it is scanned
+    again for its next lightest. Most heavy edges thus never enter the frontier.
+    Returns PAUSED for "go on".
+    """
     head = search.head
     start, degree = adjacency.blocks[owner].start, adjacency.blocks[owner].degree
+    first = max(group, ~group)
     stop = min(first + FAN, degree)
     head.steps += stop - first
+    best, best_w, best_tie = NONE, head.ceiling_w, head.ceiling_tie
     for index in range(first, stop):
         slot = adjacency.slots[start + index]
-        if not before(slot.w, slot.tie, head.ceiling_w, head.ceiling_tie):
+        if (index + 1) * FAN < degree:
+            # A slot with children always goes through the frontier, which brings them up in turn.
+            if group >= 0 and before(slot.w, slot.tie, head.ceiling_w, head.ceiling_tie):
+                offer(adjacency, search, slot, owner, (index + 1) * FAN)
+        elif slot.tie == head.origin:
             continue
-        children = (index + 1) * FAN
-        # A slot with children always waits in the frontier, which is what brings them up.
-        if children >= degree:
-            children = 0
-            if search.marks[slot.target] == head.mark or slot.tie == head.tie:
-                continue
-            if before(slot.w, slot.tie, head.w, head.tie):
-                outcome = _follow(adjacency, search, slot.target)
-                if outcome != PAUSED:
-                    return outcome
-                continue
-        prefetch(adjacency.blocks, slot.target)
-        frontier.push(search.frontier, head.waiting, slot.w, slot.tie, slot.target, owner, children)
-        head.waiting += 1
+        elif before(slot.w, slot.tie, head.w, head.tie):
+            outcome = _follow(adjacency, search, slot.target)
+            if outcome != PAUSED:
+                return outcome
+        else:
+            better = before(slot.w, slot.tie, best_w, best_tie)
+            better &= search.marks[slot.target] != head.mark
+            best = index if better else best
+            best_w, best_tie = (slot.w, wide(slot.tie)) if better else (best_w, best_tie)
+    if best != NONE:
+        offer(adjacency, search, adjacency.slots[start + best], owner, ~first)
     return PAUSED
 
 

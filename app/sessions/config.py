@@ -24,10 +24,10 @@ class SessionConfig(BaseModel):
         pattern=NAME_PATTERN,
         description="Up to 64 letters, digits, `_`, `-` and `.`, starting with a letter or digit.",
     )
-    algorithm: Literal["deterministic", "randomized"] = "deterministic"
+    algorithm: Literal["deterministic", "randomized", "exact"] = "deterministic"
     epsilon: float = Field(0.1, gt=0, lt=1, description="The largest relative error.")
-    W: Bound | None = Field(None, description="The heaviest weight allowed.")
-    w_min: Bound | None = Field(None, description="The lightest weight allowed; 1 by default.")
+    W: Bound | None = Field(None, description="The heaviest weight allowed. Estimators need it.")
+    w_min: Bound | None = Field(None, description="The lightest weight allowed; 1 for estimators.")
     vertex_count: int | None = Field(
         None,
         ge=1,
@@ -43,19 +43,31 @@ class SessionConfig(BaseModel):
     seed: int | None = Field(
         None, ge=0, lt=2**64, description="`randomized`: makes the session repeatable."
     )
-    objective: Literal["min"] = "min"
+    objective: Literal["min", "max"] = Field("min", description="`max` needs `exact`.")
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        if self.W is None:
-            raise ValueError(f"{self.algorithm} needs W, the heaviest weight that you will send")
-        if self.w_min is None:
-            self.w_min = 1.0
-        if self.w_min <= 0:
-            raise ValueError(f"{self.algorithm} needs a positive w_min")
-        if self.w_min > self.W:
-            raise ValueError(f"w_min ({self.w_min:g}) is above W ({self.W:g}); lower w_min")
+        if self.algorithm != "exact":
+            if self.w_min is None:
+                self.w_min = 1.0
+            if self.W is None:
+                raise self._needs("W, the heaviest weight that you will send")
+            if self.w_min <= 0:
+                raise self._needs("a positive w_min")
+            if self.objective != "min":
+                raise self._needs("the objective min")
+        lightest, heaviest = self.weight_range()
+        if lightest > heaviest:
+            raise ValueError(f"w_min ({lightest:g}) is above W ({heaviest:g}); lower w_min")
         return self
+
+    def _needs(self, what: str) -> ValueError:
+        return ValueError(f'{self.algorithm} needs {what}; "algorithm": "exact" does not')
+
+    @property
+    def sign(self) -> float:
+        """Weights times this are to be minimized."""
+        return 1.0 if self.objective == "min" else -1.0
 
     def weight_range(self) -> tuple[float, float]:
         return (
@@ -64,7 +76,9 @@ class SessionConfig(BaseModel):
         )
 
     def parameters(self) -> Parameters:
-        return Parameters(self.epsilon, *self.weight_range(), self.failure_probability, self.seed)
+        return Parameters(
+            self.epsilon, *self.weight_range(), self.failure_probability, self.seed, self.sign
+        )
 
     def isolated(self, vertices_with_edges: int) -> int:
         return 0 if self.vertex_count is None else self.vertex_count - vertices_with_edges

@@ -13,6 +13,7 @@ from app.estimators import ALGORITHMS
 from app.graph import rehearsal
 from app.graph.arrays import NONE, Floats, Ints
 from app.graph.edge_table import ABSENT
+from app.graph.forest import Forest
 from app.sessions.config import SessionConfig
 from app.sessions.labels import Labels
 from app.sessions.rules import Locate, Rules, in_batch, quoted
@@ -35,6 +36,13 @@ class Network:
         self.graph = self.estimator.graph
         self.labels = Labels()  # between writes, exactly the vertices that have an edge
         self._rules = Rules(config)
+        self._forest: Forest | None = None
+
+    def forest(self) -> Forest:
+        """Kept until the next write, so that paging does not compute it again."""
+        if self._forest is None:
+            self._forest = self.estimator.forest()
+        return self._forest
 
     def accept(self, update: Update) -> Accepted:
         """Check one update. Follow with `try_finish`, and with `finish` if that declines."""
@@ -48,12 +56,12 @@ class Network:
     def try_finish(self, accepted: Accepted) -> bool:
         """Quick enough for the event loop."""
         if finished := self.estimator.try_update(*accepted):
-            self._release_isolated(*accepted[:2])
+            self._after_write(*accepted[:2])
         return finished
 
     def finish(self, accepted: Accepted) -> None:
         self.estimator.update(*accepted)
-        self._release_isolated(*accepted[:2])
+        self._after_write(*accepted[:2])
 
     def apply(self, batch: Batch, trace: bool = False, locate: Locate = in_batch) -> Floats | None:
         """All of the batch or none. With `trace`, returns the weight after each update."""
@@ -90,7 +98,7 @@ class Network:
         rows = self.graph.rows(self.graph.edge_numbers(at=self.vertex(label)))
         u, v = rows["u"].copy(), rows["v"].copy()
         self.estimator.apply(u, v, np.full(len(rows), ABSENT))
-        self._release_isolated(*np.union1d(u, v).tolist())
+        self._after_write(*np.union1d(u, v).tolist())
         return len(rows)
 
     def vertex(self, label: Label) -> int:
@@ -108,11 +116,12 @@ class Network:
         else:
             self.estimator.apply(u, v, edges.w)
         ids = ids[ids != NONE]
-        self._release_isolated(*ids[self.graph.table.degree[ids] == 0].tolist())
+        self._after_write(*ids[self.graph.table.degree[ids] == 0].tolist())
         return weights
 
-    def _release_isolated(self, *vertices: int) -> None:
-        for vertex in vertices:
+    def _after_write(self, *touched: int) -> None:
+        self._forest = None
+        for vertex in touched:
             if self.graph.degree(vertex) == 0:
                 self.labels.release(vertex)
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from app.edge_list import Label
+from app.edge_list import EdgeList, Label
 from app.graph.arrays import NONE, Ints
 from app.graph.kruskal import spanning_forest
 from app.sessions.network import Network
@@ -26,7 +26,7 @@ class Truth(NamedTuple):
 def recompute(network: Network) -> Truth:
     """By Kruskal from the edge table, using nothing that the estimator maintains."""
     graph = network.graph
-    forest = graph.rows(spanning_forest(graph))
+    forest = graph.rows(spanning_forest(graph, network.config.sign))
     return Truth(math.fsum(forest["w"].tolist()), graph.vertex_count - len(forest))
 
 
@@ -51,3 +51,13 @@ def list_edges(network: Network, u: Label | None, v: Label | None, start: int, l
 def labelled(network: Network, edges: Ints) -> list[Edge]:
     label = network.labels.label
     return [(label(u), label(v), w) for u, v, w in network.graph.rows(edges).tolist()]
+
+
+def copy_edges(network: Network, edges: Ints) -> EdgeList:
+    """A copy that stays valid after the session's lock is released."""
+    rows = network.graph.rows(edges)
+    used = np.zeros(len(network.graph.table.degree), np.bool_)
+    used[rows["u"]] = used[rows["v"]] = True
+    index = np.cumsum(used, dtype=np.int32) - 1
+    labels = [network.labels.label(vertex) for vertex in np.flatnonzero(used).tolist()]
+    return EdgeList(labels, index[rows["u"]], index[rows["v"]], rows["w"])

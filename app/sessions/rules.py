@@ -16,7 +16,7 @@ from app.errors import (
     WeightOutOfRange,
 )
 from app.graph.arrays import Floats, Ints
-from app.sessions.config import SessionConfig
+from app.sessions.config import LARGEST_WEIGHT, SessionConfig
 from app.sessions.updates import Batch, Update
 
 # Given a row's index and a refusal, says in it where that row came from.
@@ -40,6 +40,7 @@ class Rules:
     def __init__(self, config: SessionConfig) -> None:
         self._lightest, self._heaviest = config.weight_range()
         self.most_vertices = config.vertex_count
+        self._is_exact = config.algorithm == "exact"
 
     def check(self, update: Update, previous: float, vertices: int) -> None:
         """`previous` is the pair's weight before the update, `vertices` the count after it."""
@@ -96,7 +97,11 @@ class Rules:
         if span and math.isfinite(high - low):
             fields["fits"] = {"w_min": low, "W": high}
             detail += f"The file's weights need w_min = {number(low)} and W = {number(high)}. "
-        if low <= 0:
+        if max(-low, high) > LARGEST_WEIGHT:
+            detail += "No session takes a magnitude above 1e100; scale the weights down."
+        elif self._is_exact:
+            detail += "Create a session with a wider range, or with no w_min and W."
+        elif low <= 0:
             detail += "An estimator's w_min must be positive; zero and negative weights need "
             detail += 'a session with "algorithm": "exact".'
         else:

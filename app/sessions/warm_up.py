@@ -1,7 +1,7 @@
 """Compile, or load from the cache, every kernel that a request can reach."""
 
 from app.estimators import ALGORITHMS
-from app.sessions import queries
+from app.sessions import forests, queries
 from app.sessions.config import SessionConfig
 from app.sessions.network import Network
 from app.sessions.rules import in_batch
@@ -19,3 +19,5 @@ def warm_up() -> None:
         network.graph.put_all(batch.edges.u, batch.edges.v, batch.edges.w)
         queries.list_edges(network, "0", "1", 0, 1)
         queries.recompute(network)
+        forests.clusters_at(network, 1.0)
+        forests.path(network, 0, 1)

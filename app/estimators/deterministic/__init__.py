@@ -10,7 +10,8 @@ from app.estimators.driver import Driver, Kernels
 from app.estimators.protocol import Parameters
 from app.graph.arrays import Floats, Ints
 from app.graph.exact_sum import nearest
-from app.graph.jit import DONE, Handle, entry, wide
+from app.graph.handle import Handle
+from app.graph.jit import DONE, entry, wide
 from app.graph.search import Search
 
 # Widens a bound by more than the few roundings that went into it.

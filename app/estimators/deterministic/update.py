@@ -12,11 +12,12 @@ import math
 
 from app.estimators.deterministic.state import State
 from app.graph import adjacency, edge_table
-from app.graph.adjacency import Adjacency
+from app.graph.adjacency import Adjacency, expect
 from app.graph.arrays import NONE, Records
 from app.graph.exact_sum import add
 from app.graph.jit import DONE, NO_ROOM, OVER_BUDGET, inline, kernel, wide
 from app.graph.order import before, tie_of
+from app.graph.prefetch import prefetch
 from app.graph.search import (
     CRAMPED,
     DRAINED,
@@ -41,10 +42,14 @@ TURN = 32
 def update(state: State, u: int, v: int, w: float, budget: int) -> int:
     """A reweighting is a deletion and then an insertion."""
     table = state.table
+    edge_table.expect(table, u, v)
+    prefetch(state.large_at, u)
+    prefetch(state.large_at, v)
     if not (edge_table.has_room(table, u, v) and adjacency.has_room(state.adjacency, u, v)):
         return NO_ROOM
     edge = edge_table.find(table, u, v)
     if edge != NONE:
+        prefetch(state.adjacency.position, 2 * edge)
         if table.rows[edge].w == w:
             return DONE
         status = _account(state, u, v, (table.rows[edge].w, tie_of(edge)), -1.0, budget)
@@ -125,6 +130,7 @@ def _grow_both(
         head = search.head
         if outcome == DRAINED:
             target = rise(search)
+            expect(adjacency, target)
             if search.marks[target] != head.mark:
                 # Every lower level of both sides is complete, so a target that was large below
                 # this level does not owe that to the edge in question.

@@ -9,7 +9,9 @@ from app.estimators.protocol import Parameters
 from app.estimators.randomized.phases import begin_phase, bounds, publish, update
 from app.estimators.randomized.state import SETTINGS, State, build_state, fitted
 from app.graph.arrays import Floats, Ints, new_record
-from app.graph.jit import DONE, Handle, entry, wide
+from app.graph.exact_sum import sum_of
+from app.graph.handle import Handle
+from app.graph.jit import DONE, entry, wide
 from app.graph.kruskal import spanning_forest
 from app.graph.search import Search
 
@@ -78,9 +80,9 @@ class Randomized(Driver[State]):
     def _built(self) -> State:
         # Phase numbers run on, so that no random numbers or failure budget are used twice.
         phases = int(self.state.phase["number"]) if hasattr(self, "state") else 0
-        forest = self.graph.rows(spanning_forest(self.graph))["w"]
+        forest = self.graph.table.rows["w"][spanning_forest(self.graph)]
         state = build_state(self.graph.table, self._settings, phases)
-        _start(state, math.fsum(forest.tolist()), self.graph.vertex_count - len(forest))
+        _start(state, sum_of(forest), self.graph.vertex_count - len(forest))
         return state
 
     def _fitted(self) -> State:

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from app.estimators.randomized.state import State
+from app.graph.adjacency import FAN, Adjacency, expect
 from app.graph.arrays import Record
 from app.graph.exact_sum import add
 from app.graph.jit import DONE, NO_ROOM, OVER_BUDGET, inline, kernel, wide
@@ -42,7 +43,6 @@ def begin(state: State, samples: int, cap: int, key: np.uint64) -> None:
     job.done = job.ran_out = state.total.head.count = 0
     job.first_step = job.sample_first_step = state.search.head.steps
     job.searching = samples == 0
-    # Below every edge, so that nothing is flooded and a count takes edges in Prim's order.
     reset(state.search, -math.inf, -1, UNLIMITED)
 
 
@@ -61,16 +61,16 @@ def count(state: State, deadline: int, updates_left: int) -> int:
             job.searching = False
         elif head.scanned < head.count:
             head.scanned += 1
-            offer(state.adjacency, search, wide(search.visited[head.scanned - 1].vertex), 0)
+            _offer_all(state.adjacency, search, wide(search.visited[head.scanned - 1].vertex), 0)
         elif head.waiting > 0:
             lightest = search.frontier[0]
-            owner, children = wide(lightest.owner), wide(lightest.children)
+            owner, children = wide(lightest.owner), wide(lightest.group)
             if search.marks[lightest.target] == 0:
                 add(state.total, lightest.w)
                 reach(state.adjacency, search, wide(lightest.target))
-            take_lightest(search)
+            take_lightest(state.adjacency, search)
             if children:
-                offer(state.adjacency, search, owner, children)
+                _offer_all(state.adjacency, search, owner, children)
         else:
             root = wide(sampler.members[job.done])
             job.done += 1
@@ -80,6 +80,17 @@ def count(state: State, deadline: int, updates_left: int) -> int:
                 reach(state.adjacency, search, root)
     finished = not job.searching and _forget(search, min(stop, deadline))
     return DONE if finished or head.steps >= stop else OVER_BUDGET
+
+
+@inline
+def _offer_all(adjacency: Adjacency, search: Search, owner: int, first: int) -> None:
+    """Offer each of FAN sibling slots that can still matter, so that none is looked at twice."""
+    start, degree = adjacency.blocks[owner].start, adjacency.blocks[owner].degree
+    for index in range(first, min(first + FAN, degree)):
+        slot, children = adjacency.slots[start + index], (index + 1) * FAN
+        search.head.steps += 1
+        if children < degree or search.marks[slot.target] == 0:
+            offer(adjacency, search, slot, owner, children if children < degree else 0)
 
 
 @inline
@@ -136,7 +147,7 @@ def _next_sample(state: State) -> None:
     # Sample i's random numbers are known in advance, so its memory can be fetched early.
     prefetch(sampler.members, _random(job, 2 * job.done + 6) % np.uint64(sampler.head.count))
     prefetch(adjacency.blocks, draw(sampler, _random(job, 2 * job.done + 4)))
-    prefetch(adjacency.slots, adjacency.blocks[draw(sampler, _random(job, 2 * job.done + 2))].start)
+    expect(adjacency, draw(sampler, _random(job, 2 * job.done + 2)))
 
     job.sample_first_step = search.head.steps
     search.head.steps += 1

@@ -1,0 +1,135 @@
+"""Keeping the forest minimal. Each half of an update changes nothing until it is sure to finish."""
+
+import math
+
+from app.estimators.exact.state import State
+from app.graph import adjacency, edge_table, link_cut
+from app.graph.arrays import NONE
+from app.graph.exact_sum import add
+from app.graph.jit import DONE, NO_ROOM, OVER_BUDGET, inline, kernel, wide
+from app.graph.order import before, edge_of, tie_of
+from app.graph.prefetch import prefetch
+from app.graph.search import CRAMPED, DRAINED, flood, reach, reset, rise, unmark
+
+# Steps that one side floods before the other may have a turn.
+TURN = 16
+# What one rotation of the tree costs, in search steps.
+ROTATION = 4
+
+
+@kernel
+def update(state: State, u: int, v: int, w: float, budget: int) -> int:
+    table, lists = state.table, state.adjacency
+    if not edge_table.has_room(table, u, v):
+        return NO_ROOM
+    edge_table.expect(table, u, v)
+    prefetch(state.nodes, u)
+    prefetch(state.nodes, v)
+    if not adjacency.has_room(lists, u, v):
+        return NO_ROOM
+    edge = edge_table.find(table, u, v)
+    if edge != NONE:
+        prefetch(lists.position, 2 * edge)
+        if table.rows[edge].w == w:
+            return DONE
+        if state.in_forest[edge]:
+            # A forest edge that is about to come back better needs no replacement.
+            improves = state.head.sign * w < state.head.sign * table.rows[edge].w
+            status, replacement = DONE, NONE
+            if not improves:
+                status, replacement = _find_replacement(state, edge, budget)
+            if status != DONE:
+                return status
+            if not (_is_near(state, edge, budget) and _is_near(state, replacement, budget)):
+                return OVER_BUDGET
+            _leave_forest(state, edge)
+            if replacement != NONE:
+                _join_forest(state, replacement)
+        adjacency.unlink(lists, edge, u, v)
+        edge_table.remove(table, edge)
+    return DONE if math.isnan(w) else _insert(state, u, v, w, budget)
+
+
+@inline
+def _insert(state: State, u: int, v: int, w: float, budget: int) -> int:
+    """The edge joins two trees, or displaces the heaviest edge on its cycle, or stays out."""
+    table, nodes, level = state.table, state.nodes, state.head.sign * w
+    joins, displaced = True, NONE
+    if table.degree[u] > 0 and table.degree[v] > 0:
+        if not link_cut.are_within(nodes, u, v, budget // ROTATION):
+            return OVER_BUDGET
+        top_w, top_tie = link_cut.heaviest(nodes, u, v)
+        if top_tie != NONE:
+            joins = before(level, tie_of(edge_table.next_edge(table)), top_w, top_tie)
+            displaced = edge_of(top_tie) if joins else NONE
+    if not _is_near(state, displaced, budget):
+        return OVER_BUDGET
+    edge = edge_table.insert(table, u, v, w)
+    adjacency.link(state.adjacency, edge, u, v, level)
+    if displaced != NONE:
+        _leave_forest(state, displaced)
+    if joins:
+        _join_forest(state, edge)
+    return DONE
+
+
+@inline
+def _find_replacement(state: State, edge: int, budget: int) -> tuple[int, int]:
+    """Prim from both ends in turn, without the edge. Returns a status, and an edge or NONE.
+
+    Prim's level rises only by edges of the new forest, so the first such edge that is not in the
+    old one is the replacement. A side that runs out of edges proves that there is none.
+    """
+    row, near, far = state.table.rows[edge], state.near, state.far
+    for search, root in ((near, row.u), (far, row.v)):
+        reset(search, state.head.sign * row.w, tie_of(edge), 1 << 31)
+        reach(state.adjacency, search, wide(root))
+    near_start, far_start = near.head.steps, far.head.steps
+    status, replacement = OVER_BUDGET, NONE
+    while (near.head.steps - near_start) + (far.head.steps - far_start) <= budget:
+        search = near if near.head.steps - near_start <= far.head.steps - far_start else far
+        outcome = flood(state.adjacency, search, TURN)
+        if outcome == CRAMPED or (outcome == DRAINED and search.head.waiting == 0):
+            status = NO_ROOM if outcome == CRAMPED else DONE
+            break
+        if outcome == DRAINED:
+            target = rise(search)
+            if search.marks[target] != search.head.mark:
+                if not state.in_forest[edge_of(search.head.tie)]:
+                    status, replacement = DONE, edge_of(search.head.tie)
+                    break
+                reach(state.adjacency, search, target)
+    unmark(near)
+    unmark(far)
+    return status, replacement
+
+
+@inline
+def _is_near(state: State, edge: int, budget: int) -> bool:
+    """Whether the tree can reach the edge's ends within the budget. Splaying is only amortized."""
+    if edge == NONE:
+        return True
+    row = state.table.rows[edge]
+    return link_cut.are_within(state.nodes, wide(row.u), wide(row.v), budget // ROTATION)
+
+
+@inline
+def _leave_forest(state: State, edge: int) -> None:
+    row = state.table.rows[edge]
+    link_cut.cut(state.nodes, wide(row.u), wide(row.v), tie_of(edge))
+    state.in_forest[edge] = False
+    state.head.forest_edges -= 1
+    add(state.total, -row.w)
+
+
+@inline
+def _join_forest(state: State, edge: int) -> None:
+    row, degree = state.table.rows[edge], state.table.degree
+    u, v = (wide(row.u), wide(row.v)) if degree[row.u] == 1 else (wide(row.v), wide(row.u))
+    if degree[u] == 1:
+        link_cut.hang(state.nodes, u, v, state.head.sign * row.w, tie_of(edge))
+    else:
+        link_cut.link(state.nodes, u, v, state.head.sign * row.w, tie_of(edge))
+    state.in_forest[edge] = True
+    state.head.forest_edges += 1
+    add(state.total, row.w)
