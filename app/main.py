@@ -36,11 +36,11 @@ def create_app() -> FastAPI:
         redoc_url=None,
         redirect_slashes=False,
         swagger_ui_parameters={"validatorUrl": None},
-        generate_unique_id_function=lambda route: route.name,
     )
     app.state.registry = Registry()
     for resource in (edges, batch, readings, forests, files, sessions, probes):
-        app.include_router(resource.router)
+        # Not `include_router`, which matches each request a second time. The busiest come first.
+        app.router.routes += resource.router.routes
     problems.install(app)
     app.add_middleware(Guard)
     return app

@@ -2,13 +2,18 @@
 
 import argparse
 from collections.abc import Callable
+from pathlib import Path
 
 from app.estimators import ALGORITHMS
-from benchmarks import memory, service, speed
+from benchmarks import memory, requests, service, speed
 from benchmarks.workloads import WORKLOADS
 
 SUITES: dict[str, Callable[[argparse.Namespace], None]] = {
-    "speed": lambda options: speed.run(options.algorithms, options.workloads, options.sizes),
+    "speed": lambda options: speed.run(
+        options.algorithms, options.workloads, options.sizes, options.plots
+    ),
+    "wide": lambda options: speed.run_wide(options.algorithms),
+    "http": lambda options: requests.run(options.algorithms),
     "memory": lambda options: memory.run(options.algorithms),
     "start": lambda _: service.run(),
 }
@@ -20,6 +25,7 @@ def main() -> None:
     parser.add_argument("--algorithms", nargs="+", choices=ALGORITHMS, default=[*ALGORITHMS])
     parser.add_argument("--workloads", nargs="+", choices=WORKLOADS, default=[*WORKLOADS])
     parser.add_argument("--sizes", nargs="+", type=int, default=[10**4, 10**5, 10**6])
+    parser.add_argument("--plots", type=Path, default=Path("build"), help="folder to draw into")
     options = parser.parse_args()
     for suite in [options.suite] if options.suite else SUITES:
         SUITES[suite](options)

@@ -15,7 +15,7 @@ from typing import NamedTuple
 import httpx
 
 from benchmarks import report
-from benchmarks.workloads import Rows
+from benchmarks.workloads import Rows, as_tuples
 
 SERVE = ("-m", "app", "serve", "--log-level", "warning")
 
@@ -36,8 +36,7 @@ class Service(NamedTuple):
 
 
 def as_csv(rows: Rows) -> bytes:
-    u, v, w = (column.tolist() for column in rows)
-    lines = (f"{a},{b},{c:g}\n" for a, b, c in zip(u, v, w, strict=True))
+    lines = (f"{u},{v},{w:g}\n" for u, v, w in as_tuples(rows))
     return ("source,target,weight\n" + "".join(lines)).encode()
 
 
@@ -46,7 +45,7 @@ def as_batches(rows: Rows, size: int = 10_000) -> list[bytes]:
         {"op": "delete", "u": u, "v": v}
         if math.isnan(w)
         else {"op": "insert", "u": u, "v": v, "w": w}
-        for u, v, w in zip(*(column.tolist() for column in rows), strict=True)
+        for u, v, w in as_tuples(rows)
     ]
     starts = range(0, len(updates), size)
     return [json.dumps({"updates": updates[at : at + size]}).encode() for at in starts]

@@ -2,18 +2,22 @@
 
 import gc
 import time
+from array import array
 from collections.abc import Iterator, Sequence
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
 from app.estimators import ALGORITHMS, Estimator, Parameters
-from benchmarks import baselines, report, workloads
-from benchmarks.workloads import Workload
+from app.graph.arrays import Floats
+from benchmarks import baselines, plots, report, workloads
+from benchmarks.workloads import EPSILON, Workload, as_tuples
 
-EPSILON = 0.1
 # A case stops early once its updates have taken this long.
-PATIENCE_NS = 20 * 10**9
+PATIENCE_NS = 5 * 10**9
+# Plain Python needs minutes and gigabytes beyond these sizes.
+LARGEST_FOR_PAPER, LARGEST_FOR_NETWORKX = 10**4, 10**5
 
 
 class Timing(NamedTuple):
@@ -22,39 +26,79 @@ class Timing(NamedTuple):
     mean: float
     p99: float
     most: float
-    updates: int
+    weights: Floats
 
 
 def loaded(algorithm: str, workload: Workload, w_max: int = 100) -> Estimator:
-    estimator = ALGORITHMS[algorithm](Parameters(EPSILON, 1.0, float(w_max)))
+    estimator = ALGORITHMS[algorithm](Parameters(EPSILON, 1.0, float(w_max), seed=1))
     estimator.apply(*workload.graph)
     return estimator
 
 
 def time_updates(estimator: Estimator, workload: Workload) -> Timing:
-    rows = list(zip(*(column.tolist() for column in workload.updates), strict=True))
-    update, clock = estimator.update, time.perf_counter_ns
+    rows, update, clock = as_tuples(workload.updates), estimator.update, time.perf_counter_ns
+    # Filled in place, so that taking notes allocates nothing.
+    ends, weights = array("q", [0] * len(rows)), array("d", [0] * len(rows))
     gc.collect()
-    marks = [clock()]
-    deadline = marks[0] + PATIENCE_NS
-    for u, v, w in rows:
-        update(u, v, w)
-        marks.append(now := clock())
+    started = clock()
+    deadline = started + PATIENCE_NS
+    for i, (u, v, w) in enumerate(rows):
+        weights[i] = update(u, v, w)
+        ends[i] = now = clock()
         if now > deadline:
             break
-    times = np.diff(marks) / 1000
-    return Timing(times.mean(), float(np.quantile(times, 0.99)), times.max(), len(times))
+    times = np.diff(ends[: i + 1], prepend=started) / 1000
+    p99 = float(np.quantile(times, 0.99))
+    return Timing(times.mean(), p99, times.max(), np.array(weights[: i + 1]))
 
 
-def run(algorithms: Sequence[str], names: Sequence[str], sizes: Sequence[int]) -> None:
+def run(
+    algorithms: Sequence[str], names: Sequence[str], sizes: Sequence[int], folder: Path
+) -> None:
+    points: list[plots.Point] = []
+    others: list[list[object]] = []
+
     def rows() -> Iterator[list[object]]:
         for name in names:
             for n in sizes:
                 workload = workloads.make(name, n)
                 scipy = baselines.scipy_seconds(workload) * 1e6
-                for algorithm in algorithms:
-                    timing = time_updates(loaded(algorithm, workload), workload)
-                    yield [name, n, algorithm, *timing, scipy / timing.mean]
+                timings = {a: time_updates(loaded(a, workload), workload) for a in algorithms}
+                for algorithm, (mean, p99, most, weights) in timings.items():
+                    error = _error(weights, timings.get("exact"))
+                    yield [name, n, algorithm, mean, p99, most, scipy / mean, error, len(weights)]
+                    points.append(plots.Point(name, n, algorithm, mean, p99))
+                points.append(plots.Point(name, n, "SciPy", scipy, scipy))
+                others.append([name, n, scipy / 1000, *_other_milliseconds(workload, n)])
 
-    columns = ["workload", "n", "algorithm", "mean µs", "p99 µs", "max µs", "updates", "× SciPy"]
-    report.table("Time per update", columns, rows())
+    columns = ["mean µs", "p99 µs", "max µs", "× SciPy", "worst error", "updates"]
+    report.table("Time per update", ["workload", "n", "algorithm", *columns], rows())
+    columns = ["SciPy", "rustworkx", "NetworkX", "the paper as printed"]
+    report.table("Milliseconds per update without Spanweight", ["workload", "n", *columns], others)
+    plots.draw(points, folder / "speed.png")
+
+
+def run_wide(algorithms: Sequence[str]) -> None:
+    def rows() -> Iterator[list[object]]:
+        for n, w_max in ((10**6, 1000), (10**5, 10**9)):
+            workload = workloads.make("grid", n, w_max=w_max)
+            times = [time_updates(loaded(a, workload, w_max), workload).mean for a in algorithms]
+            yield [n, w_max, *times]
+
+    report.table("Mean µs on `grid` with a wider weight range", ["n", "W", *algorithms], rows())
+
+
+def _error(weights: Floats, exact: Timing | None) -> str:
+    """Against `exact`, over the updates that both had time for."""
+    if exact is None:
+        return "–"
+    both = min(len(weights), len(exact.weights))
+    return f"{np.abs(weights[:both] / exact.weights[:both] - 1).max():.3%}"
+
+
+def _other_milliseconds(workload: Workload, n: int) -> list[float | str]:
+    return [
+        baselines.rustworkx_seconds(workload) * 1000,
+        baselines.networkx_seconds(workload) * 1000 if n <= LARGEST_FOR_NETWORKX else "–",
+        baselines.paper_seconds(workload) * 1000 if n <= LARGEST_FOR_PAPER else "–",
+    ]

@@ -9,6 +9,8 @@ from numpy.typing import NDArray
 
 from app.graph.arrays import Floats, Ints
 
+EPSILON = 0.1
+
 Pairs = NDArray[np.int64]
 Rows = tuple[Ints, Ints, Floats]
 Pair = tuple[int, int]
@@ -23,6 +25,10 @@ class Workload:
 
 def make(name: str, n: int, updates: int = 100_000, w_max: int = 100, seed: int = 1) -> Workload:
     return WORKLOADS[name](np.random.default_rng(seed), n, updates, w_max)
+
+
+def as_tuples(rows: Rows) -> list[tuple[int, int, float]]:
+    return list(zip(*(column.tolist() for column in rows), strict=True))
 
 
 def _rows(pairs: Pairs, weights: NDArray[np.generic]) -> Rows:

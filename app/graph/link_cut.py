@@ -12,8 +12,7 @@ import numpy as np
 from app.graph.arrays import NONE, Ints, Record, Records, record_type, resized
 from app.graph.edge_table import EdgeTable
 from app.graph.jit import entry, inline, kernel, wide
-from app.graph.order import before, tie_of
-from app.graph.prefetch import prefetch
+from app.graph.order import Level, later, tie_of
 
 NODE = record_type(
     left="i4",
@@ -68,7 +67,7 @@ def hang(nodes: Records, x: int, parent: int, w: float, tie: int) -> None:
 @kernel
 def link(nodes: Records, u: int, v: int, w: float, tie: int) -> None:
     """Needs u and v in different trees."""
-    _access(nodes, v)
+    access(nodes, v)
     _evert(nodes, u)
     hang(nodes, u, v, w, tie)
 
@@ -76,7 +75,7 @@ def link(nodes: Records, u: int, v: int, w: float, tie: int) -> None:
 @kernel
 def cut(nodes: Records, u: int, v: int, tie: int) -> None:
     """Needs the forest edge (u, v), and its tie."""
-    _access(nodes, u)
+    access(nodes, u)
     above = nodes[u].left
     if above != NONE and nodes[above].tie == tie:
         nodes[u].left = nodes[above].parent = NONE
@@ -86,46 +85,11 @@ def cut(nodes: Records, u: int, v: int, tie: int) -> None:
         nodes[v].parent = NONE
 
 
-@kernel
-def heaviest(nodes: Records, u: int, v: int) -> tuple[float, int]:
-    """The level of the heaviest edge between u and v != u. Its tie is NONE if there is no path."""
-    _access(nodes, u)
-    fork, toward_u, toward_v = _expose(nodes, v)
-    w, tie = -math.inf, NONE
-    if fork == u or nodes[u].parent != NONE:
-        w, tie = _including(nodes, toward_u, w, tie)
-        w, tie = _including(nodes, toward_v, w, tie)
-    _splay(nodes, v)
-    return w, tie
-
-
-@kernel
-def are_within(nodes: Records, u: int, v: int, depth: int) -> bool:
-    """Whether both are this few pointers from a root, which bounds an operation's cost.
-
-    The walk pays for itself: it fetches both paths at once, where splaying waits for each node.
-    """
-    for _ in range(depth):
-        if u == NONE and v == NONE:
-            return True
-        u, v = _climb(nodes, u), _climb(nodes, v)
-    return False
-
-
-@inline
-def _climb(nodes: Records, x: int) -> int:
-    if x == NONE:
-        return x
-    prefetch(nodes, nodes[x].left)
-    prefetch(nodes, nodes[x].right)
-    return wide(nodes[x].parent)
-
-
 @entry
 def path(nodes: Records, u: int, v: int, stops: Ints) -> int:
     """Write the vertices from u to v into `stops`. Returns how many, or 0 if there is no path."""
     _evert(nodes, u)
-    _access(nodes, v)
+    access(nodes, v)
     # In order, with the far end of `stops` as the stack: no vertex is in both parts at once.
     count, stack, x = 0, len(stops), v
     while x != NONE or stack < len(stops):
@@ -142,29 +106,20 @@ def path(nodes: Records, u: int, v: int, stops: Ints) -> int:
 
 @inline
 def _evert(nodes: Records, x: int) -> None:
-    _access(nodes, x)
+    access(nodes, x)
     nodes[x].flipped = True
 
 
-@inline
-def _access(nodes: Records, x: int) -> None:
-    """Leave x at the root of a splay tree that holds just the path from its tree's root to it."""
-    _expose(nodes, x)
-    _splay(nodes, x)
-
-
 @kernel
-def _expose(nodes: Records, x: int) -> tuple[int, int, int]:
-    """Returns where x's path joined the root's old one, and that node's old and new right child."""
-    below = wide(NONE)
-    while True:
-        _splay(nodes, x)
-        node = nodes[x]
-        old, node.right = wide(node.right), below
-        _gather(nodes, node)
-        if node.parent == NONE:
-            return x, old, below
-        below, x = x, wide(node.parent)
+def access(nodes: Records, x: int) -> None:
+    """Leave x at the root of a splay tree that holds just the path from its tree's root to it."""
+    below, at = wide(NONE), x
+    while at != NONE:
+        _splay(nodes, at)
+        nodes[at].right = below
+        _gather(nodes, nodes[at])
+        below, at = at, wide(nodes[at].parent)
+    _splay(nodes, x)
 
 
 @inline
@@ -230,17 +185,14 @@ def _unflip(nodes: Records, node: Record) -> None:
 
 @inline
 def _gather(nodes: Records, node: Record) -> None:
-    w, tie = _including(nodes, wide(node.left), -math.inf, wide(NONE))
-    node.top_w, node.top_tie = _including(nodes, wide(node.right), w, tie)
+    level = including(nodes, wide(node.left), (-math.inf, wide(NONE)))
+    node.top_w, node.top_tie = including(nodes, wide(node.right), level)
 
 
 @inline
-def _including(nodes: Records, child: int, w: float, tie: int) -> tuple[float, int]:
-    """The higher of a level and the edges in and just above a splay subtree."""
-    if child != NONE:
-        node = nodes[child]
-        if before(w, tie, node.w, node.tie):
-            w, tie = node.w, wide(node.tie)
-        if before(w, tie, node.top_w, node.top_tie):
-            w, tie = node.top_w, wide(node.top_tie)
-    return w, tie
+def including(nodes: Records, child: int, level: Level) -> Level:
+    """The highest of a level and the edges in and just above a splay subtree."""
+    if child == NONE:
+        return level
+    node = nodes[child]
+    return later(level, later((node.w, wide(node.tie)), (node.top_w, wide(node.top_tie))))

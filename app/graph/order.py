@@ -8,6 +8,8 @@ import numpy as np
 
 from app.graph.jit import inline
 
+Level = tuple[float, int]
+
 TIE_BITS = 31
 TIE_MASK = (1 << TIE_BITS) - 1
 SCRAMBLE = 0x4F1BBCDD  # odd, so multiplying by it permutes the 31-bit numbers
@@ -28,6 +30,16 @@ def edge_of(tie: int) -> int:
 def before(w: float, tie: int, other_w: float, other_tie: int) -> bool:
     """Whether the first level is the lower. Bitwise, so that it compiles without branches."""
     return (w < other_w) | ((w == other_w) & (tie < other_tie))
+
+
+@inline
+def later(one: Level, other: Level) -> Level:
+    return other if before(one[0], one[1], other[0], other[1]) else one
+
+
+@inline
+def earlier(one: Level, other: Level) -> Level:
+    return one if before(one[0], one[1], other[0], other[1]) else other
 
 
 @inline

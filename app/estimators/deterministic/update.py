@@ -16,7 +16,7 @@ from app.graph.adjacency import Adjacency, expect
 from app.graph.arrays import NONE, Records
 from app.graph.exact_sum import add
 from app.graph.jit import DONE, NO_ROOM, OVER_BUDGET, inline, kernel, wide
-from app.graph.order import before, tie_of
+from app.graph.order import Level, before, earlier, later, tie_of
 from app.graph.prefetch import prefetch
 from app.graph.search import (
     CRAMPED,
@@ -31,8 +31,6 @@ from app.graph.search import (
     rise,
     unmark,
 )
-
-Level = tuple[float, int]
 
 # Steps that one side floods before the other has its turn.
 TURN = 32
@@ -69,8 +67,8 @@ def update(state: State, u: int, v: int, w: float, budget: int) -> int:
 def _account(state: State, u: int, v: int, level: Level, sign: float, budget: int) -> int:
     """Add the edge's worth to M̄ (sign 1) or take it away (sign -1), and bring τ up to date."""
     near, far = state.near, state.far
-    at_u = _later(level, (state.large_at[u].w, state.large_at[u].tie))
-    at_v = _later(level, (state.large_at[v].w, state.large_at[v].tie))
+    at_u = later(level, (state.large_at[u].w, state.large_at[u].tie))
+    at_v = later(level, (state.large_at[v].w, state.large_at[v].tie))
     for search, root, large_at in ((near, u, at_u), (far, v, at_v)):
         reset(search, level[0], level[1], state.head.search_limit + 1)
         # The fast path: an end that is large below the edge is large with or without it.
@@ -91,7 +89,7 @@ def _account(state: State, u: int, v: int, level: Level, sign: float, budget: in
         add(state.total, sign * level[0])
         add(state.total, -sign * meeting)
     elif sign > 0:
-        union = _earlier(_earlier(at_u, at_v), _level_of_nth(near, far, near.head.most))
+        union = earlier(earlier(at_u, at_v), _level_of_nth(near, far, near.head.most))
         _add_worth(state, sign, level[0], union[0], at_u[0], at_v[0])
         _set_large_at(state, near, union)
         _set_large_at(state, far, union)
@@ -182,15 +180,5 @@ def _set_large_at(state: State, search: Search, level: Level) -> None:
         visit = search.visited[i]
         large_at = state.large_at[visit.vertex]
         change += int(large_at.w == math.inf) - int(level[0] == math.inf)
-        large_at.w, large_at.tie = _later(level, (visit.w, wide(visit.tie)))
+        large_at.w, large_at.tie = later(level, (visit.w, wide(visit.tie)))
     state.head.large_vertices += change
-
-
-@inline
-def _later(one: Level, other: Level) -> Level:
-    return other if before(one[0], one[1], other[0], other[1]) else one
-
-
-@inline
-def _earlier(one: Level, other: Level) -> Level:
-    return one if before(one[0], one[1], other[0], other[1]) else other

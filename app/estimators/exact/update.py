@@ -8,6 +8,7 @@ from app.graph.arrays import NONE
 from app.graph.exact_sum import add
 from app.graph.jit import DONE, NO_ROOM, OVER_BUDGET, inline, kernel, wide
 from app.graph.order import before, edge_of, tie_of
+from app.graph.path_maximum import depths, heaviest
 from app.graph.prefetch import prefetch
 from app.graph.search import CRAMPED, DRAINED, flood, reach, reset, rise, unmark
 
@@ -56,9 +57,10 @@ def _insert(state: State, u: int, v: int, w: float, budget: int) -> int:
     table, nodes, level = state.table, state.nodes, state.head.sign * w
     joins, displaced = True, NONE
     if table.degree[u] > 0 and table.degree[v] > 0:
-        if not link_cut.are_within(nodes, u, v, budget // ROTATION):
+        depth_u, depth_v = depths(nodes, u, v, budget // ROTATION)
+        if depth_u + depth_v >= budget // ROTATION:
             return OVER_BUDGET
-        top_w, top_tie = link_cut.heaviest(nodes, u, v)
+        top_w, top_tie = heaviest(nodes, u, v, depth_u, depth_v)
         if top_tie != NONE:
             joins = before(level, tie_of(edge_table.next_edge(table)), top_w, top_tie)
             displaced = edge_of(top_tie) if joins else NONE
@@ -110,7 +112,8 @@ def _is_near(state: State, edge: int, budget: int) -> bool:
     if edge == NONE:
         return True
     row = state.table.rows[edge]
-    return link_cut.are_within(state.nodes, wide(row.u), wide(row.v), budget // ROTATION)
+    depth_u, depth_v = depths(state.nodes, wide(row.u), wide(row.v), budget // ROTATION)
+    return depth_u + depth_v < budget // ROTATION
 
 
 @inline

@@ -1,0 +1,72 @@
+"""The request path, end to end over loopback. Single updates are sent by wrk."""
+
+import re
+import statistics
+import subprocess
+import tempfile
+import time
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from benchmarks import baselines, report, workloads
+from benchmarks.service import SERVE, Service, as_batches, as_csv, running
+from benchmarks.workloads import Workload, as_tuples
+
+ROUNDS, SECONDS, CONNECTIONS = 3, 2, 16
+
+# Gives the graph's edges new weights in turn: each request is a deletion and an insertion.
+SCRIPT = """
+local ends, sent = {}, 0
+function init(args)
+  math.randomseed(os.time())
+  for line in io.lines(args[1]) do ends[#ends + 1] = line end
+end
+function request()
+  sent = sent + 1
+  local body = string.format('{%s,"w":%d}', ends[sent % #ends + 1], math.random(100))
+  return wrk.format("PUT", nil, {["Content-Type"] = "application/json"}, body)
+end
+"""
+
+
+def requests_per_second(service: Service, session: str, workload: Workload) -> float:
+    with tempfile.TemporaryDirectory() as folder:
+        script, ends = Path(folder, "put.lua"), Path(folder, "ends")
+        script.write_text(SCRIPT)
+        ends.write_text("".join(f'"u":{u},"v":{v}\n' for u, v, _ in as_tuples(workload.graph)))
+        url = f"{service.client.base_url}{session}/edges"
+        load = ["-t1", f"-c{CONNECTIONS}", f"-d{SECONDS}s", "-s", str(script)]
+        printed = subprocess.check_output(["wrk", *load, url, "--", str(ends)], text=True)
+    rate = re.search(r"Requests/sec:\s*([\d.]+)", printed)
+    if rate is None or "Non-2xx" in printed or "Socket errors" in printed:
+        raise RuntimeError(printed)
+    return float(rate[1])
+
+
+def batch_seconds(service: Service, session: str, workload: Workload) -> float:
+    """Per update, from sending a traced batch of 10,000 to having parsed the reply."""
+    bodies = as_batches(workload.updates)
+    started = time.perf_counter()
+    done = sum(len(service.post(f"{session}/batch?trace=true", b).json()["trace"]) for b in bodies)
+    return (time.perf_counter() - started) / done
+
+
+def run(algorithms: Sequence[str]) -> None:
+    workload = workloads.make("random", 10**5)
+
+    def rows() -> Iterator[list[object]]:
+        with running(*SERVE) as ours, running("-m", "benchmarks.bare") as bare:
+            for algorithm in algorithms:
+                session = ours.create(algorithm, algorithm)
+                ours.post(f"{session}/import", as_csv(workload.graph))
+                scipy = baselines.scipy_seconds(workload)
+                batched = batch_seconds(ours, session, workload)
+                rates = [
+                    [requests_per_second(service, session, workload) for service in (ours, bare)]
+                    for _ in range(ROUNDS)
+                ]
+                rate, bare_rate = map(statistics.median, zip(*rates, strict=True))
+                yield [algorithm, rate, rate / bare_rate, batched * 1e6, scipy / batched]
+
+    columns = ["single updates/s", "× bare FastAPI", "µs per batched update", "× SciPy"]
+    report.table("Over HTTP (`random`, n = 100,000)", ["algorithm", *columns], rows())
