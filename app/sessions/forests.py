@@ -39,7 +39,7 @@ def clusters_counting(network: Network, count: int) -> Clustering:
             f"count must be from {vertices - len(edges)}, the graph's components, to {vertices}, "
             "its vertices."
         )
-    return _joined_by(network, edges[: vertices - count])
+    return _joined_by(network, np.sort(edges[: vertices - count]))
 
 
 def path(network: Network, u: Label, v: Label) -> tuple[list[Label], list[Edge]]:

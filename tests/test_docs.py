@@ -1,0 +1,30 @@
+"""The docs and the code agree."""
+
+import re
+
+import pytest
+
+from app.errors import SpanweightError
+from app.main import create_app
+from app.sessions.config import SessionConfig
+from app.settings import Settings
+from tests.servers import ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+MANUAL = "\n".join(page.read_text() for page in PAGES)
+
+
+def test_every_route_error_field_and_setting_is_documented():
+    routes = [path.removeprefix("/sessions/{name}") for path in create_app().openapi()["paths"]]
+    codes = [f"`{error.code}`" for error in SpanweightError.__subclasses__()]
+    fields = [f"`{field}`" for field in SessionConfig.model_fields]
+    flags = ["--" + name.replace("_", "-") for name in Settings.model_fields]
+    assert [name for name in (*routes, *codes, *fields, *flags) if name not in MANUAL] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_and_paths_exist(page):
+    text = page.read_text()
+    linked = [page.parent / link for link in re.findall(r"\]\(([\w./-]+)[#)]", text)]
+    named = [ROOT / path for path in re.findall(r"`((?:app|tests|scripts)/[\w./]+)`", text)]
+    assert [path for path in linked + named if not path.exists()] == []
