@@ -79,6 +79,12 @@ class VersionMismatch(SpanweightError):
     status, code = 412, "version_mismatch"
 
 
+class RequestTooLarge(SpanweightError):
+    """The request is past one of the server's limits, which `limit` names."""
+
+    status, code = 413, "request_too_large"
+
+
 class InvalidRequest(SpanweightError):
     """A field or parameter is missing, unknown or of the wrong kind."""
 

@@ -9,10 +9,11 @@ from fastapi import FastAPI
 from fastapi_offline import FastAPIOffline
 
 from app import __version__
-from app.api import batch, edges, files, forests, probes, problems, readings, sessions
+from app.api import batch, edges, files, forests, live, probes, problems, readings, sessions
 from app.api.guard import Guard
 from app.sessions.registry import Registry
 from app.sessions.warm_up import warm_up
+from app.settings import Settings
 
 log = logging.getLogger("spanweight")
 
@@ -27,7 +28,7 @@ async def lifespan(app: FastAPI) -> AsyncIterator[None]:
     yield
 
 
-def create_app() -> FastAPI:
+def create_app(settings: Settings | None = None) -> FastAPI:
     app = FastAPIOffline(
         title="Spanweight",
         summary="What it costs to keep a changing network connected.",
@@ -38,7 +39,8 @@ def create_app() -> FastAPI:
         swagger_ui_parameters={"validatorUrl": None},
     )
     app.state.registry = Registry()
-    for resource in (edges, batch, readings, forests, files, sessions, probes):
+    app.state.limits = settings or Settings()
+    for resource in (edges, batch, readings, forests, live, files, sessions, probes):
         # Not `include_router`, which matches each request a second time. The busiest come first.
         app.router.routes += resource.router.routes
     problems.install(app)

@@ -1,19 +1,43 @@
 """Runs the application under uvicorn."""
 
+import asyncio
 import logging
+import socket
 
 import uvicorn
 
+from app.api.live import LISTENER
 from app.main import create_app
+from app.sessions.registry import Registry
 from app.settings import Settings
+
+
+class Server(uvicorn.Server):
+    """Uvicorn waits for open replies when it stops, and an event stream would never end."""
+
+    def __init__(self, config: uvicorn.Config, registry: Registry) -> None:
+        super().__init__(config)
+        self._registry = registry
+
+    async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
+        self._registry.end_feeds()
+        asyncio.get_running_loop().call_later(0.25, self._cut_listeners)
+        await super().shutdown(sockets)
+
+    def _cut_listeners(self) -> None:
+        """One that has stopped reading would not even take the end of its stream."""
+        for connection in list(self.server_state.connections):
+            if (getattr(connection, "scope", None) or {}).get(LISTENER):
+                connection.transport.abort()
 
 
 def serve(settings: Settings) -> None:
     logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s")
     for name in ("spanweight", "uvicorn"):
         logging.getLogger(name).setLevel(settings.log_level.upper())
-    uvicorn.run(
-        create_app(),
+    app = create_app(settings)
+    config = uvicorn.Config(
+        app,
         host=settings.host,
         port=settings.port,
         workers=1,  # sessions live in this process, whatever WEB_CONCURRENCY says
@@ -22,3 +46,7 @@ def serve(settings: Settings) -> None:
         log_config=None,
         access_log=settings.access_log,
     )
+    server = Server(config, app.state.registry)
+    server.run()
+    if not server.started:
+        raise SystemExit(1)

@@ -5,8 +5,10 @@ from typing import Literal
 from pydantic import Field
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
+from app.limits import Limits
 
-class Settings(BaseSettings):
+
+class Settings(Limits, BaseSettings):
     model_config = SettingsConfigDict(env_prefix="SPANWEIGHT_", env_ignore_empty=True)
 
     host: str = Field("127.0.0.1", min_length=1, description="address to listen on")

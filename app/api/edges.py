@@ -25,7 +25,7 @@ from app.errors import (
     WeightOutOfRange,
 )
 from app.sessions import queries
-from app.sessions.session import Committed
+from app.sessions.feed import Committed
 from app.sessions.updates import Update
 
 router = APIRouter(prefix="/sessions/{name}", tags=["edges"], route_class=StrictRoute)

@@ -8,8 +8,8 @@ from typing_extensions import TypedDict
 
 from app.api.routing import Parameters
 from app.edge_list import Label
+from app.sessions.feed import Committed
 from app.sessions.queries import Edge as EdgeTuple
-from app.sessions.session import Committed
 
 STRICT = ConfigDict(strict=True, extra="forbid", allow_inf_nan=False)
 

@@ -28,6 +28,10 @@ class Registry:
     async def all(self) -> list[Session]:
         return [self._sessions[name] for name in sorted(self._sessions)]
 
+    def end_feeds(self) -> None:
+        for session in self._sessions.values():
+            session.feed.end()
+
     async def delete(self, name: str) -> None:
         (await self.get(name)).close()
         del self._sessions[name]

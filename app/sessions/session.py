@@ -6,22 +6,17 @@ worker thread. `committed` is replaced whole after each write, so reading it nee
 
 import asyncio
 from collections.abc import Callable
-from typing import NamedTuple, TypeVar
+from typing import TypeVar
 
 from anyio.to_thread import run_sync
 
 from app.errors import SessionNotFound, VersionMismatch
-from app.estimators import Answer
 from app.sessions.config import SessionConfig
+from app.sessions.feed import Committed, Feed
 from app.sessions.network import Network
 from app.sessions.updates import Update
 
 T = TypeVar("T")
-
-
-class Committed(NamedTuple):
-    version: int
-    answer: Answer
 
 
 class Session:
@@ -29,8 +24,12 @@ class Session:
         self.config = config
         self._network = Network(config)
         self._lock = asyncio.Lock()
-        self._closed = False
-        self.committed = Committed(0, self._network.estimator.answer())
+        self.closed = False
+        self.feed = Feed(Committed(0, self._network.estimator.answer()))
+
+    @property
+    def committed(self) -> Committed:
+        return self.feed.latest
 
     def details(self) -> dict[str, int | str]:
         return self._network.estimator.details()
@@ -61,10 +60,11 @@ class Session:
 
     def close(self) -> None:
         """Turn away requests that are still waiting for the lock."""
-        self._closed = True
+        self.closed = True
+        self.feed.end()
 
     def _admit(self, if_version: int | None) -> None:
-        if self._closed:
+        if self.closed:
             raise SessionNotFound(f"The session {self.config.name} has just been deleted.")
         version = self.committed.version
         if if_version is not None and if_version != version:
@@ -75,5 +75,5 @@ class Session:
             )
 
     def _commit(self) -> Committed:
-        self.committed = Committed(self.committed.version + 1, self._network.estimator.answer())
+        self.feed.publish(Committed(self.committed.version + 1, self._network.estimator.answer()))
         return self.committed
