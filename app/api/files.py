@@ -1,23 +1,32 @@
-"""Whole files in."""
+"""Whole files in and out."""
 
 from typing import Annotated
 
+import numpy as np
 from anyio.to_thread import run_sync
 from fastapi import APIRouter, Query, Request
+from fastapi.responses import StreamingResponse
 from pydantic import Field
 
-from app.api.routing import NamedSession, StrictRoute, read_body, writes
+from app.api.routing import NamedSession, Parameters, StrictRoute, read_body, reads, writes
 from app.api.schemas import Reading, WriteParameters
 from app.errors import (
     AmbiguousFile,
     DuplicateEdge,
+    EdgeExists,
+    EdgeNotFound,
     InvalidFile,
+    RequestTooLarge,
+    SelfLoop,
     SpanweightError,
     VertexCountExceeded,
     WeightOutOfRange,
 )
 from app.formats import ReadAs, ReadOptions, read_file
-from app.sessions.updates import Duplicates
+from app.formats.write import WRITERS, ExportFormat, export
+from app.sessions import queries
+from app.sessions.network import Merged, Network
+from app.sessions.updates import Batch, Duplicates
 
 router = APIRouter(prefix="/sessions/{name}", tags=["files"], route_class=StrictRoute)
 
@@ -38,6 +47,10 @@ class ImportParameters(WriteParameters, ReadOptions):
     )
 
 
+class ExportParameters(Parameters):
+    format: ExportFormat = "csv"
+
+
 class Imported(Reading):
     read_as: ReadAs
     rows: int
@@ -48,22 +61,54 @@ class Imported(Reading):
 @router.post(
     "/import",
     responses=writes(
-        InvalidFile, AmbiguousFile, DuplicateEdge, WeightOutOfRange, VertexCountExceeded
+        InvalidFile,
+        AmbiguousFile,
+        DuplicateEdge,
+        WeightOutOfRange,
+        VertexCountExceeded,
+        EdgeExists,
+        EdgeNotFound,
+        SelfLoop,
+        RequestTooLarge,
     ),
     openapi_extra={"requestBody": FILE_BODY},
 )
 async def import_file(
     request: Request, session: NamedSession, query: Annotated[ImportParameters, Query()]
 ) -> Imported:
-    """Add the edges of the file that is the body, all or none."""
-    parsed = await run_sync(read_file, await read_body(request), query)
+    """Add the edges of the file that is the body, or apply its updates: all or none."""
+    parsed = await run_sync(read_file, await read_body(request), query, request.app.state.limits)
 
     def locate(row: int, error: SpanweightError) -> SpanweightError:
         line = parsed.line_of(row)
         return error.at(f"Edge {row + 1}") if line is None else error.at(f"Line {line}", line=line)
 
-    duplicates = query.duplicates or session.config.objective
-    committed, merged = await session.write(
-        lambda network: network.merge(parsed.edges, duplicates, locate), query.if_version
-    )
+    def write(network: Network) -> Merged:
+        edges = parsed.edges
+        if not parsed.is_stream:
+            return network.merge(edges, query.duplicates or session.config.objective, locate)
+        network.apply(Batch(edges, ~np.isnan(edges.w)), locate=locate)
+        return Merged(len(edges), 0, 0)
+
+    if parsed.is_stream and query.duplicates not in (None, "error"):
+        raise InvalidFile("An update stream merges no duplicates. Leave out duplicates=.")
+    committed, merged = await session.write(write, query.if_version)
     return Imported.of(committed, read_as=parsed.read_as, **merged._asdict())
+
+
+@router.get(
+    "/export",
+    response_class=StreamingResponse,
+    responses={200: {"content": {writer.media_type: {} for writer in WRITERS.values()}}, **reads()},
+)
+async def export_file(
+    session: NamedSession, query: Annotated[ExportParameters, Query()]
+) -> StreamingResponse:
+    """Every edge of one version, as a file that imports back to the same graph."""
+    _, edges = await session.read(lambda net: queries.copy_edges(net, net.graph.edge_numbers()))
+    name = f"{session.config.name}.{query.format}"
+    return StreamingResponse(
+        await run_sync(export, edges, query.format),
+        media_type=WRITERS[query.format].media_type,
+        headers={"Content-Disposition": f'attachment; filename="{name}"'},
+    )

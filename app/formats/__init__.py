@@ -1,21 +1,17 @@
-"""Files in: bytes become lines, lines a table of text, and the table an edge list."""
+"""Files in and out. Bytes become UTF-8, that becomes columns of text, and those an edge list."""
 
 from app.formats.models import ParsedFile, ReadAs, ReadOptions
+from app.limits import Limits
 
 __all__ = ["ParsedFile", "ReadAs", "ReadOptions", "read_file"]
 
 
-def read_file(data: bytes, options: ReadOptions) -> ParsedFile:
-    """Read a file's edges in linear time, or raise InvalidFile or AmbiguousFile.
+def read_file(data: bytes, options: ReadOptions, limits: Limits | None = None) -> ParsedFile:
+    """Read a file's edges in linear time, or raise InvalidFile, AmbiguousFile or RequestTooLarge.
 
-    Meant for a worker thread: passes over the whole file run in Arrow or NumPy, without the GIL.
+    Meant for a worker thread: passes over a whole table run in Arrow or NumPy, without the GIL.
     """
     # Imported on first use, so that start-up does not wait for Arrow.
-    from app.formats.delimited import read_delimited
-    from app.formats.lines import read_lines
-    from app.formats.recognise import refuse_other_formats
+    from app.formats.recognise import read_any
 
-    lines = read_lines(data, options.skip or 0)
-    if options.delimiter is None:
-        refuse_other_formats(lines)
-    return read_delimited(lines, options)
+    return read_any(data, options, limits or Limits())

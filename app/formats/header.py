@@ -8,7 +8,7 @@ from app.formats.models import ReadOptions
 from app.formats.names import named_for
 from app.formats.refusals import ambiguous, shown
 from app.formats.table import Table
-from app.formats.values import NUMBER
+from app.formats.weights import NUMBER
 
 _COUNT = r"^[0-9]{1,18}$"
 # A weight gone wrong rather than a column's name.
@@ -53,7 +53,11 @@ def _confirm_edge(table: Table, choice: Choice) -> None:
     if _is_counts(table):
         raise _unsure(table, "the counts of vertices and edges")
     if _is_matrix(table):
-        raise _unsure(table, "the top of an adjacency matrix, which is not supported,")
+        raise ambiguous(
+            table.line_of(0),
+            "this may be an adjacency matrix or a list of edges. "
+            "Pass format=matrix, or header=false to read each row as an edge.",
+        )
     if _recurs(table, choice):
         return
     if choice.w is None and not (_is_number(row[choice.u]) and _is_number(row[choice.v])):

@@ -1,6 +1,5 @@
-"""Bytes to numbered lines of text: the only place that knows encodings and line ends."""
+"""UTF-8 to numbered lines of text."""
 
-import codecs
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,12 +12,6 @@ from app.formats.refusals import invalid
 PADDING = " \t\u00a0\ufeff"
 
 _TAB, _LF, _CR, _SPACE = b"\t\n\r "
-_NOT_TEXT = {
-    (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE): "is in UTF-32. Save it as UTF-8.",
-    (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE): "is in UTF-16. Save it as UTF-8.",
-    (b"\x1f\x8b",): "is compressed with gzip. Unpack it first.",
-    (b"PK\x03\x04",): "is a zip archive or a workbook. Unpack it, or save it as CSV.",
-}
 
 
 @dataclass(frozen=True)
@@ -34,6 +27,14 @@ class Lines:
     def at(self, index: int) -> tuple[int, str]:
         return int(self.numbers[index]), self.text[index].as_py()
 
+    def __getitem__(self, part: slice) -> "Lines":
+        return Lines(self.text[part], self.numbers[part])
+
+    def top(self) -> tuple[int, str]:
+        if not len(self):
+            raise invalid(1, "the file has no rows.")
+        return self.at(0)
+
     def without(self, flags: Flags) -> "Lines":
         if not flags.true_count:
             return self
@@ -42,27 +43,43 @@ class Lines:
 
 
 def read_lines(data: bytes, skip: int) -> Lines:
-    """The lines after the first `skip`, less those that hold only padding and commas."""
-    for marks, cause in _NOT_TEXT.items():
-        if data.startswith(marks):
-            raise invalid(1, f"the file {cause}")
+    """The lines of valid UTF-8 after the first `skip`, less those with only padding and signs."""
     offsets = _line_offsets(data)
-    count = len(offsets) - 1
-    buffers = [None, pa.py_buffer(offsets), pa.py_buffer(data)]
-    raw = pa.Array.from_buffers(pa.large_binary(), count, buffers)
-    try:
-        text = raw.cast(pa.large_string())
-    except pa.ArrowInvalid:
-        line = int(np.searchsorted(offsets, _first_bad_byte(data), side="right"))
-        raise invalid(line, "the text is not valid UTF-8. Save the file as UTF-8.") from None
     if (position := _first_control_byte(data)) is not None:
         line = int(np.searchsorted(offsets, position, side="right"))
-        raise invalid(line, "there is a control character. Save the file as plain UTF-8.")
-    skip = min(skip, count)
+        raise invalid(line, "there is a control character. Send plain text, or name its encoding=.")
+    skip = min(skip, len(offsets) - 1)
+    return _cut(data, offsets[skip:], np.arange(skip + 1, len(offsets), dtype=np.int64))
+
+
+def join_quoted(data: bytes, skip: int) -> Lines | None:
+    """As `read_lines`, but a line end inside quotes stays in its cell. None if there is none.
+
+    Counting quotes only works if each stands at the edge of a cell, and none is in a comment.
+    """
+    if b'"' not in data:
+        return None
+    octets, offsets = np.frombuffer(data, np.uint8), _line_offsets(data)
+    offsets = offsets[min(skip, len(offsets) - 1) :]
+    quotes = np.flatnonzero(octets[offsets[0] :] == ord('"')) + offsets[0]
+    outside = np.searchsorted(quotes, offsets) % 2 == 0
+    if outside.all() or not outside[-1]:
+        return None
+    before, after = quotes[::2] - 1, quotes[1::2] + 1
+    neighbours = octets[np.concatenate((before[before >= 0], after[after < len(octets)]))]
+    openers = octets[offsets[:-1][outside[:-1] & ~outside[1:]]]
+    if not np.isin(neighbours, list(b'",;|\t\r\n ')).all() or np.isin(openers, list(b"#%")).any():
+        return None
+    return _cut(data, offsets[outside], np.flatnonzero(outside)[:-1] + skip + 1)
+
+
+def _cut(data: bytes, offsets: NDArray[np.int64], numbers: NDArray[np.int64]) -> Lines:
+    buffers = [None, pa.py_buffer(offsets), pa.py_buffer(data)]
+    text = pa.Array.from_buffers(pa.large_string(), len(numbers), buffers)
     # Tabs stay: at either end of a line they may mark an empty cell.
-    text = pc.utf8_trim(text[skip:], PADDING.replace("\t", "") + "\r\n")
-    lines = Lines(text, np.arange(skip + 1, count + 1, dtype=np.int64))
-    return lines.without(starts(text, PADDING + ",", f"^[{PADDING},]*$"))
+    text = pc.utf8_trim(text, PADDING.replace("\t", "") + "\r\n")
+    blank = starts(text, PADDING + ',;|"', f'^([{PADDING},;|]|""([,;\t]|$))*$')
+    return Lines(text, numbers).without(blank)
 
 
 def _line_offsets(data: bytes) -> NDArray[np.int64]:
@@ -80,15 +97,3 @@ def _first_control_byte(data: bytes) -> int | None:
     for allowed in (_TAB, _LF, _CR):
         control &= octets != allowed
     return int(control.argmax()) if control.any() else None
-
-
-def _first_bad_byte(data: bytes) -> int:
-    """Decodes a piece at a time, since decoding holds the GIL."""
-    start, step = 0, 1 << 20
-    while start < len(data):
-        last = start + step >= len(data)
-        try:
-            start += codecs.utf_8_decode(data[start : start + step], "strict", last)[1]
-        except UnicodeDecodeError as error:
-            return start + error.start
-    return 0

@@ -4,11 +4,17 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
+import numpy as np
+from numpy.typing import NDArray
 from pydantic import BaseModel, ConfigDict, Field
 
 from app.edge_list import EdgeList
 
-Delimiter = Literal["comma", "tab", "whitespace"]
+Delimiter = Literal["comma", "tab", "semicolon", "pipe", "whitespace"]
+DecimalMark = Literal["point", "comma"]
+Format = Literal[
+    "edge_list", "matrix", "matrix_market", "dimacs", "graphml", "node_link", "jsonl", "updates"
+]
 
 _PICK = "by header name or 1-based position. Digits always mean a position."
 
@@ -18,6 +24,13 @@ class ReadOptions(BaseModel):
 
     model_config = ConfigDict(extra="forbid")
 
+    format: Literal[Format, "csv"] | None = Field(
+        None, description="The file's format; `csv` is another name for `edge_list`."
+    )
+    encoding: str | None = Field(
+        None, max_length=40, description="The text's encoding, such as `cp1250`."
+    )
+    decimal: DecimalMark | None = Field(None, description="The decimal mark in weights.")
     u: str | int | None = Field(None, description=f"The column of one end, {_PICK}")
     v: str | int | None = Field(None, description=f"The column of the other end, {_PICK}")
     w: str | int | None = Field(None, description=f"The column of the weight, {_PICK}")
@@ -44,20 +57,36 @@ class Column(BaseModel):
 class ReadAs(BaseModel):
     """How the file was read."""
 
-    format: Literal["edge_list"]
-    delimiter: Delimiter
-    header: bool
-    u: Column
-    v: Column
-    w: Column | None = Field(description="Null when every weight is 1.")
+    format: Format
+    delimiter: Delimiter | None = Field(default=None, description="Of a table.")
+    header: bool | None = Field(default=None, description="Of a table.")
+    u: Column | None = Field(default=None, description="Null where the format fixes the columns.")
+    v: Column | None = None
+    w: Column | None = Field(default=None, description="Also null when every weight is 1.")
     notes: list[str] = Field(description="What was assumed or left out.")
 
 
 @dataclass(frozen=True)
 class ParsedFile:
-    """One edge per data row, in file order, self-loops and duplicates included; weights finite."""
+    """One edge per data row, in file order, self-loops and duplicates included.
+
+    Weights are finite, except in a stream, where NaN deletes the edge.
+    """
 
     edges: EdgeList
     read_as: ReadAs
-    # The 1-based file line of a 0-based row of `edges`; None if there is no such row.
+    # The 1-based file line of a 0-based row of `edges`; None if there is none to give.
     line_of: Callable[[int], int | None]
+
+    @property
+    def is_stream(self) -> bool:
+        """Whether the rows are updates, to be applied in order."""
+        return self.read_as.format == "updates"
+
+    @classmethod
+    def of(cls, edges: EdgeList, read_as: ReadAs, lines: NDArray[np.int64]) -> "ParsedFile":
+        return cls(edges, read_as, lambda row: int(lines[row]) if 0 <= row < len(lines) else None)
+
+
+def lines_of(numbers: NDArray[np.int64]) -> Callable[[int], int]:
+    return lambda row: int(numbers[row])

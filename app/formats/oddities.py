@@ -13,6 +13,7 @@ _ODDITIES = (
         r"(?i)^(-+|\?|nan|-?inf|n/?a|null|none|#[a-z/0]+[!?]|#n/a)$",
         "looks like a missing value, but is read as a vertex",
     ),
+    (r"[\r\n]", "holds a line break"),
 )
 
 

@@ -14,7 +14,7 @@ from app.formats.refusals import invalid, shown
 MAX_COLUMNS = 1000
 MAX_LINE_BYTES = 1 << 16
 
-_SIGNS = {"comma": ",", "tab": "\t", "whitespace": "\t"}
+_SIGNS = {"comma": ",", "tab": "\t", "semicolon": ";", "pipe": "|", "whitespace": "\t"}
 _QUOTED = r'"(?:[^"]|"")*"'
 
 
@@ -78,13 +78,14 @@ def _read_csv(rows: Lines, text: Strings, delimiter: Delimiter) -> list[Strings]
     """Split `text`, which is `rows` as strict CSV."""
     head = Lines(rows.text[:2], rows.numbers[:2])
     names = [str(i) for i in range(_common_width(head, widths(text[:2], delimiter), delimiter))]
+    quoted = holds(text, '"')
     line_end = pa.scalar("\n", pa.large_string())
     joined = pc.binary_join(pa.LargeListArray.from_arrays([0, len(text)], text), line_end)
     try:
         table = csv.read_csv(
             pa.BufferReader(joined[0].as_buffer()),
             csv.ReadOptions(column_names=names, use_threads=False),
-            csv.ParseOptions(delimiter=_SIGNS[delimiter]),
+            csv.ParseOptions(delimiter=_SIGNS[delimiter], newlines_in_values=quoted),
             csv.ConvertOptions(column_types=dict.fromkeys(names, pa.large_string())),
         )
     except pa.ArrowInvalid:
@@ -104,9 +105,9 @@ def _tidy_quoted(rows: Lines, delimiter: Delimiter) -> Strings:
     else:
         edge, pad = sign + PADDING, f"[{PADDING.replace(sign, '')}]*"
         cell = f'({_QUOTED}|[^"{edge}](?:[^{sign}]*[^{edge}])?|)'
-        padded = f"{pad}{cell}{pad}{sign}"
+        padded = f"{pad}{cell}{pad}[{sign}]"
     # Rewriting is slow, and most files need none.
-    if first(matches(text, f"^{cell}(?:{sign}{cell})*$"), False) is None:
+    if first(matches(text, f"^{cell}(?:[{sign}]{cell})*$"), False) is None:
         return text
     # With a sign added at the end, every cell is followed by one.
     ending, nothing = (pa.scalar(part, pa.large_string()) for part in (sign, ""))
@@ -116,7 +117,7 @@ def _tidy_quoted(rows: Lines, delimiter: Delimiter) -> Strings:
         raise invalid(
             line,
             f"{shown(row)} has a quote that does not close at the end of its cell. "
-            'Close it on the same line, and write a quote inside quotes as "".',
+            'Close it, and write a quote inside quotes as "".',
         )
     return pc.utf8_slice_codeunits(pc.replace_substring_regex(text, padded, rf"\1{sign}"), 0, -1)
 

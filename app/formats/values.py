@@ -8,9 +8,7 @@ from numpy.typing import NDArray
 from app.edge_list import EdgeList, Label
 from app.formats.arrow import Strings, first, matches, pa, pc, starts
 from app.formats.oddities import label_notes
-from app.formats.refusals import invalid, shown
-
-NUMBER = r"^[+-]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]+)?$"
+from app.formats.refusals import invalid
 
 # The integers that `str(int(text))` gives back unchanged, short enough for int64.
 _CANONICAL = r"^(0|-?[1-9][0-9]{0,15})$"
@@ -21,7 +19,7 @@ _CHUNK = 1 << 14
 
 
 def build_edges(
-    u: Strings, v: Strings, w: Strings | None, line_of: Callable[[int], int]
+    u: Strings, v: Strings, w: NDArray[np.float64] | None, line_of: Callable[[int], int]
 ) -> tuple[EdgeList, list[str]]:
     """One edge per row, and notes on the labels. Without `w`, every weight is 1."""
     empty = pc.or_(pc.equal(u, ""), pc.equal(v, ""))
@@ -31,7 +29,7 @@ def build_edges(
             "a vertex is empty. Fill it in, pick columns with u= and v=, "
             "or pass over a title with skip=.",
         )
-    weights = np.ones(len(u)) if w is None else _weights(w, line_of)
+    weights = np.ones(len(u)) if w is None else w
     ends = pa.concat_arrays([u, v])
     notes = []
     if _all_plain_integers(ends):
@@ -41,26 +39,6 @@ def build_edges(
         labels, codes = _to_labels(encoded.dictionary), encoded.indices.to_numpy().copy()
         notes = label_notes(encoded.dictionary)
     return EdgeList(labels, codes[: len(u)], codes[len(u) :], weights), notes
-
-
-def _weights(cells: Strings, line_of: Callable[[int], int]) -> NDArray[np.float64]:
-    try:
-        weights = cells.cast(pa.float64())
-        row = first(pc.is_finite(weights), False)
-    except pa.ArrowInvalid:
-        # Padding inside quotes belongs to a label, but means nothing around a number.
-        cells = pc.utf8_trim_whitespace(cells)
-        weights = pc.if_else(matches(cells, NUMBER), cells, "nan").cast(pa.float64())
-        row = first(pc.is_finite(weights), False)
-    if row is not None:
-        cell = cells[row].as_py()
-        cause = f"{shown(cell)} is not a finite number" if cell else "is missing"
-        raise invalid(
-            line_of(row),
-            f"the weight {cause}. Write it like 1234.5 or 1e-3, pick another column with w=, "
-            "or pass weighted=false to give every edge weight 1.",
-        )
-    return np.array(weights.to_numpy(), dtype=np.float64)
 
 
 def _all_plain_integers(ends: Strings) -> bool:
