@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from pydantic import ValidationError
 
 from app import __version__
+from app.client.arguments import add_commands
 from app.settings import Settings
 
 
@@ -19,6 +20,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     commands.add_parser("compile", help="compile the kernels ahead of time").set_defaults(
         run=_compile
     )
+    add_commands(commands.add_parser)
     options = parser.parse_args(arguments)
     try:
         options.run(options)

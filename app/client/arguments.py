@@ -1,0 +1,68 @@
+"""The client's subcommands and their flags. Every run imports this, so it stays light."""
+
+import argparse
+import os
+from collections.abc import Callable
+
+from app.formats import ReadOptions
+
+DEFAULT_URL = "http://127.0.0.1:8000"
+
+
+def add_commands(add_parser: Callable[..., argparse.ArgumentParser]) -> None:
+    def add(name: str, summary: str) -> argparse.ArgumentParser:
+        parser = add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        parser.add_argument(
+            "--url",
+            default=os.environ.get("SPANWEIGHT_URL") or DEFAULT_URL,
+            help=f"the server (SPANWEIGHT_URL; default: {DEFAULT_URL})",
+        )
+        parser.add_argument(
+            "--api-key",
+            default=os.environ.get("SPANWEIGHT_API_KEY"),
+            help="the server's key, if it has one (SPANWEIGHT_API_KEY)",
+        )
+        parser.add_argument("--json", action="store_true", help="print JSON, one object a line")
+        parser.set_defaults(run=_run, command=name)
+        return parser
+
+    _add_load(add("load", "add a file's edges to a session, and print the reading"))
+    _add_session(add("weight", "print a session's reading"))
+    _add_session(watch := add("watch", "print a session's readings as they change"))
+    watch.add_argument("--count", type=_positive, help="stop after this many readings")
+    add("sessions", "list the sessions")
+
+
+def _add_session(parser: argparse.ArgumentParser) -> None:
+    either = parser.add_mutually_exclusive_group()
+    either.add_argument("name", nargs="?", metavar="NAME", help="default: the only session")
+    either.add_argument("--session", metavar="NAME", help="another way to give NAME")
+
+
+def _add_load(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", help="the file, or - for standard input")
+    parser.add_argument("--session", metavar="NAME", help="default: named after the file")
+    new = parser.add_argument_group("if the session is new")
+    new.add_argument("--algorithm", help="deterministic, randomized or exact; default: what suits")
+    new.add_argument("--epsilon", type=float, help="the largest relative error")
+    reading = parser.add_argument_group("how to read the file; by default, from its content")
+    for name, field in ReadOptions.model_fields.items():
+        described = (field.description or "").replace("%", "%%")
+        reading.add_argument("--" + name.replace("_", "-"), help=described)
+    reading.add_argument(
+        "--duplicates",
+        choices=["min", "max", "first", "last", "sum", "error"],
+        help="What to keep of a pair that is listed again, or is already in the session.",
+    )
+
+
+def _positive(text: str) -> int:
+    if not text.isdecimal() or int(text) < 1:
+        raise argparse.ArgumentTypeError("must be a whole number from 1")
+    return int(text)
+
+
+def _run(options: argparse.Namespace) -> None:
+    from app.client.commands import run
+
+    run(options)

@@ -1,0 +1,65 @@
+"""Runs a client subcommand."""
+
+import argparse
+import json
+import os
+import sys
+from contextlib import closing
+from itertools import islice
+
+from app.client.connection import Connection, Failure, Json, at
+from app.client.load import load
+from app.client.output import printable, reading_line, say, session_table
+
+
+def run(options: argparse.Namespace) -> None:
+    try:
+        with closing(Connection(options.url, options.api_key)) as server:
+            COMMANDS[options.command](server, options)
+    except Failure as failure:
+        raise SystemExit(f"spanweight: {printable(str(failure))}") from None
+    except BrokenPipeError:
+        # The reader has enough, as in `watch | head`. Python would flush again at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+def _load(server: Connection, options: argparse.Namespace) -> None:
+    _print(load(server, options), options)
+
+
+def _weight(server: Connection, options: argparse.Namespace) -> None:
+    _print(server.call("GET", at(_session(server, options), "/weight")), options)
+
+
+def _watch(server: Connection, options: argparse.Namespace) -> None:
+    for reading in islice(server.readings(_session(server, options)), options.count):
+        _print(reading, options)
+
+
+def _sessions(server: Connection, options: argparse.Namespace) -> None:
+    listing = server.call("GET", "/sessions")
+    if options.json:
+        print(json.dumps(listing), flush=True)
+    elif listing["sessions"]:
+        print(session_table(listing["sessions"]), flush=True)
+    else:
+        say("No sessions yet. `spanweight load FILE` creates one.")
+
+
+COMMANDS = {"load": _load, "weight": _weight, "watch": _watch, "sessions": _sessions}
+
+
+def _session(server: Connection, options: argparse.Namespace) -> str:
+    for given in (options.name, options.session):
+        if given is not None:
+            return str(given)
+    names: list[str] = [session["name"] for session in server.call("GET", "/sessions")["sessions"]]
+    if not names:
+        raise Failure("No sessions yet. `spanweight load FILE` creates one.")
+    if len(names) > 1:
+        raise Failure(f"There are {len(names)} sessions; name one of `spanweight sessions`.")
+    return names[0]
+
+
+def _print(reading: Json, options: argparse.Namespace) -> None:
+    print(json.dumps(reading) if options.json else reading_line(reading), flush=True)

@@ -1,0 +1,116 @@
+"""`spanweight load`: a file into a session, which is created if need be."""
+
+import argparse
+import sys
+from contextlib import suppress
+from pathlib import Path
+
+from pydantic import ValidationError
+
+from app.client.connection import Connection, Failure, Json, at
+from app.client.output import counted, number, say, with_progress
+from app.client.plan import name_after, plan
+from app.errors import SpanweightError
+from app.formats import ReadOptions, read_file
+
+HINTS = {
+    "ambiguous_file": "Each parameter is a flag here, such as `--w 3` or `--header true`.",
+    "weight_out_of_range": "--session with a new name makes a session that fits the file.",
+}
+
+
+def load(server: Connection, options: argparse.Namespace) -> Json:
+    name = name_after(options.file) if options.session is None else options.session
+    flags = {key: value for key, value in vars(options).items() if value is not None}
+    reading = {key: flags[key] for key in ReadOptions.model_fields if key in flags}
+    read_options = _checked(reading)
+    data = _read(options.file)
+    query = reading | ({"duplicates": options.duplicates} if options.duplicates else {})
+    try:
+        if is_new := not _exists(server, name):
+            _create(server, name, data, read_options, options)
+        else:
+            say(f"Adding to the session {name}.")
+            if options.algorithm or options.epsilon is not None:
+                say("It keeps its own settings: --algorithm and --epsilon are for new sessions.")
+        reply = _send(server, name, data, query, is_new)
+    except Failure as failure:
+        if failure.code in HINTS:
+            raise Failure(f"{failure} {HINTS[failure.code]}", failure.code) from None
+        raise
+    _summarize(reply)
+    return {"session": name, **reply}
+
+
+def _checked(reading: Json) -> ReadOptions:
+    try:
+        return ReadOptions(**reading)
+    except ValidationError as invalid:
+        fault = invalid.errors()[0]
+        raise Failure(f"--{str(fault['loc'][0]).replace('_', '-')}: {fault['msg']}.") from None
+
+
+def _read(file: str) -> bytes:
+    try:
+        return sys.stdin.buffer.read() if file == "-" else Path(file).read_bytes()
+    except OSError as error:
+        raise Failure(f"Cannot read {file}: {error.strerror}.") from None
+
+
+def _exists(server: Connection, name: str) -> bool:
+    try:
+        server.call("GET", at(name))
+    except Failure as failure:
+        if failure.code == "session_not_found":
+            return False
+        raise
+    return True
+
+
+def _create(
+    server: Connection, name: str, data: bytes, how: ReadOptions, options: argparse.Namespace
+) -> None:
+    say("Reading the file for its range of weights.")
+    try:
+        edges = read_file(data, how).edges
+    except SpanweightError as error:
+        raise Failure(error.detail, error.code) from None
+    config, reason = plan(edges, options.algorithm, options.duplicates == "sum")
+    if options.epsilon is not None:
+        config["epsilon"] = options.epsilon
+    made = server.call("POST", "/sessions", json={"name": name, **config})
+    about = made["algorithm"]
+    if reason:
+        about += f", because {reason}"
+    elif about != "exact":
+        about += f", epsilon {made['epsilon']}"
+        about += f", weights {number(made['w_min'])} to {number(made['W'])}"
+    say(f"Created the session {name}: {about}.")
+
+
+def _send(server: Connection, name: str, data: bytes, query: Json, is_new: bool) -> Json:
+    # With the length given, a server can refuse a file that is too large before it is sent.
+    headers = {"Content-Length": str(len(data)), "Content-Type": "application/octet-stream"}
+    try:
+        path = at(name, "/import")
+        return server.call("POST", path, params=query, headers=headers, content=with_progress(data))
+    except Failure as failure:
+        # An empty session left behind would impose its range on the next try.
+        if is_new and failure.code:
+            with suppress(Failure):
+                if server.call("GET", at(name))["version"] == 0:
+                    server.call("DELETE", at(name))
+                    say(f"Removed the session {name} again.")
+        raise
+
+
+def _summarize(reply: Json) -> None:
+    parts = [f"Loaded {counted(reply['rows'], 'row')}"]
+    if column := reply["read_as"].get("w"):
+        parts.append(f"weights from column {column['name'] or column['position']}")
+    if merged := reply["duplicates_merged"]:
+        parts.append(f"{counted(merged, 'duplicate')} merged")
+    if skipped := reply["self_loops_skipped"]:
+        parts.append(f"{counted(skipped, 'self-loop')} skipped")
+    for line in (", ".join(parts) + ".", *reply["read_as"]["notes"]):
+        say(line)

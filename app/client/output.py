@@ -1,0 +1,56 @@
+"""What the commands print: answers on standard output, all else on standard error."""
+
+import sys
+from collections.abc import Iterator
+
+from app.client.connection import Json
+
+CHUNK_BYTES = 2**20
+
+
+def printable(text: str) -> str:
+    """A file's text can reach a message, and must not drive the terminal."""
+    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
+
+
+def say(message: str) -> None:
+    print(printable(message), file=sys.stderr)
+
+
+def number(value: float) -> str:
+    return f"{value:.15g}"
+
+
+def counted(count: int, one: str, many: str | None = None) -> str:
+    return f"{count:,} {one if count == 1 else many or one + 's'}"
+
+
+def reading_line(reading: Json) -> str:
+    bounds = f"true weight {reading['lower']:.10g} to {reading['upper']:.10g}"
+    return (
+        f"weight {number(reading['weight'])} ({'exact' if reading['exact'] else bounds}), "
+        f"{counted(reading['vertices'], 'vertex', 'vertices')}, "
+        f"{counted(reading['edges'], 'edge')}, version {reading['version']}"
+    )
+
+
+def session_table(sessions: list[Json]) -> str:
+    rows = [("NAME", "ALGORITHM", "WEIGHT", "VERTICES", "EDGES")]
+    for session in sessions:
+        weight = ("" if session["exact"] else "~") + number(session["weight"])
+        sizes = f"{session['vertices']:,}", f"{session['edges']:,}"
+        rows.append((session["name"], session["algorithm"], weight, *sizes))
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    layout = "  ".join(f"{{:{side}{width}}}" for side, width in zip("<<>>>", widths, strict=True))
+    return "\n".join(layout.format(*row) for row in rows)
+
+
+def with_progress(data: bytes) -> Iterator[bytes]:
+    """The data in pieces. A terminal sees the share that has gone, and a log one line."""
+    size = f"{len(data) / 1e6:,.1f} MB" if len(data) >= 1e5 else counted(len(data), "byte")
+    live = sys.stderr.isatty()
+    for start in range(0, len(data), CHUNK_BYTES):
+        if live:
+            print(f"Sending {size}: {start / len(data):.0%}", end="\r", file=sys.stderr, flush=True)
+        yield data[start : start + CHUNK_BYTES]
+    say(f"Sent {size}; waiting for the server.")
