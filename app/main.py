@@ -9,7 +9,18 @@ from fastapi import FastAPI
 from fastapi_offline import FastAPIOffline
 
 from app import __version__
-from app.api import batch, edges, files, forests, live, probes, problems, readings, sessions
+from app.api import (
+    batch,
+    dashboard,
+    edges,
+    files,
+    forests,
+    live,
+    probes,
+    problems,
+    readings,
+    sessions,
+)
 from app.api.guard import Guard
 from app.sessions.registry import Registry
 from app.sessions.warm_up import warm_up
@@ -40,7 +51,7 @@ def create_app(settings: Settings | None = None) -> FastAPI:
     )
     app.state.registry = Registry()
     app.state.limits = settings or Settings()
-    for resource in (edges, batch, readings, forests, live, files, sessions, probes):
+    for resource in (edges, batch, readings, forests, live, files, sessions, probes, dashboard):
         # Not `include_router`, which matches each request a second time. The busiest come first.
         app.router.routes += resource.router.routes
     problems.install(app)

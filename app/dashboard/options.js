@@ -1,0 +1,35 @@
+// The parameters of an import. They come from the API's description, so none can be missed.
+
+import { call } from "./api.js";
+import { $, html, reporting } from "./dom.js";
+
+export const readOptions = () => [...new FormData($("read-form"))].filter(([, value]) => value !== "");
+
+/** What settled one file would misread the next. */
+export function resetOptions() {
+  $("read-form").reset();
+  $("read-form").onsubmit = (event) => event.preventDefault();
+  $("retry").hidden = true;
+  $("file-options").open = false;
+}
+
+function field({ name, description, schema }, named) {
+  const kinds = (schema.anyOf ?? [schema]).map((kind) => named[kind.$ref?.split("/").pop()] ?? kind);
+  const choices = kinds.flatMap((kind) => kind.enum ?? (kind.type === "boolean" ? [true, false] : []));
+  const options = choices.map((choice) => html("option", {}, String(choice)));
+  const control = choices.length
+    ? html("select", { name }, html("option", { value: "" }, "auto"), ...options)
+    : html("input", { name, placeholder: "auto", autocomplete: "off" });
+  return html("label", { title: description ?? "" }, name, control);
+}
+
+export function setUpOptions() {
+  resetOptions();
+  const build = reporting("problem", async () => {
+    const { paths, components } = await call("GET", "openapi.json");
+    const { parameters } = paths["/sessions/{name}/import"].post;
+    const wanted = parameters.filter((given) => given.in === "query" && given.name !== "if_version");
+    $("read-fields").replaceChildren(...wanted.map((given) => field(given, components.schemas)));
+  });
+  $("file-options").ontoggle = ({ target }) => target.open && !$("read-fields").children.length && build();
+}

@@ -1,0 +1,52 @@
+// The list of sessions and the form that adds to it. The address's fragment names the chosen one.
+
+import { call } from "./api.js";
+import { $, html, number, refill, reporting } from "./dom.js";
+
+let known = [];
+let listed = "";
+
+export const chosen = () => location.hash.slice(1) || null;
+
+export function choose(name) {
+  location.hash = name ?? "";
+}
+
+export async function listSessions() {
+  known = (await call("GET", "sessions", { background: true })).sessions;
+  render();
+}
+
+/** Keeps the chosen session's entry in step with its stream. */
+export function noteReading(name, { weight }) {
+  const entry = $("sessions").querySelector(`[data-key="${CSS.escape(name)}"] .quiet`);
+  if (entry) entry.textContent = number(weight, 6);
+}
+
+function render() {
+  const state = JSON.stringify([chosen(), known]);
+  if (state === listed) return;
+  listed = state;
+  const entries = known.map(({ name, weight }) => {
+    const link = { href: `#${name}`, "data-key": name, "aria-current": name === chosen() };
+    const figure = html("span", { class: "quiet" }, number(weight, 6));
+    return html("li", {}, html("a", link, html("span", {}, name), figure));
+  });
+  refill($("sessions"), known.length ? entries : [html("li", { class: "quiet" }, "None yet.")]);
+}
+
+export function setUpSessions() {
+  const form = $("create-form");
+  const fit = () => ($("estimator").disabled = form.elements.algorithm.value === "exact");
+  form.onchange = fit;
+  form.onsubmit = reporting("create-problem", async () => {
+    const { name, algorithm, ...numbers } = Object.fromEntries(new FormData(form));
+    const json = { name: name.trim(), algorithm };
+    for (const [field, text] of Object.entries(numbers)) json[field] = Number(text);
+    await call("POST", "sessions", { json });
+    form.elements.name.value = "";
+    $("create").open = false;
+    choose(json.name);
+  });
+  fit();
+}
