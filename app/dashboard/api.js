@@ -31,7 +31,11 @@ export async function request(method, path, { query, json, body, signal, backgro
   }
 }
 
-export const call = async (...given) => (await request(...given)).json();
+// As a number, a vertex past 2^53 would be rounded into another vertex.
+const keepIds = (field, value, context) =>
+  (field === "u" || field === "v") && typeof value === "number" ? (context?.source ?? value) : value;
+
+export const call = async (...given) => JSON.parse(await (await request(...given)).text(), keepIds);
 
 export const at = (name, route = "") => `sessions/${encodeURIComponent(name)}${route}`;
 

@@ -1,0 +1,155 @@
+"""The command line, run as users run it, against servers of our own."""
+
+import json
+import subprocess
+import sys
+import threading
+from http.server import BaseHTTPRequestHandler, HTTPServer
+from typing import get_args
+
+import pytest
+
+from app.cli import main
+from app.client.plan import name_after
+from app.formats import ReadOptions
+from app.sessions.updates import Duplicates
+from tests.servers import ROOT, clean_environment, free_port, running_server
+
+TRIANGLE = "from,to,km\na,b,2\nb,c,3\na,c,9\n"
+
+
+def start(url, *arguments, python=(), **environment):
+    return subprocess.Popen(
+        [sys.executable, *python, "-m", "app", *map(str, arguments)],
+        cwd=ROOT,
+        env=clean_environment(SPANWEIGHT_URL=url, **environment),
+        text=True,
+        **dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE),
+    )
+
+
+def run(url, *arguments, text="", **options):
+    process = start(url, *arguments, **options)
+    out, errors = process.communicate(text, timeout=120)
+    assert "Traceback" not in errors
+    return process.returncode, out, errors
+
+
+@pytest.fixture
+def load(server, client):
+    """Loads text into a session that does not exist yet."""
+    yield lambda text, *flags: run(server.url, "load", "-", "--session", "cli", *flags, text=text)
+    client.delete("/sessions/cli")
+
+
+def test_load_creates_a_session_that_fits_the_file(server, client, tmp_path):
+    (file := tmp_path / "Zürich map.csv").write_text(TRIANGLE)
+    status, out, errors = run(server.url, "load", file, python=["-X", "importtime"])
+    assert (status, out) == (0, "weight 5 (exact), 3 vertices, 3 edges, version 1\n")
+    assert "Zurich-map: deterministic, epsilon 0.1, weights 2 to 9" in errors
+    assert "numba" not in errors
+    assert run(server.url, "weight", "Zurich-map")[1] == out
+    assert "Zurich-map deterministic 5 3 3" in " ".join(run(server.url, "sessions")[1].split())
+    assert json.loads(run(server.url, "sessions", "--json")[1]) == client.get("/sessions").json()
+    client.delete("/sessions/Zurich-map")
+
+
+@pytest.mark.parametrize(
+    ("text", "flags", "weight", "reason"),
+    [
+        ("a,b,-2\nb,c,3\n", [], 1, "positive weights"),
+        ("a,b,1\nb,c,5000\n", [], 5001, "too far apart"),
+        ("a,b,2\nb,a,3\n", ["--duplicates", "sum"], 5, "sums"),
+    ],
+)
+def test_load_says_when_it_needs_exact(load, text, flags, weight, reason):
+    _, out, errors = load(text, "--json", *flags)
+    assert json.loads(out)["weight"] == weight
+    assert "exact, because" in errors
+    assert reason in errors
+
+
+def test_deletions_do_not_count_towards_the_range(load):
+    _, out, errors = load("+ a b 2\n+ b c 3\n- a b\n")
+    assert "weights 2 to 3" in errors
+    assert out.startswith("weight 3 ")
+
+
+def test_a_flag_settles_an_ambiguous_file(load):
+    text = "6,2,4,1289241912\n6,5,2,1289241941\n"
+    status, out, errors = load(text)
+    assert (status, out) == (1, "")
+    assert "Line 1" in errors
+    assert load(text, "--w", "3")[1].startswith("weight 6 ")
+
+
+def test_a_refused_file_leaves_no_session_and_spares_an_old_one(load, client):
+    assert load("a,b,2\nb,a,3\n", "--duplicates", "error")[0] == 1
+    assert client.get("/sessions/cli").status_code == 404
+    load(TRIANGLE)
+    status, _, errors = load("c,d,50\nd,e,2\n")
+    assert (status, "W = 50" in errors) == (1, True)
+    assert client.get("/sessions/cli").json()["weight"] == 5
+
+
+def test_watch_follows_a_session_until_it_is_deleted(server, client, session):
+    assert run(server.url, "watch", "--session", session.name, "--count", 1)[0] == 0
+    with start(server.url, "watch", session.name, "--json") as watch:
+        try:
+            assert json.loads(watch.stdout.readline())["weight"] == 0
+            session.put("/edges", json={"u": 1, "v": 2, "w": 7})
+            assert json.loads(watch.stdout.readline())["weight"] == 7
+        finally:
+            client.delete(f"/sessions/{session.name}")
+        assert "was deleted" in watch.stderr.read()
+    assert watch.returncode == 1
+
+
+def test_watch_takes_the_only_session_and_says_when_the_server_goes():
+    with running_server() as own:
+        run(own.url, "load", "-", text=TRIANGLE)
+        watch = start(own.url, "watch")
+        assert watch.stdout.readline().startswith("weight 5 ")
+    assert "went away" in watch.communicate(timeout=120)[1]
+    assert watch.returncode == 1
+
+
+def test_mistakes_get_plain_messages(server):
+    for arguments, words in [
+        (["sessions", "--url", f"127.0.0.1:{free_port()}"], "spanweight serve"),
+        (["sessions", "--url", "ftp://127.0.0.1"], "--url must"),
+        (["weight", "nobody"], "nobody"),
+        (["load", "no-such-file"], "Cannot read no-such-file"),
+        (["load", "-", "--header", "perhaps"], "--header"),
+    ]:
+        status, out, errors = run(server.url, *arguments)
+        assert (status, out, words in errors) == (1, "", True), errors
+
+
+def test_the_key_is_sent_as_a_bearer_token():
+    class Locked(BaseHTTPRequestHandler):
+        def do_GET(self):
+            self.send_response(200 if self.headers["Authorization"] == "Bearer open" else 401)
+            self.end_headers()
+            self.wfile.write(b'{"sessions": []}')
+
+    with HTTPServer(("127.0.0.1", 0), Locked) as locked:
+        threading.Thread(target=locked.serve_forever, daemon=True).start()
+        url = f"http://127.0.0.1:{locked.server_port}"
+        assert "needs an API key" in run(url, "sessions")[2]
+        assert "refused the API key" in run(url, "sessions", "--api-key", "shut")[2]
+        assert run(url, "sessions", SPANWEIGHT_API_KEY="open")[0] == 0
+        locked.shutdown()
+
+
+def test_help_lists_every_way_to_read_a_file(capsys):
+    with pytest.raises(SystemExit):
+        main(["load", "--help"])
+    shown = capsys.readouterr().out
+    assert all(f"--{name.replace('_', '-')} " in shown for name in ReadOptions.model_fields)
+    assert ",".join(get_args(Duplicates)) in shown
+
+
+@pytest.mark.parametrize(("file", "name"), [("a/b.csv.gz", "b"), ("地図.csv", "graph")])
+def test_a_session_is_named_after_its_file(file, name):
+    assert name_after(file) == name

@@ -1,0 +1,159 @@
+"""The dashboard, in the system's own Chromium. Playwright drives it and downloads nothing."""
+
+import re
+import shutil
+
+import pytest
+
+from tests.servers import ROOT
+
+FLAGS = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-sync"]
+MARKUP = "<img src=x onerror=alert(1)>"
+
+
+@pytest.fixture(scope="module")
+def playwright():
+    module = pytest.importorskip("playwright.sync_api", reason="Playwright is not installed")
+    module.expect.set_options(timeout=30_000)
+    return module
+
+
+@pytest.fixture(scope="module")
+def browser(playwright):
+    path = shutil.which("chromium") or shutil.which("chromium-browser")
+    if path is None:
+        pytest.skip("Chromium is not on the PATH")
+    with playwright.sync_playwright() as driver:
+        yield (chromium := driver.chromium.launch(executable_path=path, args=FLAGS))
+        chromium.close()
+
+
+@pytest.fixture
+def expect(playwright):
+    return playwright.expect
+
+
+@pytest.fixture
+def page(browser, server, client):
+    def names():
+        return {session["name"] for session in client.get("/sessions").json()["sessions"]}
+
+    before, faults = names(), []
+    page = browser.new_page(base_url=server.url)
+    page.on("pageerror", lambda error: faults.append(error))
+    page.on("console", lambda line: "Content Security" in line.text and faults.append(line.text))
+    page.goto("/")
+    yield page
+    page.close()
+    for name in names() - before:
+        client.delete(f"/sessions/{name}")
+    assert faults == []
+
+
+def upload(page, name, text):
+    page.set_input_files("#file", {"name": name, "mimeType": "text/csv", "buffer": text.encode()})
+
+
+def press(page, name):
+    page.get_by_role("button", name=name, exact=True).press("Enter")
+
+
+def test_only_the_assets_are_served_and_under_a_strict_policy(client):
+    assert "default-src 'none'" in client.get("/").headers["content-security-policy"]
+    assert client.get("/static/main.js").headers["content-type"].startswith("text/javascript")
+    assert client.get("/static/index.html").json()["code"] == "not_found"
+
+
+def test_create_upload_edit_audit_and_delete_by_keyboard(page, expect):
+    page.get_by_text("New session", exact=True).press("Enter")
+    page.keyboard.press("Tab")
+    page.keyboard.type("towns\n")
+    expect(page.locator("#weight")).to_have_text("0")
+    upload(page, "towns.csv", "from,to,km\na,b,2\nb,c,3\na,c,9\n")
+    expect(page.locator("#weight")).to_have_text("5")
+    expect(page.locator("#drawing .forest")).to_have_count(2)
+    expect(page.locator("#drawing .spare")).to_have_count(1)
+
+    line = page.locator("#chart .weight")
+    before = line.get_attribute("points")
+    page.get_by_label("From", exact=True).fill("c")
+    page.get_by_label("To", exact=True).fill(MARKUP)
+    page.get_by_label("Weight", exact=True).press_sequentially("4\n")
+    expect(page.locator("#weight")).to_have_text("9")
+    expect(line).not_to_have_attribute("points", before)
+    expect(page.get_by_role("cell", name=MARKUP, exact=True)).to_be_visible()
+    expect(page.locator("#drawing")).to_contain_text(MARKUP)
+    expect(page.locator("main img")).to_have_count(0)
+
+    page.get_by_label(re.compile("Remove (a to b|b to a)")).press("Enter")
+    expect(page.locator("#weight")).to_have_text("16")
+    press(page, "Audit")
+    expect(page.locator("#audit-result")).to_contain_text("the true weight is 16")
+    page.reload()
+    expect(page.locator("#chart")).to_have_attribute("aria-label", re.compile("4 readings"))
+    page.once("dialog", lambda dialog: dialog.accept())
+    press(page, "Delete")
+    expect(page.locator("#welcome")).to_be_visible()
+
+
+def test_a_dropped_file_needs_no_session_and_fits_a_phone(page, expect):
+    page.set_viewport_size({"width": 340, "height": 700})
+    drop = """text => {
+        const dataTransfer = new DataTransfer();
+        dataTransfer.items.add(new File([text], "my roads.csv"));
+        document.body.dispatchEvent(new DragEvent("drop", {dataTransfer, bubbles: true}));
+    }"""
+    page.evaluate(drop, (ROOT / "examples/roads.csv").read_text())
+    expect(page.locator("#name")).to_have_text("my-roads")
+    expect(page.locator("#drawing .forest")).to_have_count(9)
+    assert page.evaluate("() => document.documentElement.scrollWidth") <= 340
+
+
+def test_a_file_out_of_range_is_one_click_from_an_answer(page, expect, session):
+    page.goto(f"/#{session.name}")
+    upload(page, "heavy.csv", "a,b,500\nb,c,2\n")
+    expect(page.locator("#file-problem")).to_contain_text("W = 500")
+    press(page, "Load into a new exact session")
+    expect(page.locator("#weight")).to_have_text("502")
+
+
+def test_a_parameter_settles_an_ambiguous_file(page, expect):
+    upload(page, "trust.csv", "6,2,4,1289241912\n6,5,2,1289241941\n")
+    expect(page.locator("#file-problem")).to_contain_text("Line 1")
+    page.locator("#read-form [name=w]").fill("3")
+    press(page, "Try again")
+    expect(page.locator("#weight")).to_have_text("6")
+    expect(page.locator("#name")).to_have_text("trust")
+
+
+def test_a_huge_id_keeps_its_digits(page, expect, session):
+    session.put("/edges", json={"u": 2**53 + 1, "v": "a", "w": 3})
+    page.goto(f"/#{session.name}")
+    page.get_by_label(re.compile(f"Remove .*{2**53 + 1}")).click()
+    expect(page.locator("#edges")).to_have_text("0")
+
+
+def test_the_demo_streams_a_network(page, expect):
+    press(page, "Run the demo")
+    expect(page.locator("#vertices")).to_have_text("84")
+    expect(page.locator("#weight")).to_contain_text("≈")
+    press(page, "Stop the demo")
+    expect(page.locator("#demo")).to_have_text("Run the demo")
+
+
+def test_a_401_asks_for_the_key_and_every_request_then_carries_it(page, expect, session):
+    def lock(route):
+        if route.request.headers.get("authorization") == "Bearer open":
+            route.continue_()
+        else:
+            route.fulfill(status=401, json={"detail": "A key is needed."})
+
+    page.goto("about:blank")
+    page.route(re.compile(r"\d/sessions"), lock)
+    page.goto(f"/#{session.name}")
+    page.locator("#key").fill("shut")
+    page.keyboard.press("Enter")
+    expect(page.locator("#key-problem")).to_contain_text("refused")
+    page.locator("#key").fill("open")
+    page.keyboard.press("Enter")
+    expect(page.locator("#link")).to_have_text("live")
