@@ -47,7 +47,8 @@ def choose_columns(row: list[str], header: bool, options: ReadOptions, line: int
             line,
             f"it is unclear which of the {len(row)} columns of {shown(', '.join(row))} to use. "
             f"Pass {asked} with a name or a position from 1"
-            + ("; weighted=false gives every edge weight 1." if "w" in missing else "."),
+            + ("; weighted=false gives every edge weight 1." if "w" in missing else ".")
+            + (" For an adjacency matrix, pass format=matrix." if len(missing) == 3 else ""),
         )
     chosen.update(zip(missing, free, strict=False))
     return Choice(chosen["u"], chosen["v"], chosen.get("w"))

@@ -21,6 +21,7 @@ _MARKS = {
 }
 _ARCHIVES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\xfd7zXZ", b"\x28\xb5\x2f\xfd", b"BZh91AY")
 _DECLARED = re.compile(rb"""<\?xml[^>]*encoding=["']([\w.-]+)""")
+_WORD = re.compile(rb"[A-Za-z]{0,12}[\x80-\xff][\x40-\xff]{0,60}")
 _CODE_PAGES = [f"cp{page}" for page in (*range(1250, 1258), 874, 932, 936, 949, 950)]
 # Python counts these as text encodings, but no file is saved in one, and some take quadratic time.
 _NOT_CHARSETS = {"idna", "punycode", "unicode-escape", "raw-unicode-escape", "undefined", "utf-7"}
@@ -98,12 +99,12 @@ def _is_utf8(data: bytes) -> bool:
 def _guess(data: bytes) -> str:
     from charset_normalizer import from_bytes
 
-    runs = list(islice(re.finditer(rb"[\x80-\xff][^\r\n,;\t]{0,200}", data), 500))
+    runs = list(islice(re.finditer(rb"[\x80-\xff]{1,60}", data), 2000))
     broken = [run for run in runs if not _is_utf8(run[0])]
-    # Mostly UTF-8 means damage or joined files, where a code page would split vertices in two.
+    # Partly UTF-8 means damage or joined files, where a code page would split vertices in two.
     if len(broken) > 0.75 * len(runs):
-        words = (data[max(run.start() - 12, 0) : run.end()] for run in runs)
-        sample = b" ".join(re.split(rb"[\r\n,;\t]", word)[-1] for word in words)
+        words = _WORD.finditer(data, max(runs[0].start() - 12, 0), runs[-1].end() + 12)
+        sample = b" ".join(word[0] for word in islice(words, 500))
         # A few short names fit many pages equally well, and then the commonest is likeliest.
         if _looks_western(sample):
             return "cp1252"

@@ -1,6 +1,7 @@
 """Reads node-link JSON, plain JSON lists of edges, and JSON Lines."""
 
 import json
+import re
 from typing import Any
 
 import numpy as np
@@ -46,7 +47,9 @@ def _check_depth(data: bytes, most: int) -> None:
 
 
 def _is_one_edge_a_line(data: bytes) -> bool:
-    top = data.lstrip()[: 1 << 16].splitlines()[0]
+    top = re.split(rb"[\r\n]", data.lstrip(), maxsplit=1)[0]
+    if re.search(rb'"(nodes|edges|links)": ?\[', top[:4096]):
+        return False  # spares a document on one line from being parsed twice
     try:
         value = _load(top, 1)
     except InvalidFile:

@@ -7,6 +7,7 @@ import numpy as np
 from app.formats.arrow import Strings, matches, pa, pc
 from app.formats.models import Delimiter, ParsedFile, ReadAs, ReadOptions, lines_of
 from app.formats.names import named_for
+from app.formats.oddities import folded
 from app.formats.refusals import invalid
 from app.formats.table import Table
 from app.formats.values import build_edges
@@ -22,12 +23,18 @@ class Square(NamedTuple):
 
 
 def find_square(table: Table) -> Square | None:
+    if len(table.columns) == len(table) + 1 and not any(table.columns[-1].to_pylist()):
+        table = Table(table.columns[:-1], table.numbers)  # trailing delimiters
     top, width = table.row(0), len(table.columns)
-    if len(table) == width and top[1:] == table.columns[0][1:].to_pylist():
-        # A symmetric matrix's top row equals its side too, but its corner is on the diagonal.
-        worded = not all(map(_is_entry, top[1:]))
-        if worded or (top[0] == "" and all(top[1:]) and _is_numbering(top[1:])):
-            return Square(Table(table.columns[1:], table.numbers).below_first(), top[1:])
+    # A symmetric matrix's top row equals its side too, but its corner is on the diagonal.
+    worded = not all(map(_is_entry, top[1:]))
+    if len(table) == width and (worded or (top[0] == "" and _is_numbering(top[1:]))):
+        side = table.columns[0][1:].to_pylist()
+        key = str if set(side) == set(top[1:]) else folded
+        below = dict(zip(map(key, top[1:]), table.columns[1:], strict=True))
+        if sorted(map(key, side)) != sorted(below):
+            return None
+        return Square(Table([below[key(name)] for name in side], table.numbers).below_first(), side)
     if len(table) == width + 1 and not any(map(_is_entry, top)):
         return Square(table.below_first(), top)
     return Square(table, None) if len(table) == width else None
@@ -45,10 +52,10 @@ def is_plainly_a_matrix(square: Square) -> bool:
 
 
 def read_matrix(table: Table, delimiter: Delimiter, options: ReadOptions) -> ParsedFile:
-    if (square := find_square(table)) is None:
+    if (square := find_square(table)) is None or not square.cells.columns:
         raise invalid(
             table.line_of(0),
-            f"a matrix must be square, with the same labels, if any, on top and at the side. "
+            "a matrix must be square, with the same labels, if any, on top and at the side. "
             f"This has {len(table)} rows of {len(table.columns)} cells.",
         )
     size, numbers = len(square.cells), square.cells.numbers

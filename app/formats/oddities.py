@@ -1,6 +1,8 @@
 """Notes on labels that are valid, and kept as text, but look like a spreadsheet's doing."""
 
-from app.formats.arrow import Strings, first, matches
+import unicodedata
+
+from app.formats.arrow import Strings, first, matches, pc
 from app.formats.refusals import shown
 
 # What such labels look like, and what a user should know about them.
@@ -22,4 +24,22 @@ def label_notes(distinct: Strings) -> list[str]:
         f"The label {shown(distinct[index].as_py())} {remark}."
         for pattern, remark in _ODDITIES
         if (index := first(matches(distinct, pattern))) is not None
-    ]
+    ] + _lookalikes(distinct)
+
+
+def folded(label: str) -> str:
+    return unicodedata.normalize("NFKC", label).casefold()
+
+
+def _lookalikes(distinct: Strings) -> list[str]:
+    """Labels that differ only in case, padding or Unicode form were probably meant as one."""
+    plain = not pc.string_is_ascii(distinct).false_count
+    keys = distinct if plain else pc.utf8_normalize(distinct, "NFKC")
+    keys = pc.utf8_lower(pc.utf8_trim_whitespace(keys))
+    if keys.equals(distinct):
+        return []
+    values, counts = keys.value_counts().flatten()
+    if (index := first(pc.greater(counts, 1))) is None:
+        return []
+    one, other = distinct.filter(pc.equal(keys, values[index]))[:2].to_pylist()
+    return [f"The labels {shown(one)} and {shown(other)} look alike, but are two vertices."]

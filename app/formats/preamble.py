@@ -9,6 +9,7 @@ from app.formats.refusals import invalid, shown
 _DEPTH = 12
 _COUNT = re.compile(r"[0-9]{1,18}")
 _NUMERIC = re.compile(r"[-+]?[0-9.,]+([eE][-+]?[0-9]+)?")
+_WORDS = re.compile(r"[^\W\d]+ [^\W\d][^,;\t]*")
 
 
 def without_preamble(rows: Lines, titled: bool) -> tuple[Lines, list[str]]:
@@ -57,6 +58,8 @@ def _is_header(text: str) -> bool:
 
 def _title(top: list[str]) -> int:
     """How many lines stand above a header without having the shape of its rows."""
+    if len(top) > 1 and re.fullmatch(r'"?sep=.?"?', top[0]):  # Excel's hint
+        return 1 + _title(top[1:])
     for index, text in enumerate(top):
         signs = _signs(text)
         names = _filled(text, signs)
@@ -71,7 +74,10 @@ def _title(top: list[str]) -> int:
             continue
         if any(map(_NUMERIC.fullmatch, names)):
             if familiar or index:
-                return 0
+                # Above a headerless table, only words with no other cell beside them are a title.
+                lone = (_filled(line, signs) for line in top[:index])
+                titled = all(len(row) == 1 and _WORDS.fullmatch(row[0]) for row in lone)
+                return index if titled and signs != " " else 0
             continue
         above = [_filled(line, signs) for line in top[:index]]
         if familiar:

@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 
 from app.errors import InvalidFile
-from app.formats.arrow import first, matches
+from app.formats.arrow import first, matches, pc
 from app.formats.counted import read_dimacs, read_matrix_market
 from app.formats.decode import decode
 from app.formats.delimited import read_delimited
@@ -19,6 +19,8 @@ from app.limits import Limits
 _XML = re.compile(rb"\s*<(\?xml|!|(\w+:)?graphml|gexf)")
 _JSON = re.compile(rb'\s*(\{\s*["}]|\[\s*[\[\]{"]|\[[^\[\]\n]*,[^\[\]\n]*\][ \t]*(\r|\n|$))')
 _UPDATE = r"^\t*[+-]([ \t]*[,;][ \t]*|[ \t]+)[^\s,;]"
+# How NetworkX's `write_edgelist` ends a row.
+_NETWORKX = r" \{(?:'weight': ([^\s,}]+))?\}$"
 _LINE_READERS = {
     "matrix_market": read_matrix_market,
     "dimacs": read_dimacs,
@@ -42,6 +44,8 @@ def _read(data: bytes, options: ReadOptions, limits: Limits) -> ParsedFile:
         return read_json(data, options, limits.max_json_depth)
     lines = read_lines(data, options.skip or 0)
     format = _recognise(lines) if detect else format
+    if detect and matches(lines.text[:200], _NETWORKX).true_count:
+        lines = Lines(pc.replace_substring_regex(lines.text, _NETWORKX, r" \1"), lines.numbers)
     if format not in _LINE_READERS:
         return read_delimited(join_quoted(data, options.skip or 0) or lines, options)
     if (options.u, options.v, options.w) != (None, None, None):

@@ -56,3 +56,42 @@ def test_a_file_outside_the_range_is_told_the_range_that_fits(session):
     problem = refused(reply, 422, "weight_out_of_range")
     assert problem["fits"] == {"w_min": 0.25, "W": 400}
     assert "w_min = 0.25 and W = 400" in problem["detail"]
+
+
+@pytest.mark.parametrize(
+    ("names", "params", "weight"),
+    [
+        (["flights-airport.csv"], {}, 52958),
+        (["mediumEWG.txt"], {}, 10.46351),
+        (["rome99.gr"], {}, 1186386),
+        (["rome99-dedup.gr"], {}, 1215457),
+        (["rome99-dedup.gr", "rome99.mp"], {}, 1189497),
+        (["soc-sign-bitcoinotc.csv"], {"w": 3}, -6190),
+        (["asoiaf-all-edges.csv"], {}, 2828),
+        (["USAir97.mtx"], {}, 6.1165),
+        (["p107_network.txt"], {}, 2153),
+    ],
+)
+def test_real_graphs(new_session, data, names, params, weight):
+    session = new_session(algorithm="exact", W=None)
+    for name in names:
+        reply = accepted(session.post("/import", content=(data / name).read_bytes(), params=params))
+    assert reply["weight"] == pytest.approx(weight, rel=1e-12)
+
+
+def test_a_stream_is_applied_in_order(session):
+    reply = accepted(session.post("/import", content="+ a b 5\n+ b c 2\n- b a\n+ a b 7\n"))
+    assert (reply["rows"], reply["version"], reply["read_as"]["format"]) == (4, 1, "updates")
+    assert all_edges(session) == {("a", "b"): 7, ("b", "c"): 2}
+
+
+@pytest.mark.parametrize(
+    ("update", "status", "code"),
+    [("+ 2 1 4", 409, "edge_exists"), ("- 1 9", 404, "edge_not_found")],
+)
+def test_a_stream_is_all_or_nothing(session, update, status, code):
+    accepted(put(session, 1, 2, 3))
+    before = everything(session)
+    problem = refused(session.post("/import", content=f"+ 5 6 1\n\n{update}\n"), status, code)
+    assert problem["line"] == 3
+    assert everything(session) == before

@@ -33,6 +33,21 @@ ROOT = Path(__file__).parents[2]
         '"a" , "b", 1.5\nb, "c" ,2\n',
         '"a"  "b" 1.5\n b "c" 2\n',
         "# roads, 2020\n\na,b,1.5\n,,\n% more\nb,c,2\n \n",
+        "a;b;1,5\nb;c;2\n",
+        "a\tb\t1,5\nb\tc\t2\n",
+        "a|b|1.5\nb|c|2\n",
+        'a,b,"1,5"\nb,c,2\n',
+        "sep=;\na;b;1.5\nb;c;2\n",
+        "Our road network\nfrom to cost\na b 1.5\nb c 2\n",
+        "Roads,,\n,,\ncity1,city2,km\na,b,1.5\nb,c,2\n",
+        "3 2\na b 1.5\nb c 2\n",
+        "3\na b 1.5\nb c 2\n",
+        "a b {'weight': 1.5}\nb c {'weight': 2}\n",
+        ",C,B,A,\na,0,1.5,0,\nb,2,0,1.5,\nc,0,2,0,\n",
+        '[["a", "b", 1.5], ["b", "c", {"weight": 2}]]',
+        '{"links": [{"from": "a", "to": "b", "km": 1.5}, {"from": "b", "to": "c", "km": 2}]}',
+        '<graphml><key id="k" attr.name="cost"><default>2</default></key><graph><edge source="a" '
+        'target="b"><data key="k">1.5</data></edge><edge source="b" target="c"/></graph></graphml>',
         "a,b,1.5,,\nb,c,2,,\n",
     ],
 )
@@ -59,7 +74,7 @@ def test_labels_survive(label: Label, other: Label) -> None:
 
 @pytest.mark.parametrize("label", ["1.0", "1E+00", "1,000", "１", "NaN", "n/a", "-"])
 def test_labels_that_a_spreadsheet_may_have_mangled_are_noted(label: str) -> None:
-    (note,) = parse(f'u,v,w\n1,2,3\n2,"{label}",4\n').read_as.notes
+    (note,) = parse(f'u,v,w\n5,2,3\n2,"{label}",4\n').read_as.notes
     assert repr(label) in note
 
 

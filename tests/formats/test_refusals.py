@@ -9,7 +9,8 @@ from tests.formats.reading import parse, rows
 
 
 @pytest.mark.parametrize(
-    "weight", ["", "NaN", "inf", "-Infinity", "1e999", "null", "true", "0x10", "1_0", '"1,5,"', "3m"]
+    "weight",
+    ["", "NaN", "inf", "-Infinity", "1e999", "null", "true", "0x10", "1_0", '"1,5,"', "3m"],
 )
 def test_bad_weights(weight: str) -> None:
     with pytest.raises(InvalidFile, match=r"Line 3: the weight .* w="):
