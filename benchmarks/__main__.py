@@ -9,6 +9,7 @@ from benchmarks import memory, requests, service, speed
 from benchmarks.workloads import WORKLOADS
 
 SUITES: dict[str, Callable[[argparse.Namespace], None]] = {
+    "headline": lambda _: speed.run_headline(),
     "speed": lambda options: speed.run(
         options.algorithms, options.workloads, options.sizes, options.plots
     ),

@@ -78,6 +78,27 @@ def run(
     plots.draw(points, folder / "speed.png")
 
 
+def run_headline() -> None:
+    """Without a clock around each update, and in rounds, since one run of either side is noisy."""
+
+    def ratio(algorithm: str, workload: Workload) -> float:
+        rows, update = as_tuples(workload.updates), loaded(algorithm, workload).update
+        scipy, started = baselines.scipy_seconds(workload), time.perf_counter()
+        for u, v, w in rows:
+            update(u, v, w)
+        return scipy * len(rows) / (time.perf_counter() - started)
+
+    def rows() -> Iterator[list[object]]:
+        for name in ("random", "grid"):
+            workload = workloads.make(name, 10**5)
+            for algorithm in ("deterministic", "exact"):
+                ratios = sorted(ratio(algorithm, workload) for _ in range(5))
+                yield [name, algorithm, ratios[2], ratios[0], ratios[-1]]
+
+    columns = ["workload", "algorithm", "median", "lowest", "highest"]
+    report.table("Times faster than SciPy at n = 100,000, over five rounds", columns, rows())
+
+
 def run_wide(algorithms: Sequence[str]) -> None:
     def rows() -> Iterator[list[object]]:
         for n, w_max in ((10**6, 1000), (10**5, 10**9)):

@@ -1,8 +1,8 @@
 """The Python side that all algorithms share: budgets, growth and the choice to start afresh."""
 
-import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from math import isnan
 from typing import Any, Generic, NamedTuple, TypeVar
 
 import numpy as np
@@ -59,12 +59,12 @@ class Driver(ABC, Generic[S]):
     def _searches(self) -> tuple[Search, ...]: ...
 
     def update(self, u: int, v: int, w: float) -> float:
-        while math.isnan(weight := self._update(self._handle, u, v, w, UNLIMITED)):
+        while isnan(weight := self._update(self._handle, u, v, w, UNLIMITED)):
             self._make_room(max(u, v))
         return weight
 
     def try_update(self, u: int, v: int, w: float) -> bool:
-        return not math.isnan(self._update(self._handle, u, v, w, QUICK_STEPS))
+        return not isnan(self._update(self._handle, u, v, w, QUICK_STEPS))
 
     def apply(self, u: Ints, v: Ints, w: Floats) -> None:
         # Update one by one until that has cost as much as a rebuild; then rebuild.

@@ -13,7 +13,7 @@ from app.graph.arrays import NONE, Ints, Record, Records, grown, new_record, rec
 from app.graph.edge_table import EdgeTable
 from app.graph.jit import entry, inline, kernel, wide
 from app.graph.order import before, edge_of, tie_of
-from app.graph.prefetch import prefetch
+from app.graph.prefetch import AHEAD, prefetch
 
 FAN = 8
 SIZE_CLASSES = 60
@@ -74,6 +74,13 @@ def _lay_out(degree: Ints, blocks: Records, size_class: NDArray[np.uint8]) -> in
 @entry
 def _fill(adjacency: Adjacency, table: EdgeTable, sign: float) -> None:
     for edge in range(table.head.used):
+        far = table.rows[min(edge + 2 * AHEAD, table.head.used - 1)]
+        prefetch(adjacency.blocks, far.u)
+        prefetch(adjacency.blocks, far.v)
+        near = table.rows[min(edge + AHEAD, table.head.used - 1)]
+        if near.u != NONE:
+            expect(adjacency, near.u)
+            expect(adjacency, near.v)
         row = table.rows[edge]
         if row.u != NONE:
             _append(adjacency, row.u, sign * row.w, tie_of(edge), row.v)

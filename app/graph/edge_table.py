@@ -9,7 +9,7 @@ import numpy as np
 from app.graph.arrays import NONE, Ints, Record, Records, grown, new_record, record_type
 from app.graph.jit import entry, inline, wide
 from app.graph.order import mix
-from app.graph.prefetch import prefetch
+from app.graph.prefetch import AHEAD, prefetch
 
 # The weight of an edge that is not there. As an update's weight it means "delete".
 ABSENT = math.nan
@@ -80,6 +80,14 @@ def expect(table: EdgeTable, u: int, v: int) -> None:
     prefetch(table.buckets, _home(table, u, v))
     prefetch(table.degree, u)
     prefetch(table.degree, v)
+
+
+@inline
+def expect_soon(table: EdgeTable, u: Ints, v: Ints, i: int) -> None:
+    """In a loop over pairs that is now at i, start fetching for those a little further on."""
+    far, near = min(i + 2 * AHEAD, len(u) - 1), min(i + AHEAD, len(u) - 1)
+    expect(table, u[far], v[far])
+    prefetch(table.rows, table.buckets[_home(table, u[near], v[near])])
 
 
 @inline

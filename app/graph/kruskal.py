@@ -8,7 +8,7 @@ from app.graph.edge_table import EdgeTable
 from app.graph.graph import Graph
 from app.graph.jit import entry
 from app.graph.order import TIE_BITS, TIE_MASK, edge_of, tie_of
-from app.graph.prefetch import prefetch
+from app.graph.prefetch import AHEAD, prefetch
 from app.graph.union_find import new_sets, root_of, unite
 
 
@@ -28,6 +28,9 @@ def spanning_forest(graph: Graph, sign: float = 1.0) -> Ints:
 def _pack(order: NDArray[np.int64], weights: Floats, edges: Ints) -> None:
     rank, previous = 0, -np.inf
     for i in range(len(order)):
+        soon = order[min(i + AHEAD, len(order) - 1)]
+        prefetch(weights, soon)
+        prefetch(edges, soon)
         rank += weights[order[i]] != previous
         previous = weights[order[i]]
         order[i] = (rank << TIE_BITS) | tie_of(edges[order[i]])
@@ -37,7 +40,7 @@ def _pack(order: NDArray[np.int64], weights: Floats, edges: Ints) -> None:
 def _select(table: EdgeTable, keys: NDArray[np.int64], sets: Ints, forest: Ints) -> int:
     count = 0
     for i in range(len(keys)):
-        prefetch(table.rows, edge_of(keys[min(i + 16, len(keys) - 1)] & TIE_MASK))
+        prefetch(table.rows, edge_of(keys[min(i + AHEAD, len(keys) - 1)] & TIE_MASK))
         edge = edge_of(keys[i] & TIE_MASK)
         a, b = root_of(sets, table.rows[edge].u), root_of(sets, table.rows[edge].v)
         if a != b:

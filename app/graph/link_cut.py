@@ -66,8 +66,7 @@ def hang(nodes: Records, x: int, parent: int, w: float, tie: int) -> None:
 
 @kernel
 def link(nodes: Records, u: int, v: int, w: float, tie: int) -> None:
-    """Needs u and v in different trees."""
-    access(nodes, v)
+    """Needs u and v in different trees. The amortized bound needs v near its root."""
     _evert(nodes, u)
     hang(nodes, u, v, w, tie)
 

@@ -37,10 +37,15 @@ def heaviest(nodes: Records, u: int, v: int, depth_u: int, depth_v: int) -> Leve
             at_u, from_u = _climb(nodes, at_u, from_u)
         if depth <= depth_v:
             at_v, from_v = _climb(nodes, at_v, from_v)
-    for end, depth in ((u, depth_u), (v, depth_v)):
-        if depth > SHALLOW:
-            access(nodes, end)
+    lift(nodes, u, depth_u)
+    lift(nodes, v, depth_v)
     return later(from_u[0], from_v[0]) if at_u == at_v else (-math.inf, wide(NONE))
+
+
+@inline
+def lift(nodes: Records, x: int, depth: int) -> None:
+    if depth > SHALLOW:
+        access(nodes, x)
 
 
 # The heaviest edges from where a walk began: to the node that it is at, and to the left and right

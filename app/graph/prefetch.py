@@ -7,6 +7,9 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
+# How many rows early a loop asks for what it will need.
+AHEAD = 12
+
 
 def _prefetch(typing_context: Any, array: Any, index: Any) -> Any:
     """prefetch(array, index). A prefetch never faults, so any index is safe."""

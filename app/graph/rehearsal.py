@@ -88,6 +88,7 @@ def _merge(
     duplicate: NDArray[np.bool_],
 ) -> None:
     for i in range(len(w)):
+        edge_table.expect_soon(scratch, u, v, i)
         if u[i] == v[i]:
             continue
         pair = edge_table.find(scratch, u[i], v[i])

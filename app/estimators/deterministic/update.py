@@ -91,12 +91,12 @@ def _account(state: State, u: int, v: int, level: Level, sign: float, budget: in
     elif sign > 0:
         union = earlier(earlier(at_u, at_v), _level_of_nth(near, far, near.head.most))
         _add_worth(state, sign, level[0], union[0], at_u[0], at_v[0])
-        _set_large_at(state, near, union)
-        _set_large_at(state, far, union)
+        _set_large_at(state, near, at_u, union)
+        _set_large_at(state, far, at_v, union)
     else:
         _add_worth(state, sign, level[0], at_u[0], near.head.w, far.head.w)
-        _set_large_at(state, near, (near.head.w, near.head.tie))
-        _set_large_at(state, far, (far.head.w, far.head.tie))
+        _set_large_at(state, near, at_u, (near.head.w, near.head.tie))
+        _set_large_at(state, far, at_v, (far.head.w, far.head.tie))
     return DONE
 
 
@@ -129,6 +129,8 @@ def _grow_both(
         if outcome == DRAINED:
             target = rise(search)
             expect(adjacency, target)
+            for runner_up in (1, 2):
+                prefetch(large_at, search.frontier[runner_up].target)
             if search.marks[target] != head.mark:
                 # Every lower level of both sides is complete, so a target that was large below
                 # this level does not owe that to the edge in question.
@@ -173,10 +175,10 @@ def _add_worth(state: State, sign: float, w: float, union: float, a: float, b: f
 
 
 @inline
-def _set_large_at(state: State, search: Search, level: Level) -> None:
+def _set_large_at(state: State, search: Search, old: Level, level: Level) -> None:
     """The search's root is now large at `level`; a vertex that joins it later is so on joining."""
     change = 0
-    for i in range(search.head.count):
+    for i in range(search.head.count if level != old else 0):
         visit = search.visited[i]
         large_at = state.large_at[visit.vertex]
         change += int(large_at.w == math.inf) - int(level[0] == math.inf)

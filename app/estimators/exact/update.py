@@ -8,7 +8,7 @@ from app.graph.arrays import NONE
 from app.graph.exact_sum import add
 from app.graph.jit import DONE, NO_ROOM, OVER_BUDGET, inline, kernel, wide
 from app.graph.order import before, edge_of, tie_of
-from app.graph.path_maximum import depths, heaviest
+from app.graph.path_maximum import depths, heaviest, lift
 from app.graph.prefetch import prefetch
 from app.graph.search import CRAMPED, DRAINED, flood, reach, reset, rise, unmark
 
@@ -41,7 +41,7 @@ def update(state: State, u: int, v: int, w: float, budget: int) -> int:
                 status, replacement = _find_replacement(state, edge, budget)
             if status != DONE:
                 return status
-            if not (_is_near(state, edge, budget) and _is_near(state, replacement, budget)):
+            if not (_bring_near(state, edge, budget) and _bring_near(state, replacement, budget)):
                 return OVER_BUDGET
             _leave_forest(state, edge)
             if replacement != NONE:
@@ -64,7 +64,7 @@ def _insert(state: State, u: int, v: int, w: float, budget: int) -> int:
         if top_tie != NONE:
             joins = before(level, tie_of(edge_table.next_edge(table)), top_w, top_tie)
             displaced = edge_of(top_tie) if joins else NONE
-    if not _is_near(state, displaced, budget):
+    if not _bring_near(state, displaced, budget):
         return OVER_BUDGET
     edge = edge_table.insert(table, u, v, w)
     adjacency.link(state.adjacency, edge, u, v, level)
@@ -107,13 +107,17 @@ def _find_replacement(state: State, edge: int, budget: int) -> tuple[int, int]:
 
 
 @inline
-def _is_near(state: State, edge: int, budget: int) -> bool:
-    """Whether the tree can reach the edge's ends within the budget. Splaying is only amortized."""
+def _bring_near(state: State, edge: int, budget: int) -> bool:
+    """Bring the edge's ends near their roots, if the budget allows: splaying is only amortized."""
     if edge == NONE:
         return True
     row = state.table.rows[edge]
     depth_u, depth_v = depths(state.nodes, wide(row.u), wide(row.v), budget // ROTATION)
-    return depth_u + depth_v < budget // ROTATION
+    if depth_u + depth_v >= budget // ROTATION:
+        return False
+    lift(state.nodes, wide(row.u), depth_u)
+    lift(state.nodes, wide(row.v), depth_v)
+    return True
 
 
 @inline
