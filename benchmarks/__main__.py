@@ -5,7 +5,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from app.estimators import ALGORITHMS
-from benchmarks import memory, requests, service, speed
+from benchmarks import files, memory, requests, service, speed
 from benchmarks.workloads import WORKLOADS
 
 SUITES: dict[str, Callable[[argparse.Namespace], None]] = {
@@ -15,6 +15,7 @@ SUITES: dict[str, Callable[[argparse.Namespace], None]] = {
     ),
     "wide": lambda options: speed.run_wide(options.algorithms),
     "http": lambda options: requests.run(options.algorithms),
+    "files": lambda _: files.run(),
     "memory": lambda options: memory.run(options.algorithms),
     "start": lambda _: service.run(),
 }
