@@ -6,7 +6,7 @@ RUN python3 -m venv /opt/spanweight
 WORKDIR /src
 COPY pyproject.toml README.md ./
 COPY app app
-RUN /opt/spanweight/bin/pip install --no-cache-dir --disable-pip-version-check .
+RUN /opt/spanweight/bin/pip install --no-cache-dir --disable-pip-version-check ".[postgres]"
 
 FROM ${BASE_IMAGE}
 COPY --from=build /opt/spanweight /opt/spanweight
@@ -16,7 +16,7 @@ ENV PATH=/opt/spanweight/bin:$PATH \
     SPANWEIGHT_CACHE_DIR=/var/cache/spanweight \
     SPANWEIGHT_HOST=0.0.0.0 \
     SPANWEIGHT_PORT=8000
-RUN install -d -o 10001 -g 10001 "$SPANWEIGHT_CACHE_DIR"
+RUN install -d -o 10001 -g 10001 "$SPANWEIGHT_CACHE_DIR" /data
 # Numeric, so that an orchestrator can tell that it is not root.
 USER 10001:10001
 RUN spanweight compile

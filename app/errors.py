@@ -25,6 +25,24 @@ class MalformedBody(SpanweightError):
     status, code = 400, "malformed_body"
 
 
+class Unauthorized(SpanweightError):
+    """The API key is missing or wrong."""
+
+    status, code = 401, "unauthorized"
+
+
+class ReadOnlyKey(SpanweightError):
+    """A write came with the read-only key."""
+
+    status, code = 403, "read_only_key"
+
+
+class ForeignHost(SpanweightError):
+    """A loopback server without a key was addressed by another name."""
+
+    status, code = 403, "foreign_host"
+
+
 class CrossSiteRequest(SpanweightError):
     """A write came from a page on another site."""
 
@@ -35,6 +53,10 @@ class SessionNotFound(SpanweightError):
     """No session has this name."""
 
     status, code = 404, "session_not_found"
+
+
+class SessionGone(SessionNotFound):
+    """The session was deleted under this request. Its name may already be another's."""
 
 
 class EdgeNotFound(SpanweightError):
@@ -71,6 +93,12 @@ class VertexCountExceeded(SpanweightError):
     """The update would bring more vertices than `vertex_count`."""
 
     status, code = 409, "vertex_count_exceeded"
+
+
+class CapacityExceeded(SpanweightError):
+    """The server would hold more than its `limit` of that name allows."""
+
+    status, code = 409, "capacity_exceeded"
 
 
 class VersionMismatch(SpanweightError):
@@ -119,3 +147,9 @@ class AmbiguousFile(SpanweightError):
     """An imported file can be read in more than one way."""
 
     code = "ambiguous_file"
+
+
+class StoreUnavailable(SpanweightError):
+    """The store failed, so the write was not acknowledged."""
+
+    status, code = 503, "store_unavailable"

@@ -1,10 +1,27 @@
-"""How much one request may carry."""
+"""How much one request may carry, and how much the server may hold."""
 
 from pydantic import BaseModel, Field
+
+from app.errors import RequestTooLarge
 
 
 class Limits(BaseModel):
     max_file_bytes: int = Field(
         default=2**30, ge=1, description="largest import, as sent and after decompression"
     )
+    max_body_bytes: int = Field(default=2**26, ge=1, description="largest JSON body")
+    max_batch_updates: int = Field(default=500_000, ge=1, description="most updates in a batch")
+    max_label_length: int = Field(default=1024, ge=1, description="most characters in a label")
     max_json_depth: int = Field(default=32, ge=3, le=200, description="deepest nesting of JSON")
+    # Slots are indexed by 32-bit integers, and an edge can take up several.
+    max_edges: int = Field(default=10**8, ge=1, le=2 * 10**8, description="most edges in a session")
+    max_memory_bytes: int | None = Field(
+        default=None, ge=1, description="memory to stop growing at; if None, 80%% of the machine's"
+    )
+    max_sessions: int = Field(default=10_000, ge=1, description="most sessions")
+    max_listeners: int = Field(default=1000, ge=1, description="most open event streams")
+
+    def check(self, limit: str, amount: int, what: str) -> None:
+        if amount > (most := getattr(self, limit)):
+            detail = f"{what} is past the server's {limit} of {most:,}. "
+            raise RequestTooLarge(detail + "Send less, or have the limit raised.", limit=limit)

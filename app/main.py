@@ -16,17 +16,24 @@ from app.api import (
     files,
     forests,
     live,
+    metrics,
     probes,
     problems,
     readings,
     sessions,
 )
 from app.api.guard import Guard
+from app.sessions.capacity import Capacity
 from app.sessions.registry import Registry
+from app.sessions.stored_registry import StoredRegistry
 from app.sessions.warm_up import warm_up
 from app.settings import Settings
+from app.store.store import Store
 
 log = logging.getLogger("spanweight")
+
+# Routes are tried in order, so the busiest come first.
+RESOURCES = (edges, batch, readings, forests, live, files, sessions, probes, metrics, dashboard)
 
 
 @asynccontextmanager
@@ -36,10 +43,18 @@ async def lifespan(app: FastAPI) -> AsyncIterator[None]:
     started = time.monotonic()
     warm_up()
     log.info("Kernels ready in %.1f s", time.monotonic() - started)
+    await app.state.registry.start()
     yield
+    await app.state.registry.stop()
 
 
 def create_app(settings: Settings | None = None) -> FastAPI:
+    """Raises StoreUnusable if the settings name a store that cannot be opened."""
+    settings = settings or Settings()
+    capacity = Capacity(settings)
+    registry = Registry(capacity)
+    if settings.store:
+        registry = StoredRegistry(capacity, Store(settings.store), settings.refresh_seconds)
     app = FastAPIOffline(
         title="Spanweight",
         summary="What it costs to keep a changing network connected.",
@@ -49,11 +64,12 @@ def create_app(settings: Settings | None = None) -> FastAPI:
         redirect_slashes=False,
         swagger_ui_parameters={"validatorUrl": None},
     )
-    app.state.registry = Registry()
-    app.state.limits = settings or Settings()
-    for resource in (edges, batch, readings, forests, live, files, sessions, probes, dashboard):
-        # Not `include_router`, which matches each request a second time. The busiest come first.
+    app.state.registry, app.state.limits = registry, settings
+    app.state.metrics = metrics.Metrics(registry)
+    for resource in RESOURCES:
+        # Not `include_router`, which matches each request a second time.
         app.router.routes += resource.router.routes
     problems.install(app)
-    app.add_middleware(Guard)
+    app.add_middleware(Guard, settings=settings)
+    app.add_middleware(metrics.Timing, metrics=app.state.metrics)
     return app

@@ -6,10 +6,12 @@ import socket
 
 import uvicorn
 
+from app import logs
 from app.api.live import LISTENER
 from app.main import create_app
 from app.sessions.registry import Registry
-from app.settings import Settings
+from app.settings import Settings, is_loopback
+from app.store.backends import StoreUnusable
 
 
 class Server(uvicorn.Server):
@@ -32,10 +34,17 @@ class Server(uvicorn.Server):
 
 
 def serve(settings: Settings) -> None:
-    logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s")
-    for name in ("spanweight", "uvicorn"):
-        logging.getLogger(name).setLevel(settings.log_level.upper())
-    app = create_app(settings)
+    logs.configure(settings)
+    if not settings.has_keys and not is_loopback(settings.host):
+        logging.getLogger("spanweight").warning(
+            "Listening on %s without a key: whoever can reach it can read and change every "
+            "session. Set SPANWEIGHT_API_KEY",
+            settings.host,
+        )
+    try:
+        app = create_app(settings)
+    except StoreUnusable as error:
+        raise SystemExit(f"spanweight: cannot open the store: {error}") from None
     config = uvicorn.Config(
         app,
         host=settings.host,
@@ -43,6 +52,7 @@ def serve(settings: Settings) -> None:
         workers=1,  # sessions live in this process, whatever WEB_CONCURRENCY says
         lifespan="on",
         ws="none",
+        timeout_graceful_shutdown=25,
         log_config=None,
         access_log=settings.access_log,
     )

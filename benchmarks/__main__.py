@@ -5,7 +5,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from app.estimators import ALGORITHMS
-from benchmarks import files, memory, requests, service, speed
+from benchmarks import durability, files, memory, requests, service, speed
 from benchmarks.workloads import WORKLOADS
 
 SUITES: dict[str, Callable[[argparse.Namespace], None]] = {
@@ -17,6 +17,7 @@ SUITES: dict[str, Callable[[argparse.Namespace], None]] = {
     "http": lambda options: requests.run(options.algorithms),
     "files": lambda _: files.run(),
     "memory": lambda options: memory.run(options.algorithms),
+    "store": lambda _: durability.run(),
     "start": lambda _: service.run(),
 }
 

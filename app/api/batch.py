@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal, NotRequired, cast
 
-from fastapi import APIRouter, Query
+from fastapi import APIRouter, Query, Request
 from pydantic import BaseModel, ConfigDict, Field, with_config
 from typing_extensions import TypedDict
 
@@ -56,10 +56,14 @@ class BatchApplied(Reading):
 
 @router.post("/batch", responses=writes(EdgeExists, EdgeNotFound, *BAD_EDGE))
 async def apply_batch(
-    session: NamedSession, body: Updates, query: Annotated[BatchParameters, Query()]
+    request: Request,
+    session: NamedSession,
+    body: Updates,
+    query: Annotated[BatchParameters, Query()],
 ) -> BatchApplied:
     """Apply updates in order, all or none. A refusal gives the `index` of the one at fault."""
     updates = cast(list[UpdateFields], body.updates)
+    request.app.state.limits.check("max_batch_updates", len(updates), "The batch's length")
     committed, trace = await session.write(
         lambda network: network.apply(Batch.of(updates), query.trace), query.if_version
     )

@@ -8,7 +8,8 @@ from fastapi import APIRouter, Query, Request
 from fastapi.responses import StreamingResponse
 from pydantic import Field
 
-from app.api.routing import NamedSession, Parameters, StrictRoute, read_body, reads, writes
+from app.api.bodies import PARSING_BYTES_PER_BYTE, read_body
+from app.api.routing import NamedSession, Parameters, StrictRoute, reads, registry_of, writes
 from app.api.schemas import Reading, WriteParameters
 from app.errors import (
     AmbiguousFile,
@@ -22,9 +23,10 @@ from app.errors import (
     VertexCountExceeded,
     WeightOutOfRange,
 )
-from app.formats import ReadAs, ReadOptions, read_file
+from app.formats import ParsedFile, ReadAs, ReadOptions, read_file
 from app.formats.write import WRITERS, ExportFormat, export
 from app.sessions import queries
+from app.sessions.capacity import Capacity
 from app.sessions.network import Merged, Network
 from app.sessions.updates import Batch, Duplicates
 
@@ -69,7 +71,6 @@ class Imported(Reading):
         EdgeExists,
         EdgeNotFound,
         SelfLoop,
-        RequestTooLarge,
     ),
     openapi_extra={"requestBody": FILE_BODY},
 )
@@ -77,7 +78,7 @@ async def import_file(
     request: Request, session: NamedSession, query: Annotated[ImportParameters, Query()]
 ) -> Imported:
     """Add the edges of the file that is the body, or apply its updates: all or none."""
-    parsed = await run_sync(read_file, await read_body(request), query, request.app.state.limits)
+    parsed = await run_sync(_read, await read_body(request), query, registry_of(request).capacity)
 
     def locate(row: int, error: SpanweightError) -> SpanweightError:
         line = parsed.line_of(row)
@@ -94,6 +95,20 @@ async def import_file(
         raise InvalidFile("An update stream merges no duplicates. Leave out duplicates=.")
     committed, merged = await session.write(write, query.if_version)
     return Imported.of(committed, read_as=parsed.read_as, **merged._asdict())
+
+
+def _read(body: bytes, options: ReadOptions, capacity: Capacity) -> ParsedFile:
+    """A compressed file may inflate only as far as there is memory to parse it."""
+    limits = capacity.limits
+    room = max(capacity.free_memory() // PARSING_BYTES_PER_BYTE, len(body))
+    if room >= limits.max_file_bytes:
+        return read_file(body, options, limits)
+    try:
+        return read_file(body, options, limits.model_copy(update={"max_file_bytes": room}))
+    except RequestTooLarge as error:
+        raise (
+            capacity.out_of_memory() if error.fields["limit"] == "max_file_bytes" else error
+        ) from None
 
 
 @router.get(

@@ -1,16 +1,30 @@
 """Checks that come before routing. Plain ASGI, since it is on every request's path."""
 
+from functools import lru_cache
+from hashlib import sha256
+from hmac import compare_digest
+from urllib.parse import urlsplit
+
 from starlette.types import ASGIApp, Receive, Scope, Send
 
 from app.api.problems import problem_response
-from app.errors import CrossSiteRequest, SpanweightError
+from app.errors import CrossSiteRequest, ForeignHost, ReadOnlyKey, SpanweightError, Unauthorized
+from app.settings import Settings, is_loopback
 
 SAFE_METHODS = frozenset({"GET", "HEAD", "OPTIONS"})
+# Probes and static pages, which say nothing of any session.
+OPEN_PATHS = frozenset({"/", "/healthz", "/readyz", "/docs", "/openapi.json"})
+OPEN_FOLDERS = ("/static/", "/static-offline-docs/")
 
 
 class Guard:
-    def __init__(self, app: ASGIApp) -> None:
+    def __init__(self, app: ASGIApp, settings: Settings) -> None:
         self._app = app
+        self._key, self._read_only_key = (
+            None if key is None else _digest(key.get_secret_value().encode())
+            for key in (settings.api_key, settings.read_only_key)
+        )
+        self._has_keys, self._is_loopback = settings.has_keys, is_loopback(settings.host)
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         app = self._app
@@ -22,8 +36,44 @@ class Guard:
         await app(scope, receive, send)
 
     def _check(self, scope: Scope) -> None:
-        if scope["method"] not in SAFE_METHODS:
-            _check_origin(dict(scope["headers"]))
+        headers, writes = dict(scope["headers"]), scope["method"] not in SAFE_METHODS
+        if self._has_keys:
+            if writes or not (
+                scope["path"] in OPEN_PATHS or scope["path"].startswith(OPEN_FOLDERS)
+            ):
+                self._check_key(headers.get(b"authorization", b""), writes)
+        elif self._is_loopback and not _names_loopback(headers.get(b"host", b"localhost")):
+            # A page whose own name has been pointed at 127.0.0.1 would pass the Origin check.
+            raise ForeignHost(
+                "Without a key, this server answers only to localhost and loopback addresses. "
+                "Set SPANWEIGHT_API_KEY to reach it by another name."
+            )
+        if writes:
+            _check_origin(headers)
+
+    def _check_key(self, authorization: bytes, writes: bool) -> None:
+        scheme, _, token = authorization.partition(b" ")
+        given = _digest(token.strip() if scheme.lower() == b"bearer" else b"")
+        full, read_only = (
+            compare_digest(given, k or b"") for k in (self._key, self._read_only_key)
+        )
+        if not (full or read_only):
+            raise Unauthorized("Send the server's API key as `Authorization: Bearer KEY`.")
+        if writes and not full:
+            raise ReadOnlyKey("This key can only read. A write needs the server's API key.")
+
+
+def _digest(key: bytes) -> bytes:
+    """Of one length, so that comparing does not give away the key's."""
+    return sha256(key).digest()
+
+
+@lru_cache(maxsize=64)
+def _names_loopback(host: bytes) -> bool:
+    try:
+        return is_loopback(urlsplit("//" + host.decode("latin-1")).hostname or "")
+    except ValueError:
+        return False
 
 
 def _check_origin(headers: dict[bytes, bytes]) -> None:

@@ -7,9 +7,12 @@ from typing import Annotated
 from fastapi import APIRouter, Query, Request
 from fastapi.responses import StreamingResponse
 from pydantic import BaseModel, Field
+from starlette.types import Receive, Scope, Send
 
-from app.api.routing import NamedSession, Parameters, StrictRoute, reads
+from app.api.routing import NamedSession, Parameters, StrictRoute, reads, registry_of
 from app.api.schemas import Reading
+from app.errors import CapacityExceeded
+from app.sessions.capacity import Capacity
 from app.sessions.feed import KEPT
 from app.sessions.session import Session
 
@@ -42,13 +45,30 @@ async def history(session: NamedSession, query: Annotated[HistoryParameters, Que
 @router.get(
     "/events",
     response_class=StreamingResponse,
-    responses={200: {"content": {"text/event-stream": {}}}, **reads()},
+    responses={200: {"content": {"text/event-stream": {}}}, **reads(CapacityExceeded)},
 )
 async def events(request: Request, session: NamedSession) -> StreamingResponse:
     """Server-sent events: the reading now, then the latest one at most 20 times a second."""
+    capacity = registry_of(request).capacity
+    capacity.check_listeners()
     request.scope[LISTENER] = True
-    headers = {"Cache-Control": "no-store", "X-Accel-Buffering": "no"}
-    return StreamingResponse(_stream(session), media_type="text/event-stream", headers=headers)
+    return _Listener(capacity, session)
+
+
+class _Listener(StreamingResponse):
+    """Counts against the limit for as long as it is being sent."""
+
+    def __init__(self, capacity: Capacity, session: Session) -> None:
+        headers = {"Cache-Control": "no-store", "X-Accel-Buffering": "no"}
+        super().__init__(_stream(session), media_type="text/event-stream", headers=headers)
+        self._capacity = capacity
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        self._capacity.listeners += 1
+        try:
+            await super().__call__(scope, receive, send)
+        finally:
+            self._capacity.listeners -= 1
 
 
 async def _stream(session: Session) -> AsyncIterator[str]:

@@ -14,6 +14,7 @@ from app.errors import InvalidRequest, MalformedBody, SpanweightError
 
 MEDIA_TYPE = "application/problem+json"
 FAULTS_SHOWN = 5
+HEADERS = {401: {"WWW-Authenticate": "Bearer"}, 503: {"Retry-After": "1"}}
 
 
 class Problem(BaseModel):
@@ -29,7 +30,9 @@ class Problem(BaseModel):
 
 
 def problem_response(error: SpanweightError) -> JSONResponse:
-    return _response(error.status, error.code, error.detail, error.fields)
+    return _response(
+        error.status, error.code, error.detail, error.fields, HEADERS.get(error.status)
+    )
 
 
 def documented(*errors: type[SpanweightError]) -> dict[int | str, dict[str, Any]]:
@@ -98,6 +101,8 @@ def install(app: FastAPI) -> None:
     def with_problem_schema() -> dict[str, Any]:
         schema = generate()
         schema["components"]["schemas"]["Problem"] = Problem.model_json_schema()
+        schema["components"]["securitySchemes"] = {"key": {"type": "http", "scheme": "bearer"}}
+        schema["security"] = [{"key": []}, {}]
         return schema
 
     app.openapi = with_problem_schema  # type: ignore[method-assign]

@@ -9,19 +9,25 @@ from collections.abc import Callable, Coroutine
 from typing import Annotated, Any, TypeVar, get_type_hints
 from urllib.parse import parse_qsl
 
-from anyio.to_thread import run_sync
 from fastapi import Depends, Path, Request, Response
 from fastapi.routing import APIRoute
 from pydantic import BaseModel, ConfigDict, ValidationError
-from starlette.requests import ClientDisconnect
 
+from app.api.bodies import had_large_body, read_json
 from app.api.problems import documented, refusal
 from app.errors import (
+    CapacityExceeded,
     CrossSiteRequest,
+    ForeignHost,
     InvalidRequest,
     MalformedBody,
+    ReadOnlyKey,
+    RequestTooLarge,
+    SessionGone,
     SessionNotFound,
     SpanweightError,
+    StoreUnavailable,
+    Unauthorized,
     VersionMismatch,
 )
 from app.heap import trim_soon
@@ -30,10 +36,8 @@ from app.sessions.session import Session
 
 M = TypeVar("M", bound=BaseModel)
 
-# A larger body is parsed in a thread.
-SMALL_BODY = 16_384
-# A larger one leaves enough freed memory behind to be worth giving back.
-LARGE_BODY = 2_000_000
+ANY_REQUEST = (Unauthorized, ForeignHost, InvalidRequest, StoreUnavailable)
+ANY_WRITE = (MalformedBody, ReadOnlyKey, CrossSiteRequest, RequestTooLarge, CapacityExceeded)
 
 
 def registry_of(request: Request) -> Registry:
@@ -56,11 +60,11 @@ class Parameters(BaseModel):
 
 def reads(*errors: type[SpanweightError]) -> dict[int | str, dict[str, Any]]:
     """The refusals of a route that reads a session: the common ones and `errors`."""
-    return documented(SessionNotFound, InvalidRequest, *errors)
+    return documented(*ANY_REQUEST, SessionNotFound, *errors)
 
 
 def writes(*errors: type[SpanweightError]) -> dict[int | str, dict[str, Any]]:
-    return reads(MalformedBody, CrossSiteRequest, VersionMismatch, *errors)
+    return reads(*ANY_WRITE, VersionMismatch, *errors)
 
 
 class StrictRoute(APIRoute):
@@ -80,11 +84,7 @@ class StrictRoute(APIRoute):
             if "query" in wanted:
                 arguments["query"] = query
             if "body" in wanted:
-                raw = await read_body(request)
-                if len(raw) <= SMALL_BODY:
-                    arguments["body"] = _parse_body(wanted["body"], raw)
-                else:
-                    arguments["body"] = await run_sync(_parse_body, wanted["body"], raw)
+                arguments["body"] = await read_json(request, wanted["body"])
             reply = await endpoint(**arguments)
             if isinstance(reply, Response):
                 return reply
@@ -93,27 +93,13 @@ class StrictRoute(APIRoute):
         async def handle_and_tidy(request: Request) -> Response:
             try:
                 return await handle(request)
+            except SessionGone:  # another replica may have made it again under the same name
+                return await handle(request)
             finally:
-                if request.scope.get("spanweight.large_body"):
+                if had_large_body(request):
                     trim_soon()
 
         return handle_and_tidy
-
-
-async def read_body(request: Request) -> bytes:
-    try:
-        raw = await request.body()
-    except ClientDisconnect:
-        raise MalformedBody("The connection closed before the body ended.") from None
-    request.scope["spanweight.large_body"] = len(raw) > LARGE_BODY
-    return raw
-
-
-def _parse_body(model: type[M], raw: bytes) -> M:
-    try:
-        return model.model_validate_json(raw)
-    except ValidationError as invalid:
-        raise refusal(invalid, "body") from None
 
 
 def _parse_query(model: type[M], raw: bytes) -> M:

@@ -6,12 +6,12 @@ from fastapi import APIRouter, Request, Response
 from pydantic import BaseModel, ConfigDict, Field
 
 from app.api.problems import documented
-from app.api.routing import NamedSession, StrictRoute, reads, registry_of
+from app.api.routing import ANY_REQUEST, ANY_WRITE, NamedSession, StrictRoute, reads, registry_of
 from app.api.schemas import Reading
-from app.errors import CrossSiteRequest, InvalidRequest, MalformedBody, SessionExists
+from app.errors import SessionExists
 from app.heap import trim_soon
 from app.sessions.config import SessionConfig
-from app.sessions.session import Session
+from app.sessions.registry import Summary
 
 router = APIRouter(prefix="/sessions", tags=["sessions"], route_class=StrictRoute)
 
@@ -37,32 +37,32 @@ class SessionList(BaseModel):
     sessions: list[SessionView]
 
 
-def view(session: Session) -> SessionView:
-    return SessionView.of(session.committed, **session.config.model_dump(), **session.details())
+def view(summary: Summary) -> SessionView:
+    return SessionView.of(summary.committed, **summary.config.model_dump(), **summary.details)
 
 
 @router.post(
     "",
     status_code=201,
-    responses=documented(MalformedBody, CrossSiteRequest, SessionExists, InvalidRequest),
+    responses=documented(*ANY_REQUEST, *ANY_WRITE, SessionExists),
 )
 async def create_session(request: Request, body: SessionConfig) -> SessionView:
     """Create an empty graph under a name."""
-    return view(await registry_of(request).create(body))
+    return view(Summary.of(await registry_of(request).create(body)))
 
 
-@router.get("", responses=documented(InvalidRequest))
+@router.get("", responses=documented(*ANY_REQUEST))
 async def list_sessions(request: Request) -> SessionList:
     """Every session, by name."""
-    return SessionList(sessions=[view(session) for session in await registry_of(request).all()])
+    return SessionList(sessions=[*map(view, await registry_of(request).summaries())])
 
 
 @router.get("/{name}", responses=reads())
 async def show_session(session: NamedSession) -> SessionView:
-    return view(session)
+    return view(Summary.of(session))
 
 
-@router.delete("/{name}", status_code=204, responses=reads(CrossSiteRequest))
+@router.delete("/{name}", status_code=204, responses=reads(*ANY_WRITE))
 async def delete_session(request: Request, session: NamedSession) -> Response:
     """Delete the session and its graph."""
     await registry_of(request).delete(session.config.name)

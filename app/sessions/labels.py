@@ -42,6 +42,9 @@ class Labels:
         self._numbers[text] = number
         return number
 
+    def respell(self, number: int, label: Label) -> None:
+        self._was_integer[number] = isinstance(label, int)
+
     def release(self, number: int) -> None:
         del self._numbers[self._texts[number]]
         self._texts[number] = ""

@@ -1,37 +1,77 @@
-"""The sessions of one process, by name. Only the event loop touches it."""
+"""The sessions of one process, by name, in memory only. Only the event loop touches it."""
+
+import logging
+from typing import NamedTuple
 
 from app.errors import SessionExists, SessionNotFound
+from app.sessions.capacity import Capacity
 from app.sessions.config import SessionConfig
+from app.sessions.feed import Committed
 from app.sessions.rules import quoted
 from app.sessions.session import Session
 
+log = logging.getLogger("spanweight")
+
+
+class Summary(NamedTuple):
+    config: SessionConfig
+    committed: Committed
+    details: dict[str, int | str]
+
+    @classmethod
+    def of(cls, session: Session) -> "Summary":
+        return cls(session.config, session.committed, session.details())
+
+
+def exists(name: str) -> SessionExists:
+    return SessionExists(
+        f"There is already a session named {name}. Delete it or pick another name."
+    )
+
+
+def not_found(name: str) -> SessionNotFound:
+    return SessionNotFound(f"There is no session named {quoted(name)}. POST /sessions creates one.")
+
 
 class Registry:
-    def __init__(self) -> None:
+    def __init__(self, capacity: Capacity) -> None:
+        self.capacity = capacity
         self._sessions: dict[str, Session] = {}
+
+    async def start(self) -> None:
+        log.warning(
+            "Sessions are kept in memory only, and a restart loses them; --store keeps them"
+        )
+
+    async def stop(self) -> None:
+        self._sessions.clear()
 
     async def create(self, config: SessionConfig) -> Session:
         if config.name in self._sessions:
-            raise SessionExists(
-                f"There is already a session named {config.name}. Delete it or pick another name."
-            )
-        session = self._sessions[config.name] = Session(config)
+            raise exists(config.name)
+        self.capacity.check_sessions(len(self._sessions) + 1)
+        session = self._sessions[config.name] = Session(config, self.capacity)
         return session
 
     async def get(self, name: str) -> Session:
         if (session := self._sessions.get(name)) is None:
-            raise SessionNotFound(
-                f"There is no session named {quoted(name)}. POST /sessions creates one."
-            )
+            raise not_found(name)
         return session
 
-    async def all(self) -> list[Session]:
+    async def summaries(self) -> list[Summary]:
+        return [Summary.of(session) for session in self.loaded()]
+
+    async def delete(self, name: str) -> None:
+        self._drop(await self.get(name))
+
+    def loaded(self) -> list[Session]:
         return [self._sessions[name] for name in sorted(self._sessions)]
 
     def end_feeds(self) -> None:
         for session in self._sessions.values():
             session.feed.end()
 
-    async def delete(self, name: str) -> None:
-        (await self.get(name)).close()
-        del self._sessions[name]
+    def _drop(self, session: Session) -> None:
+        session.close()
+        if self._sessions.get(session.config.name) is session:
+            del self._sessions[session.config.name]

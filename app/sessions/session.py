@@ -5,12 +5,13 @@ worker thread. `committed` is replaced whole after each write, so reading it nee
 """
 
 import asyncio
-from collections.abc import Callable
+from collections.abc import Awaitable, Callable
 from typing import TypeVar
 
 from anyio.to_thread import run_sync
 
-from app.errors import SessionNotFound, VersionMismatch
+from app.errors import SessionGone, VersionMismatch
+from app.sessions.capacity import Capacity
 from app.sessions.config import SessionConfig
 from app.sessions.feed import Committed, Feed
 from app.sessions.network import Network
@@ -20,9 +21,9 @@ T = TypeVar("T")
 
 
 class Session:
-    def __init__(self, config: SessionConfig) -> None:
+    def __init__(self, config: SessionConfig, capacity: Capacity | None = None) -> None:
         self.config = config
-        self._network = Network(config)
+        self._network = Network(config, capacity)
         self._lock = asyncio.Lock()
         self.closed = False
         self.feed = Feed(Committed(0, self._network.estimator.answer()))
@@ -36,26 +37,24 @@ class Session:
 
     async def update(self, update: Update, if_version: int | None = None) -> Committed:
         """One update: on the loop if it proves quick, since a thread hop costs more than it."""
-        async with self._lock:
-            self._admit(if_version)
+
+        async def step() -> None:
             accepted = self._network.accept(update)
             if not self._network.try_finish(accepted):
                 await run_sync(self._network.finish, accepted)
-            return self._commit()
+
+        return (await self._perform(step, if_version))[0]
 
     async def write(
         self, change: Callable[[Network], T], if_version: int | None = None
     ) -> tuple[Committed, T]:
         """Any longer write. `change` must leave the network untouched if it raises."""
-        async with self._lock:
-            self._admit(if_version)
-            result = await run_sync(change, self._network)
-            return self._commit(), result
+        return await self._perform(lambda: run_sync(change, self._network), if_version)
 
     async def read(self, question: Callable[[Network], T]) -> tuple[Committed, T]:
         """An answer, and the version that it is true of."""
         async with self._lock:
-            self._admit(None)
+            self._check_open()
             return self.committed, await run_sync(question, self._network)
 
     def close(self) -> None:
@@ -63,17 +62,26 @@ class Session:
         self.closed = True
         self.feed.end()
 
-    def _admit(self, if_version: int | None) -> None:
-        if self.closed:
-            raise SessionNotFound(f"The session {self.config.name} has just been deleted.")
-        version = self.committed.version
-        if if_version is not None and if_version != version:
-            raise VersionMismatch(
-                f"The session is at version {version}, not {if_version}. Read it again, and "
-                "resend the write if it is still wanted.",
-                version=version,
-            )
+    async def _perform(
+        self, step: Callable[[], Awaitable[T]], if_version: int | None
+    ) -> tuple[Committed, T]:
+        async with self._lock:
+            self._check_open()
+            check_version(self.committed.version, if_version)
+            result = await step()
+            committed = Committed(self.committed.version + 1, self._network.estimator.answer())
+            self.feed.publish(committed)
+            return committed, result
 
-    def _commit(self) -> Committed:
-        self.feed.publish(Committed(self.committed.version + 1, self._network.estimator.answer()))
-        return self.committed
+    def _check_open(self) -> None:
+        if self.closed:
+            raise SessionGone(f"The session {self.config.name} has just been deleted.")
+
+
+def check_version(version: int, if_version: int | None) -> None:
+    if if_version is not None and if_version != version:
+        raise VersionMismatch(
+            f"The session is at version {version}, not {if_version}. Read it again, and "
+            "resend the write if it is still wanted.",
+            version=version,
+        )

@@ -1,0 +1,1 @@
+"""Durable sessions: a journal in SQLite or PostgreSQL. docs/store.md gives the format."""

@@ -1,0 +1,52 @@
+"""Updates as bytes. A record is a run of frames, and a frame is an edge list; NaN deletes."""
+
+import struct
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+from pydantic_core import from_json, to_json
+
+from app.edge_list import EdgeList, Label
+
+HEADER = struct.Struct("<QQ")  # bytes of labels, rows
+COLUMNS = ("<i4", "<i4", "<f8")
+
+
+def encode(changes: Iterable[EdgeList]) -> bytes:
+    pieces = []
+    for edges in changes:
+        labels = to_json(edges.labels)
+        pieces += [HEADER.pack(len(labels), len(edges)), labels]
+        for column, kind in zip((edges.u, edges.v, edges.w), COLUMNS, strict=True):
+            pieces.append(np.asarray(column, kind).tobytes())
+    return b"".join(pieces)
+
+
+def decode(records: Iterable[bytes]) -> EdgeList:
+    """All the records' rows in order. A vertex is spelled as in the last frame that names it."""
+    frames = [frame for record in records for frame in _frames(record)]
+    if len(frames) == 1:
+        return frames[0]
+    index: dict[str, int] = {}
+    spelled: dict[str, Label] = {}
+    u, v, w = [np.zeros(0, np.int32)], [np.zeros(0, np.int32)], [np.zeros(0)]
+    for frame in frames:
+        texts = [str(label) for label in frame.labels]
+        spelled.update(zip(texts, frame.labels, strict=True))
+        numbers = np.array([index.setdefault(text, len(index)) for text in texts], np.int32)
+        u.append(numbers[frame.u])
+        v.append(numbers[frame.v])
+        w.append(frame.w)
+    return EdgeList([*spelled.values()], np.concatenate(u), np.concatenate(v), np.concatenate(w))
+
+
+def _frames(record: bytes) -> Iterator[EdgeList]:
+    at = 0
+    while at < len(record):
+        size, rows = HEADER.unpack_from(record, at)
+        at += HEADER.size + size
+        labels, columns = from_json(record[at - size : at], cache_strings=False), []
+        for kind in COLUMNS:
+            columns.append(np.frombuffer(record, kind, rows, at))
+            at += columns[-1].nbytes
+        yield EdgeList(labels, *columns)

@@ -1,0 +1,124 @@
+import os
+import random
+import shutil
+import subprocess
+from contextlib import ExitStack, contextmanager, suppress
+
+import httpx
+import pytest
+
+from tests.api.helpers import accepted, all_edges, batch, put, refused
+from tests.servers import ROOT, eventually, free_port, running_server
+from tests.store.writers import ROUNDS, Writer, acknowledged, verify, writing
+
+CONFIG = {"name": "s", "W": 100, "epsilon": 0.5}
+
+
+@contextmanager
+def two_replicas(store, *flags):
+    with ExitStack() as stack:
+        servers = [stack.enter_context(running_server("--store", store, *flags)) for _ in range(2)]
+        clients = [stack.enter_context(server.client()) for server in servers]
+        sessions = [stack.enter_context(server.client("/sessions/s")) for server in servers]
+        accepted(clients[0].post("/sessions", json=CONFIG))
+        yield clients, sessions
+
+
+def test_a_stale_replica_catches_up_instead_of_forking(postgres):
+    # Never refreshed, so that only the fence can tell a replica that it is behind.
+    with two_replicas(postgres.new_database(), "--refresh-seconds", 3600) as (clients, (a, b)):
+        accepted(put(a, 1, 2, 3))
+        assert [s["weight"] for s in clients[1].get("/sessions").json()["sessions"]] == [3]
+        assert accepted(put(b, 2, 3, 4))["version"] == 2
+        assert accepted(a.delete("/edges?u=2&v=3&if_version=2"))["weight"] == 3
+        refused(b.delete("/edges?u=2&v=3"), 404, "edge_not_found")
+
+        for w in range(1, 21):  # enough to compact away what the other replica lacks
+            accepted(batch(a, [(x, x + 1, w) for x in range(2000)]))
+        assert accepted(put(b, 0, 1, 50))["version"] == 24
+        assert all_edges(b) == {(x, x + 1): 20 if x else 50 for x in range(2000)}
+
+        assert clients[0].delete("/sessions/s").status_code == 204
+        accepted(clients[0].post("/sessions", json=CONFIG))
+        for _ in range(24):  # the same name and version, in another session
+            accepted(put(a, "new", "life", 1))
+        assert accepted(put(b, 8, 9, 2))["edges"] == 2
+        assert clients[1].delete("/sessions/s").status_code == 204
+        refused(put(a, 1, 2, 3), 404, "session_not_found")
+
+
+def test_both_replicas_take_writes_for_one_session_and_follow_each_other(postgres):
+    writers = [Writer(number) for number in range(6)]
+    with two_replicas(postgres.new_database(), "--refresh-seconds", 0.1) as (clients, sessions):
+        with writing(writers, sessions):
+            eventually(lambda: min(len(writer.versions) for writer in writers) >= 15)
+        versions = acknowledged(writers)
+        assert sorted(versions) == list(range(1, len(versions) + 1))
+        for session in sessions:
+            verify(writers, session)
+        eventually(lambda: sessions[0].get("/weight").json() == sessions[1].get("/weight").json())
+        clients[0].delete("/sessions/s")
+        eventually(lambda: sessions[1].get("/weight").status_code == 404)
+
+
+@contextmanager
+def haproxy(ports):
+    program = shutil.which("haproxy", path=os.environ["PATH"] + ":/usr/sbin")
+    if not program:
+        pytest.skip("HAProxy is not installed")
+    names = ("LISTEN", "REPLICA_1", "REPLICA_2")
+    addresses = {name: f"127.0.0.1:{port}" for name, port in zip(names, ports, strict=True)}
+    with subprocess.Popen(
+        [program, "-db", "-f", ROOT / "deploy/haproxy.cfg"], env=addresses
+    ) as run:
+        try:
+            yield f"http://{addresses['LISTEN']}"
+        finally:
+            run.kill()
+
+
+def answers(client, path):
+    with suppress(httpx.TransportError):
+        return client.get(path).is_success
+
+
+def operations(server):
+    with server.client() as client:
+        lines = client.get("/metrics").text.splitlines()
+    return sum(float(line.split()[-1]) for line in lines if '_count{operation="weight"' in line)
+
+
+def test_behind_haproxy_a_replica_dies_and_returns(postgres):
+    store, ports = postgres.new_database(), [free_port() for _ in range(3)]
+    rng, writers = random.Random(1), [Writer(number) for number in range(5)]
+    with ExitStack() as stack:
+
+        def start(index):
+            return stack.enter_context(running_server("--store", store, port=ports[index + 1]))
+
+        replicas = [start(0), start(1)]
+        url = stack.enter_context(haproxy(ports))
+        options = {"trust_env": False, "timeout": 60}
+        client = stack.enter_context(httpx.Client(base_url=url, **options))
+        session = stack.enter_context(httpx.Client(base_url=url + "/sessions/s", **options))
+        eventually(lambda: answers(client, "/readyz"))
+        accepted(client.post("/sessions", json=CONFIG))
+        for _ in range(10):
+            accepted(session.get("/weight"))
+        served = [operations(replica) for replica in replicas]
+        assert sorted(served) == [0, 10]
+        owner = served.index(10)
+
+        for round_number in range(ROUNDS):
+            victim = owner if round_number % 3 < 2 else 1 - owner
+            enough = len(writers[0].versions) + rng.randint(3, 12)
+            with writing(writers, [session]):
+                eventually(lambda enough=enough: len(writers[0].versions) >= enough)
+                replicas[victim].process.kill()
+            eventually(lambda: answers(session, "/weight"))
+            verify(writers, session)
+            with writing(writers, [session]):  # the session moves back in the middle of these
+                replicas[victim] = start(victim)
+                if victim == owner:
+                    eventually(lambda: answers(session, "/weight") and operations(replicas[owner]))
+            verify(writers, session)
