@@ -23,6 +23,7 @@ from app.api import (
     sessions,
 )
 from app.api.guard import Guard
+from app.api.shortcut import Shortcut
 from app.sessions.capacity import Capacity
 from app.sessions.registry import Registry
 from app.sessions.stored_registry import StoredRegistry
@@ -61,6 +62,8 @@ def create_app(settings: Settings | None = None) -> FastAPI:
         version=__version__,
         lifespan=lifespan,
         redoc_url=None,
+        # We have /metrics, and FastAPI would look for an OpenTelemetry provider on every request.
+        telemetry=dict.fromkeys(("tracing", "metrics", "logs", "auto_configure"), False),
         redirect_slashes=False,
         swagger_ui_parameters={"validatorUrl": None},
     )
@@ -70,6 +73,7 @@ def create_app(settings: Settings | None = None) -> FastAPI:
         # Not `include_router`, which matches each request a second time.
         app.router.routes += resource.router.routes
     problems.install(app)
+    app.add_middleware(Shortcut, routes=edges.router.routes)  # innermost: added first
     app.add_middleware(Guard, settings=settings)
     app.add_middleware(metrics.Timing, metrics=app.state.metrics)
     return app

@@ -3,6 +3,7 @@
 import asyncio
 import logging
 import socket
+import sys
 
 import uvicorn
 
@@ -35,6 +36,8 @@ class Server(uvicorn.Server):
 
 def serve(settings: Settings) -> None:
     logs.configure(settings)
+    # The loop and the store's thread wait this long for the GIL, several times per request.
+    sys.setswitchinterval(0.0005)
     if not settings.has_keys and not is_loopback(settings.host):
         logging.getLogger("spanweight").warning(
             "Listening on %s without a key: whoever can reach it can read and change every "

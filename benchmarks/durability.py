@@ -15,7 +15,7 @@ def run() -> None:
     with tempfile.TemporaryDirectory() as folder:
         columns = ["", "in memory", "with SQLite", "ratio"]
         report.table("Writes (`exact`, `random`, n = 100,000)", columns, _writes(Path(folder)))
-        columns = ["import, s", "added to a restart, s", "ratio"]
+        columns = ["import, s", "whole restart, s", "ratio"]
         report.table("A session of a million edges", columns, [_restart(Path(folder))])
 
 
@@ -45,5 +45,4 @@ def _restart(folder: Path) -> list[object]:
     with running(*command) as full:
         if full.client.get(session).json()["edges"] != 10**6:
             raise RuntimeError("the session did not come back")
-    restoring = full.seconds_to_start - empty.seconds_to_start
-    return [importing, restoring, restoring / importing]
+    return [importing, full.seconds_to_start, full.seconds_to_start / importing]

@@ -12,7 +12,7 @@ from benchmarks import baselines, report, workloads
 from benchmarks.service import SERVE, Service, as_batches, as_csv, running
 from benchmarks.workloads import Workload, as_tuples
 
-ROUNDS, SECONDS, CONNECTIONS = 3, 2, 16
+ROUNDS, SECONDS, CONNECTIONS = 5, 2, 16
 
 # Gives the graph's edges new weights in turn: each request is a deletion and an insertion.
 SCRIPT = """

@@ -17,7 +17,7 @@ import httpx
 from benchmarks import report
 from benchmarks.workloads import Rows, as_tuples
 
-SERVE = ("-m", "app", "serve", "--log-level", "warning")
+SERVE = ("-m", "app", "serve", "--log-level", "error")
 
 
 class Service(NamedTuple):

@@ -3,8 +3,6 @@
 import json
 import subprocess
 import sys
-import threading
-from http.server import BaseHTTPRequestHandler, HTTPServer
 from typing import get_args
 
 import pytest
@@ -127,19 +125,13 @@ def test_mistakes_get_plain_messages(server):
 
 
 def test_the_key_is_sent_as_a_bearer_token():
-    class Locked(BaseHTTPRequestHandler):
-        def do_GET(self):
-            self.send_response(200 if self.headers["Authorization"] == "Bearer open" else 401)
-            self.end_headers()
-            self.wfile.write(b'{"sessions": []}')
-
-    with HTTPServer(("127.0.0.1", 0), Locked) as locked:
-        threading.Thread(target=locked.serve_forever, daemon=True).start()
-        url = f"http://127.0.0.1:{locked.server_port}"
+    with running_server(SPANWEIGHT_API_KEY="open", SPANWEIGHT_READ_ONLY_KEY="look") as locked:
+        url, load = locked.url, ("load", "-", "--session", "s")
         assert "needs an API key" in run(url, "sessions")[2]
         assert "refused the API key" in run(url, "sessions", "--api-key", "shut")[2]
-        assert run(url, "sessions", SPANWEIGHT_API_KEY="open")[0] == 0
-        locked.shutdown()
+        assert run(url, *load, "--api-key", "look", text=TRIANGLE)[0] == 1
+        assert run(url, *load, text=TRIANGLE, SPANWEIGHT_API_KEY="open")[0] == 0
+        assert json.loads(run(url, "weight", "s", "--json", "--api-key", "look")[1])["weight"] == 5
 
 
 def test_help_lists_every_way_to_read_a_file(capsys):

@@ -5,7 +5,7 @@ import shutil
 
 import pytest
 
-from tests.servers import ROOT
+from tests.servers import ROOT, running_server
 
 FLAGS = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-sync"]
 MARKUP = "<img src=x onerror=alert(1)>"
@@ -141,19 +141,14 @@ def test_the_demo_streams_a_network(page, expect):
     expect(page.locator("#demo")).to_have_text("Run the demo")
 
 
-def test_a_401_asks_for_the_key_and_every_request_then_carries_it(page, expect, session):
-    def lock(route):
-        if route.request.headers.get("authorization") == "Bearer open":
-            route.continue_()
-        else:
-            route.fulfill(status=401, json={"detail": "A key is needed."})
-
-    page.goto("about:blank")
-    page.route(re.compile(r"\d/sessions"), lock)
-    page.goto(f"/#{session.name}")
-    page.locator("#key").fill("shut")
-    page.keyboard.press("Enter")
-    expect(page.locator("#key-problem")).to_contain_text("refused")
-    page.locator("#key").fill("open")
-    page.keyboard.press("Enter")
-    expect(page.locator("#link")).to_have_text("live")
+def test_a_401_asks_for_the_key_and_every_request_then_carries_it(page, expect):
+    key = {"authorization": "Bearer open"}
+    with running_server(SPANWEIGHT_API_KEY="open") as locked, locked.client(headers=key) as client:
+        client.post("/sessions", json={"name": "s", "W": 9})
+        page.goto(f"{locked.url}/#s")
+        page.locator("#key").fill("shut")
+        page.keyboard.press("Enter")
+        expect(page.locator("#key-problem")).to_contain_text("refused")
+        page.locator("#key").fill("open")
+        page.keyboard.press("Enter")
+        expect(page.locator("#link")).to_have_text("live")

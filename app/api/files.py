@@ -106,9 +106,9 @@ def _read(body: bytes, options: ReadOptions, capacity: Capacity) -> ParsedFile:
     try:
         return read_file(body, options, limits.model_copy(update={"max_file_bytes": room}))
     except RequestTooLarge as error:
-        raise (
-            capacity.out_of_memory() if error.fields["limit"] == "max_file_bytes" else error
-        ) from None
+        if error.fields["limit"] == "max_file_bytes":
+            raise capacity.out_of_memory() from None
+        raise
 
 
 @router.get(

@@ -6,7 +6,8 @@ then fills them in itself, because FastAPI's handler reads JSON only under a JSO
 """
 
 from collections.abc import Callable, Coroutine
-from typing import Annotated, Any, TypeVar, get_type_hints
+from functools import cache
+from typing import Annotated, Any, TypeVar, cast, get_type_hints
 from urllib.parse import parse_qsl
 
 from fastapi import Depends, Path, Request, Response
@@ -55,7 +56,7 @@ NamedSession = Annotated[Session, Depends(session_of)]
 class Parameters(BaseModel):
     """A query string."""
 
-    model_config = ConfigDict(extra="forbid", allow_inf_nan=False)
+    model_config = ConfigDict(extra="forbid", allow_inf_nan=False, frozen=True)
 
 
 def reads(*errors: type[SpanweightError]) -> dict[int | str, dict[str, Any]]:
@@ -103,8 +104,17 @@ class StrictRoute(APIRoute):
 
 
 def _parse_query(model: type[M], raw: bytes) -> M:
+    return _validate_query(model, raw) if raw else cast(M, _defaults(model))
+
+
+@cache
+def _defaults(model: type[BaseModel]) -> BaseModel:
+    return _validate_query(model, b"")
+
+
+def _validate_query(model: type[M], raw: bytes) -> M:
     try:
-        pairs = parse_qsl(raw.decode(), keep_blank_values=True, errors="strict") if raw else []
+        pairs = parse_qsl(raw.decode(), keep_blank_values=True, errors="strict")
         if len(fields := dict(pairs)) < len(pairs):
             raise InvalidRequest("A query parameter is given twice; give each once.")
         return model.model_validate(fields)

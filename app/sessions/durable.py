@@ -71,7 +71,7 @@ class DurableSession(Session):
         self._waiting.append(_Write(step, if_version, reply))
         if self._draining is None or self._draining.done():
             self._draining = asyncio.create_task(self._drain())
-        return await asyncio.shield(reply)
+        return await reply
 
     async def _drain(self) -> None:
         while self._waiting:
@@ -82,6 +82,8 @@ class DurableSession(Session):
                 except Exception as error:
                     outcomes = [error] * len(group)
             for write, outcome in zip(group, outcomes, strict=True):
+                if write.reply.cancelled():
+                    continue
                 if isinstance(outcome, Exception):
                     write.reply.set_exception(outcome)
                 else:

@@ -1,0 +1,37 @@
+"""Takes single updates straight to their handlers. The layers skipped cost more than an update."""
+
+import re
+from collections.abc import Sequence
+
+from fastapi import Request
+from starlette.routing import BaseRoute
+from starlette.types import ASGIApp, Receive, Scope, Send
+
+from app.api.problems import problem_response
+from app.api.routing import StrictRoute
+from app.errors import SpanweightError
+
+TEMPLATE, PATH = "/sessions/{name}/edges", re.compile("/sessions/([^/]+)/edges")
+
+
+class Shortcut:
+    def __init__(self, app: ASGIApp, routes: Sequence[BaseRoute]) -> None:
+        self._app = app
+        self._handlers = {
+            method: (route, route.get_route_handler())
+            for route in routes
+            if isinstance(route, StrictRoute) and route.path == TEMPLATE
+            for method in route.methods or ()
+        }
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        found = scope.get("method") in self._handlers and PATH.fullmatch(scope["path"])
+        if not found:
+            return await self._app(scope, receive, send)
+        scope["route"], handle = self._handlers[scope["method"]]
+        scope["path_params"] = {"name": found[1]}
+        try:
+            response = await handle(Request(scope, receive))
+        except SpanweightError as error:
+            response = problem_response(error)
+        return await response(scope, receive, send)
