@@ -6,9 +6,17 @@ import networkx as nx
 import pytest
 
 from tests.api.helpers import accepted, all_edges, batch, paged, put, refused
+from tests.servers import running_server
 
 FORMATS = ["csv", "jsonl", "graphml"]
 LABELS = ["=1+1", "'x", "#a", " a ", "a\nb", "a\r\n", 'q"', "<b>&", "007", -7, "1" * 22, "Zürich"]
+
+
+@pytest.fixture(scope="module")
+def server():
+    """One that takes labels too long for a CSV row."""
+    with running_server("--max-label-length", 100_000) as running:
+        yield running
 
 
 def exported(session, format):

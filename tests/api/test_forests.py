@@ -89,9 +89,9 @@ def test_romes_roads_and_their_published_updates(new_session, data):
     for line in (data / "rome99.mp").read_text().splitlines():
         op, u, v, *w = line.split()
         if op == "+":
-            session.post("/edges", json={"u": u, "v": v, "w": int(w[0])})
+            accepted(session.post("/edges", json={"u": u, "v": v, "w": int(w[0])}))
         else:
-            session.delete("/edges", params={"u": u, "v": v})
+            accepted(session.delete("/edges", params={"u": u, "v": v}))
     reading = session.get("/weight").json()
     assert (reading["weight"], reading["edges"]) == (1189497, 4402)
     assert session.get("/components").json()["components"] == 37
