@@ -8,7 +8,6 @@ outside the lock the network is always at the version of `committed`.
 import asyncio
 import json
 import logging
-import random
 from collections.abc import Awaitable, Callable
 from contextlib import suppress
 from typing import Any, NamedTuple, TypeVar
@@ -26,14 +25,13 @@ from app.sessions.network import Network
 from app.sessions.session import Session, check_version
 from app.store import codec
 from app.store.database import Entry, Head
-from app.store.store import Store
+from app.store.store import Lane, Store
 
 T = TypeVar("T")
 
 log = logging.getLogger("spanweight")
 
 LARGEST_GROUP = 256
-ATTEMPTS = 200  # at a version that other replicas keep taking first
 # The journal is compacted once it is this many times the graph, in rows; a frame counts as some.
 GROWTH, SLACK_ROWS, FRAME_ROWS = 2, 20_000, 20
 SMALL_CHANGE = 1000  # rows that are encoded on the loop
@@ -93,27 +91,32 @@ class DurableSession(Session):
                 self._compacting = asyncio.create_task(self._compact())
 
     async def _commit_group(self, group: list[_Write]) -> list[Any]:
-        for attempt in range(ATTEMPTS):
-            self._check_open()
-            changes = self._network.changes = Changes()
-            stored = False
-            try:
-                outcomes = await self._apply(group)
-                accepted = [outcome[0] for outcome in outcomes if isinstance(outcome, tuple)]
-                stored = bool(accepted) and await self._append(changes.forward(), accepted[-1])
-            finally:
-                self._network.changes = None
-                if not stored and (undo := changes.backward()):
-                    await run_sync(self._network.replay, *undo)
-            for committed in accepted if stored else ():
-                self.feed.publish(committed)
-            # Refusals alone pass no fence, and a stale graph may have refused wrongly.
-            if stored or not (await self._catch_up() or accepted):
-                return outcomes
-            if attempt % 4 == 3:
-                await asyncio.sleep(random.uniform(0, 0.005))
-                await self._catch_up()
-        raise StoreUnavailable("Other replicas keep writing to this session first. Try again.")
+        if (outcomes := await self._attempt(group)) is None:
+            # Racing again could lose for ever to a replica whose writes are shorter.
+            async with self._store.turn(self.id) as turn:
+                await self._catch_up(turn)
+                outcomes = await self._attempt(group, turn)
+        if outcomes is None:
+            raise StoreUnavailable("The store is at another version of this session. Try again.")
+        return outcomes
+
+    async def _attempt(self, group: list[_Write], turn: Lane | None = None) -> list[Any] | None:
+        """Each write's result or refusal, or None if another replica wrote first."""
+        self._check_open()
+        changes = self._network.changes = Changes()
+        stored = False
+        try:
+            outcomes = await self._apply(group)
+            accepted = [outcome[0] for outcome in outcomes if isinstance(outcome, tuple)]
+            stored = bool(accepted) and await self._append(changes.forward(), accepted[-1], turn)
+        finally:
+            self._network.changes = None
+            if not stored and (undo := changes.backward()):
+                await run_sync(self._network.replay, *undo)
+        for committed in accepted if stored else ():
+            self.feed.publish(committed)
+        # Refusals alone pass no fence, and a stale graph may have refused wrongly.
+        return outcomes if stored or not (accepted or await self._catch_up(turn)) else None
 
     async def _apply(self, group: list[_Write]) -> list[Any]:
         version, outcomes = self.committed.version, list[Any]()
@@ -128,20 +131,20 @@ class DurableSession(Session):
                 outcomes.append((Committed(version, self._network.estimator.answer()), result))
         return outcomes
 
-    async def _append(self, changes: list[EdgeList], last: Committed) -> bool:
+    async def _append(self, changes: list[EdgeList], last: Committed, turn: Lane | None) -> bool:
         rows = FRAME_ROWS + sum(FRAME_ROWS + len(edges) for edges in changes)
         small = rows < SMALL_CHANGE
         data = codec.encode(changes) if small else await run_sync(codec.encode, changes)
         entry = Entry(self.id, self.committed.version, last.version, data)
-        stored = await self._store.append(entry, json.dumps(last.answer._asdict()))
+        stored = await self._store.append(entry, json.dumps(last.answer._asdict()), turn)
         self._stored_rows += rows * stored
         return stored
 
-    async def _catch_up(self) -> bool:
+    async def _catch_up(self, turn: Lane | None = None) -> bool:
         """Apply what others have stored, or close if the session is gone. True if either."""
         name, version = self.config.name, self.committed.version
         heads, entries = await self._store.read(
-            lambda database: (database.heads(name), database.entries(self.id, version))
+            lambda database: (database.heads(name), database.entries(self.id, version)), turn
         )
         if not heads or heads[0].id != self.id:
             self.close()

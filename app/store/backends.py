@@ -16,6 +16,9 @@ class Backend(Protocol):
     blob: str
     begin_write: str
     lock_schema: str
+    # Endings of a SELECT that lock its rows: one waits for those held, and one passes over them.
+    lock_rows: str
+    lock_free_rows: str
 
     def connect(self) -> Any:
         """A DB-API connection in autocommit mode, whose commits are durable."""
@@ -25,6 +28,7 @@ class Sqlite:
     shared = False
     errors: tuple[type[Exception], ...] = (sqlite3.Error,)
     placeholder, blob, begin_write, lock_schema = "?", "BLOB", "BEGIN IMMEDIATE", "SELECT 1"
+    lock_rows = lock_free_rows = ""  # a write locks the whole file
 
     def __init__(self, path: str) -> None:
         self.name = path
@@ -51,6 +55,7 @@ class Postgres:
     shared = True
     placeholder, blob, begin_write = "%s", "BYTEA", "BEGIN ISOLATION LEVEL READ COMMITTED"
     lock_schema = "SELECT pg_advisory_xact_lock(hashtext('spanweight'))"
+    lock_rows, lock_free_rows = " FOR UPDATE", " FOR UPDATE SKIP LOCKED"
 
     def __init__(self, url: str) -> None:
         try:

@@ -39,10 +39,12 @@ class Database:
     def __init__(self, backend: Backend) -> None:
         self._backend = backend
         self._connection: Any = None
+        self._in_transaction = False
 
     def close(self) -> None:
         """The next statement reconnects."""
         connection, self._connection = self._connection, None
+        self._in_transaction = False
         if connection is not None:
             with suppress(*self._backend.errors):
                 connection.close()
@@ -90,26 +92,40 @@ class Database:
             self._run("DELETE FROM spanweight_journal WHERE id = ?", session_id)
         return bool(found)
 
+    def hold(self, session_id: str) -> None:
+        """Wait for the session's row, and keep others from it until `append` or `release`."""
+        self._begin()
+        select = "SELECT 1 FROM spanweight_sessions WHERE id = ?" + self._backend.lock_rows
+        self._run(select, session_id).fetchall()
+
+    def release(self) -> None:
+        if self._in_transaction:
+            self._in_transaction = False
+            self._run("ROLLBACK")
+
     def append(self, writes: Sequence[tuple[Entry, str]]) -> list[bool]:
-        """Commit entries, each with its reading. False is the fence: it was not at `base`."""
-        accepted = [False] * len(writes)
+        """Commit entries, each with its reading, without waiting for any session's row.
+
+        False is the fence: the session was not at `base`, or another server holds it.
+        """
+        accepted = []
         with self._transaction():
-            # In one order on every server, so that their row locks cannot deadlock.
-            for i, (entry, reading) in sorted(enumerate(writes), key=lambda item: item[1][0].id):
+            for entry, reading in writes:
                 moved = self._run(
-                    "UPDATE spanweight_sessions SET version = ?, reading = ?"
-                    " WHERE id = ? AND version = ?",
+                    "UPDATE spanweight_sessions SET version = ?, reading = ? WHERE name IN"
+                    " (SELECT name FROM spanweight_sessions WHERE id = ? AND version = ?"
+                    f"{self._backend.lock_free_rows})",
                     *(entry.version, reading, entry.id, entry.base),
                 )
-                if moved.rowcount:
-                    accepted[i] = True
+                accepted.append(bool(moved.rowcount))
+                if accepted[-1]:
                     self._insert(entry)
         return accepted
 
     def compact(self, snapshot: Entry) -> None:
         """Replace the entries up to the snapshot's version, unless a later snapshot already has."""
         with self._transaction():
-            self._run("UPDATE spanweight_sessions SET version = version WHERE id = ?", snapshot.id)
+            self.hold(snapshot.id)
             delete = "DELETE FROM spanweight_journal WHERE id = ? AND version <= ?"
             if self._run(delete, snapshot.id, snapshot.version).rowcount:
                 self._insert(snapshot)
@@ -130,12 +146,18 @@ class Database:
     @contextmanager
     def _transaction(self) -> Iterator[None]:
         try:
-            self._run(self._backend.begin_write)
+            self._begin()
             yield
             self._run("COMMIT")
+            self._in_transaction = False
         except BaseException:
             self.close()  # which rolls back
             raise
+
+    def _begin(self) -> None:
+        if not self._in_transaction:
+            self._run(self._backend.begin_write)
+            self._in_transaction = True
 
     def _run(self, statement: str, *values: object) -> Any:
         if self._connection is None:

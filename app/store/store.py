@@ -1,9 +1,14 @@
-"""The store as the event loop sees it. One thread writes and another reads."""
+"""The store as the event loop sees it. Each connection has a thread, and together they are a lane.
+
+One lane reads, and one commits entries without ever waiting for a lock. Whatever may wait borrows
+one of the others.
+"""
 
 import asyncio
 import logging
-from collections.abc import Callable
+from collections.abc import AsyncIterator, Callable
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import asynccontextmanager, suppress
 from typing import TypeVar
 
 from app.errors import StoreUnavailable
@@ -14,11 +19,28 @@ T = TypeVar("T")
 
 log = logging.getLogger("spanweight")
 
+WAITING_LANES = 8
 
-class _Lane:
+
+class Lane:
     def __init__(self, backend: Backend) -> None:
         self.database = Database(backend)
         self.thread = ThreadPoolExecutor(1, "store")
+
+
+class _Pool:
+    def __init__(self, backend: Backend, size: int) -> None:
+        self.lanes = [Lane(backend) for _ in range(size)]
+        self._free, self._places = self.lanes.copy(), asyncio.Semaphore(size)
+
+    @asynccontextmanager
+    async def borrowed(self) -> AsyncIterator[Lane]:
+        async with self._places:
+            lane = self._free.pop()  # the last one used, so that few ever connect
+            try:
+                yield lane
+            finally:
+                self._free.append(lane)
 
 
 class Store:
@@ -27,28 +49,42 @@ class Store:
         self.backend = backend_for(address)
         self.healthy = True
         self.commits = self.failures = 0
-        self._writer, self._reader = _Lane(self.backend), _Lane(self.backend)
+        self._reader, self._committing = Lane(self.backend), _Pool(self.backend, 1)
+        # SQLite has one writer at a time, and they queue better here than on its lock.
+        self._patient = (
+            _Pool(self.backend, WAITING_LANES) if self.backend.shared else self._committing
+        )
         self._waiting: list[tuple[Entry, str, asyncio.Future[bool]]] = []
         self._flushing: asyncio.Task[None] | None = None
         try:
-            self._writer.thread.submit(self._writer.database.prepare).result()
+            first = self._committing.lanes[0]
+            first.thread.submit(first.database.prepare).result()
         except self.backend.errors as error:
             raise StoreUnusable(str(error).strip()) from None
 
-    async def read(self, action: Callable[[Database], T]) -> T:
-        return await self._on(self._reader, action)
+    async def read(self, action: Callable[[Database], T], turn: Lane | None = None) -> T:
+        return await self._on(turn or self._reader, action)
 
     async def write(self, action: Callable[[Database], T]) -> T:
         """After StoreUnavailable, the action may or may not have been committed."""
-        result = await self._on(self._writer, action)
-        self.commits += 1
-        if not self.healthy:
-            log.info("The store takes writes again")
-        self.healthy = True
-        return result
+        async with self._patient.borrowed() as lane:
+            return await self._commit(lane, action)
 
-    async def append(self, entry: Entry, reading: str) -> bool:
+    @asynccontextmanager
+    async def turn(self, session_id: str) -> AsyncIterator[Lane]:
+        """No other server writes to the session until the block ends, or appends on this lane."""
+        async with self._patient.borrowed() as lane:
+            try:
+                await self._on(lane, lambda database: database.hold(session_id))
+                yield lane
+            finally:
+                with suppress(StoreUnavailable):
+                    await self._on(lane, Database.release)
+
+    async def append(self, entry: Entry, reading: str, turn: Lane | None = None) -> bool:
         """As `Database.append`. Entries that arrive during one commit share the next."""
+        if turn:
+            return (await self._commit(turn, lambda db: db.append([(entry, reading)])))[0]
         accepted: asyncio.Future[bool] = asyncio.get_running_loop().create_future()
         self._waiting.append((entry, reading, accepted))
         if self._flushing is None or self._flushing.done():
@@ -56,7 +92,7 @@ class Store:
         return await accepted
 
     def close(self) -> None:
-        for lane in (self._reader, self._writer):
+        for lane in {self._reader, *self._committing.lanes, *self._patient.lanes}:
             lane.thread.submit(lane.database.close)
             lane.thread.shutdown()
 
@@ -67,7 +103,8 @@ class Store:
     async def _commit_waiting(self) -> None:
         group, self._waiting = self._waiting, []
         try:
-            results = await self.write(lambda db: db.append([write[:2] for write in group]))
+            async with self._committing.borrowed() as lane:
+                results = await self._commit(lane, lambda db: db.append([w[:2] for w in group]))
         except Exception as error:
             for *_, accepted in group:
                 accepted.set_exception(error)
@@ -75,7 +112,15 @@ class Store:
             for (*_, accepted), result in zip(group, results, strict=True):
                 accepted.set_result(result)
 
-    async def _on(self, lane: _Lane, action: Callable[[Database], T]) -> T:
+    async def _commit(self, lane: Lane, action: Callable[[Database], T]) -> T:
+        result = await self._on(lane, action)
+        self.commits += 1
+        if not self.healthy:
+            log.info("The store takes writes again")
+        self.healthy = True
+        return result
+
+    async def _on(self, lane: Lane, action: Callable[[Database], T]) -> T:
         try:
             return await asyncio.get_running_loop().run_in_executor(
                 lane.thread, action, lane.database

@@ -61,6 +61,27 @@ def test_both_replicas_take_writes_for_one_session_and_follow_each_other(postgre
         eventually(lambda: sessions[1].get("/weight").status_code == 404)
 
 
+def commits(client):
+    lines = client.get("/metrics").text.splitlines()
+    return next(
+        float(line.split()[1]) for line in lines if line.startswith("spanweight_store_comm")
+    )
+
+
+def test_long_writes_are_not_starved_by_another_replicas_short_ones(postgres):
+    writers = [Writer(number) for number in range(1, 5)]
+    with two_replicas(postgres.new_database()) as (clients, (a, b)):
+        before = commits(clients[0])
+        with writing(writers, [b]):
+            eventually(lambda: acknowledged(writers))
+            for w in range(1, 11):
+                rows = "".join(f"{x},{x + 1},{w}\n" for x in range(8000))
+                accepted(a.post("/import?duplicates=last", content=rows))
+        assert commits(clients[0]) - before <= 10 * 3  # a race, a turn and at most a compaction
+        assert [writer.in_doubt for writer in writers] == [None] * 4
+        verify(writers, a)
+
+
 @contextmanager
 def haproxy(ports):
     program = shutil.which("haproxy", path=os.environ["PATH"] + ":/usr/sbin")
