@@ -9,6 +9,8 @@ import numpy as np
 from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import minimum_spanning_tree
 
+from app.graph.order import SCRAMBLE
+
 
 def pair(u, v):
     return (u, v) if u < v else (v, u)
@@ -65,9 +67,29 @@ def assert_guarantee(answer, expected, epsilon):
     weight, components, vertices = expected
     assert answer.lower <= weight <= answer.upper
     assert answer.lower <= answer.weight <= answer.upper
-    assert abs(answer.weight - weight) <= epsilon * weight * (1 + 1e-12) or answer.weight == weight
+    assert (
+        abs(answer.weight - weight) <= epsilon * abs(weight) * (1 + 1e-12)
+        or answer.weight == weight
+    )
     assert not answer.exact or answer.lower == answer.weight == answer.upper
     assert answer.components_lower <= components <= answer.components_upper
     assert answer.components_lower <= answer.components <= answer.components_upper
     assert abs(answer.components - components) <= epsilon * vertices
     assert answer.vertices == vertices
+
+
+def merges(edges, numbers, limit):
+    """Kruskal's merges with the sets written out: the weights of (births, all known merges).
+
+    `numbers` are the pairs' edge numbers, which settle ties.
+    """
+    sets, births, known = {}, [], []
+    for u, v in sorted(edges, key=lambda ends: (edges[ends], numbers[ends] * SCRAMBLE % 2**31)):
+        a, b = sets.get(u, {u}), sets.get(v, {v})
+        if v not in a:
+            if min(len(a), len(b)) <= limit:
+                known.append(edges[u, v])
+            if max(len(a), len(b)) <= limit < len(a) + len(b):
+                births.append(edges[u, v])
+            sets.update(dict.fromkeys(both := a | b, both))
+    return births, known

@@ -21,8 +21,13 @@ class SessionView(Reading, SessionConfig):
 
     model_config = ConfigDict(extra="ignore", json_schema_extra=None)
 
+    engine: Literal["deterministic", "randomized", "exact"] | None = Field(
+        None, description="What holds the graph now. Any algorithm may hand it to `exact`."
+    )
     search_limit: int | None = Field(
-        None, description="`deterministic`: K, the most vertices in a component counted exactly."
+        None,
+        description="`deterministic`, and `adaptive` on that engine: K, the most vertices in a "
+        "component counted exactly.",
     )
     mode: Literal["sampling", "counting"] | None = Field(
         None, description="`randomized`: how the current phase measures the graph."

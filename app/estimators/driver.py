@@ -1,65 +1,45 @@
 """The Python side that all algorithms share: budgets, growth and the choice to start afresh."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
 from math import isnan
-from typing import Any, Generic, NamedTuple, TypeVar
+from typing import Any
 
 import numpy as np
 
+from app.estimators.engine import DUE, METER, Engine
 from app.estimators.protocol import Answer, Parameters, Work
-from app.graph.arrays import Floats, Ints
+from app.graph.arrays import Floats, Ints, new_record
 from app.graph.forest import Forest
 from app.graph.graph import Graph
 from app.graph.handle import Handle
-from app.graph.jit import NO_ROOM, direct
-from app.graph.search import UNLIMITED, Search
+from app.graph.jit import DONE, NO_ROOM, direct
+from app.graph.search import UNLIMITED
 
-S = TypeVar("S")
-
-# Costs in search steps, each some 10 ns. They choose between two correct paths, nothing more.
+# Costs in search steps, each some 20 ns. They choose between two correct paths, nothing more.
 QUICK_STEPS = 50_000
-STEPS_PER_UPDATE = 50
 REBUILD_STEPS_PER_EDGE = 12
 REBUILD_STEPS = 20_000
 
 
-class Kernels(NamedTuple):
-    """An algorithm's entries. `budget` is in search steps."""
+class Driver(ABC):
+    """An Estimator, given an engine and the means to build its state."""
 
-    # (handle, u, v, w, budget) -> the weight, or NaN if the update is not finished
-    update: Callable[..., float]
-    # (handle, u, v, w, trace, start, budget) -> (first unfinished index, status)
-    run: Callable[..., tuple[int, int]]
-    # (handle) -> the fields of an Answer
-    answer: Callable[..., tuple[Any, ...]]
-
-
-class Driver(ABC, Generic[S]):
-    """An Estimator, given kernels over a state S and the means to build and grow that state."""
-
-    kernels: Kernels
+    engine: Engine  # the one that is running
 
     def __init__(self, parameters: Parameters) -> None:
         self.parameters = parameters
         self.graph = Graph()
-        self._adopt(self._built())
-        self._update = direct(self.kernels.update, self._handle, 0, 0, 0.0, 0)
-        self._answer = direct(self.kernels.answer, self._handle)
+        self._meter = new_record(METER, review_at=UNLIMITED, most_vertices=UNLIMITED)
+        self._adopt(self.engine, self._built())
 
     @abstractmethod
-    def _built(self) -> S:
+    def _built(self) -> Any:
         """Fresh state for the graph as it stands."""
-
-    @abstractmethod
-    def _fitted(self) -> S:
-        """The state over the graph's current table, with every short array grown."""
-
-    @abstractmethod
-    def _searches(self) -> tuple[Search, ...]: ...
 
     def update(self, u: int, v: int, w: float) -> float:
         while isnan(weight := self._update(self._handle, u, v, w, UNLIMITED)):
+            if self._meter["status"] == DUE:
+                return self._reviewed()
             self._make_room(max(u, v))
         return weight
 
@@ -68,11 +48,12 @@ class Driver(ABC, Generic[S]):
 
     def apply(self, u: Ints, v: Ints, w: Floats) -> None:
         # Update one by one until that has cost as much as a rebuild; then rebuild.
-        rebuild = REBUILD_STEPS + REBUILD_STEPS_PER_EDGE * self.graph.edge_count
-        done = self._run(u, v, w, np.empty(len(w)), rebuild - STEPS_PER_UPDATE * len(w))
+        done, budget = 0, self.rebuild_steps()
+        if self.engine.overhead * len(w) < budget:
+            done = self._run(u, v, w, np.empty(len(w)), budget)
         if done < len(w):
             self.graph.put_all(u[done:], v[done:], w[done:])
-            self._adopt(self._built())
+            self._reload()
 
     def trace(self, u: Ints, v: Ints, w: Floats) -> Floats:
         weights = np.empty(len(w))
@@ -86,23 +67,47 @@ class Driver(ABC, Generic[S]):
         return Forest(self.graph)
 
     def work(self) -> Work:
-        heads = [search.head for search in self._searches()]
+        heads = [search.head for search in self.engine.searches(self.state)]
         return Work(sum(int(h["visits"]) for h in heads), sum(int(h["steps"]) for h in heads))
+
+    def rebuild_steps(self) -> int:
+        return REBUILD_STEPS + REBUILD_STEPS_PER_EDGE * self.graph.edge_count
+
+    def _reload(self) -> None:
+        """After the edge table has been written behind the engine's back."""
+        self._adopt(self.engine, self._built())
+
+    def _review(self) -> None:  # noqa: B027
+        """Called when the meter says so, which it never does unless a subclass has set it."""
+
+    def _reviewed(self) -> float:
+        self._review()
+        self._meter["status"] = DONE
+        return self.answer().weight
 
     def _run(self, u: Ints, v: Ints, w: Floats, weights: Floats, budget: int) -> int:
         """Returns how many updates were finished within the budget."""
-        done, deadline = 0, self.work().steps + budget
-        while (left := deadline - self.work().steps) > 0:
-            done, status = self.kernels.run(self._handle, u, v, w, weights, done, left)
-            if status != NO_ROOM:
+        done, meter = 0, self._meter
+        while done < len(w):
+            before = int(meter["work"])
+            done = self.engine.run(self._handle, u, v, w, weights, done, budget)
+            budget -= int(meter["work"]) - before
+            if meter["status"] == DUE:
+                weights[done] = self._reviewed()
+                done += 1
+            elif meter["status"] == NO_ROOM:
+                self._make_room(int(max(u[done], v[done])))
+            else:
                 break
-            self._make_room(int(max(u[done], v[done])))
         return done
 
     def _make_room(self, vertex: int) -> None:
         self.graph.reserve(1, vertex + 1)
-        self._adopt(self._fitted())
+        self._adopt(self.engine, self.engine.fitted(self.state, self.graph.table))
 
-    def _adopt(self, state: S) -> None:
-        self.state = state
-        self._handle = Handle(state)
+    def _adopt(self, engine: Engine, state: Any) -> None:
+        handle = Handle((state, self._meter))
+        self._update = direct(engine.update, handle, 0, 0, 0.0, 0)
+        self._answer = direct(engine.answer, handle)
+        self.engine, self.state, self._handle = engine, state, handle
+        self._meter["overhead"] = engine.overhead

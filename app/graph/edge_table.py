@@ -83,6 +83,17 @@ def expect(table: EdgeTable, u: int, v: int) -> None:
 
 
 @inline
+def expect_rows(table: EdgeTable, u: int, v: int) -> int:
+    """Some time after `expect`: fetch the rows that a probe compares. Returns the first or NONE."""
+    at = _home(table, u, v)
+    edge = wide(table.buckets[at])
+    prefetch(table.rows, edge)
+    for step in (1, 2):
+        prefetch(table.rows, table.buckets[(at + step) & (len(table.buckets) - 1)])
+    return edge
+
+
+@inline
 def expect_soon(table: EdgeTable, u: Ints, v: Ints, i: int) -> None:
     """In a loop over pairs that is now at i, start fetching for those a little further on."""
     far, near = min(i + 2 * AHEAD, len(u) - 1), min(i + AHEAD, len(u) - 1)

@@ -12,9 +12,12 @@ from app.graph.prefetch import AHEAD, prefetch
 from app.graph.union_find import new_sets, root_of, unite
 
 
-def spanning_forest(graph: Graph, sign: float = 1.0) -> Ints:
-    """The forest's edge numbers, lowest level first. With sign -1 it is the maximum forest."""
-    edges = graph.edge_numbers()
+def spanning_forest(graph: Graph, sign: float = 1.0, among: Ints | None = None) -> Ints:
+    """The forest's edge numbers, lowest level first. With sign -1 it is the maximum forest.
+
+    `among` are edges known to include the forest.
+    """
+    edges = graph.edge_numbers() if among is None else among
     weights = sign * graph.table.rows["w"][edges]
     # Packing (rank of the weight, tie) into one integer beats a two-key sort several times over.
     keys = np.argsort(weights)

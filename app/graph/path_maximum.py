@@ -2,7 +2,7 @@
 
 import math
 
-from app.graph.arrays import NONE, Records
+from app.graph.arrays import NONE, Ints, Records
 from app.graph.jit import inline, kernel, wide
 from app.graph.link_cut import access, including
 from app.graph.order import Level, later
@@ -10,6 +10,19 @@ from app.graph.prefetch import prefetch
 
 # A vertex deeper than this is splayed, so a walk is either O(1) or paid for by the splay.
 SHALLOW = 40
+CLIMBED = 4
+
+
+@inline
+def expect_climbs(nodes: Records, u: Ints, v: Ints, i: int) -> None:
+    """In a loop over pairs that is now at i, fetch one more ancestor of each of the next few."""
+    for ahead in range(1, CLIMBED + 1):
+        soon = min(i + ahead, len(u) - 1)
+        for end in (u[soon], v[soon]):
+            x = wide(end if end < len(nodes) else NONE)
+            for _ in range(CLIMBED + 1 - ahead):
+                x = x if x == NONE else wide(nodes[x].parent)
+            prefetch(nodes, x)
 
 
 @kernel

@@ -1,6 +1,6 @@
 """What a session is created with. It never changes afterwards."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal, Self, cast
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
@@ -9,6 +9,7 @@ from app.estimators import Parameters
 LARGEST_WEIGHT = 1e100
 NAME_PATTERN = r"^[A-Za-z0-9][A-Za-z0-9_.-]{0,63}$"
 
+Algorithm = Literal["adaptive", "deterministic", "randomized", "exact"]
 Bound = Annotated[float, Field(ge=-LARGEST_WEIGHT, le=LARGEST_WEIGHT)]
 
 
@@ -17,17 +18,25 @@ class SessionConfig(BaseModel):
         strict=True,
         extra="forbid",
         allow_inf_nan=False,
-        json_schema_extra={"examples": [{"name": "roads", "W": 100, "epsilon": 0.1}]},
+        json_schema_extra={"examples": [{"name": "roads"}]},
     )
 
     name: str = Field(
         pattern=NAME_PATTERN,
         description="Up to 64 letters, digits, `_`, `-` and `.`, starting with a letter or digit.",
     )
-    algorithm: Literal["deterministic", "randomized", "exact"] = "deterministic"
+    algorithm: Algorithm = Field(
+        # A factory, so that OpenAPI states no default for generated clients to send.
+        default_factory=lambda: cast(Algorithm, "deterministic"),
+        description="By default `adaptive`, or `deterministic` if `W` is given.",
+    )
     epsilon: float = Field(0.1, gt=0, lt=1, description="The largest relative error.")
-    W: Bound | None = Field(None, description="The heaviest weight allowed. Estimators need it.")
-    w_min: Bound | None = Field(None, description="The lightest weight allowed; 1 for estimators.")
+    W: Bound | None = Field(
+        None, description="The heaviest weight allowed. `deterministic` and `randomized` need it."
+    )
+    w_min: Bound | None = Field(
+        None, description="The lightest weight allowed; by default 1 for those two."
+    )
     vertex_count: int | None = Field(
         None,
         ge=1,
@@ -43,11 +52,15 @@ class SessionConfig(BaseModel):
     seed: int | None = Field(
         None, ge=0, lt=2**64, description="`randomized`: makes the session repeatable."
     )
-    objective: Literal["min", "max"] = Field("min", description="`max` needs `exact`.")
+    objective: Literal["min", "max"] = Field(
+        "min", description="`max` needs `adaptive` or `exact`."
+    )
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        if self.algorithm != "exact":
+        if self.W is None and "algorithm" not in self.model_fields_set:
+            self.algorithm = "adaptive"
+        if self.needs_range:
             if self.w_min is None:
                 self.w_min = 1.0
             if self.W is None:
@@ -62,7 +75,13 @@ class SessionConfig(BaseModel):
         return self
 
     def _needs(self, what: str) -> ValueError:
-        return ValueError(f'{self.algorithm} needs {what}; "algorithm": "exact" does not')
+        return ValueError(
+            f'{self.algorithm} needs {what}; "algorithm": "adaptive" and "exact" do not'
+        )
+
+    @property
+    def needs_range(self) -> bool:
+        return self.algorithm in ("deterministic", "randomized")
 
     @property
     def sign(self) -> float:

@@ -39,8 +39,8 @@ def in_batch(row: int, error: SpanweightError) -> SpanweightError:
 class Rules:
     def __init__(self, config: SessionConfig) -> None:
         self._lightest, self._heaviest = config.weight_range()
-        self.most_vertices = config.vertex_count
-        self._is_exact = config.algorithm == "exact"
+        self._most_vertices = config.vertex_count
+        self._needs_range = config.needs_range
 
     def check(self, update: Update, previous: float, vertices: int) -> None:
         """`previous` is the pair's weight before the update, `vertices` the count after it."""
@@ -63,8 +63,8 @@ class Rules:
         edges, absent = batch.edges, np.isnan(previous)
         faulty = (edges.u == edges.v) | (edges.w < self._lightest) | (edges.w > self._heaviest)
         faulty |= (batch.inserts & ~absent) | (np.isnan(edges.w) & absent)
-        if self.most_vertices is not None:
-            faulty |= vertices > self.most_vertices
+        if self._most_vertices is not None:
+            faulty |= vertices > self._most_vertices
         if faulty.any():
             row = int(faulty.argmax())
             try:
@@ -81,10 +81,10 @@ class Rules:
             raise locate(row, self._out_of_range(float(weights[row]), span))
 
     def check_vertices(self, vertices: int) -> None:
-        if self.most_vertices is not None and vertices > self.most_vertices:
+        if self._most_vertices is not None and vertices > self._most_vertices:
             raise VertexCountExceeded(
                 f"This would make {vertices} vertices, and the session's vertex_count is "
-                f"{self.most_vertices}. Create a session with a larger one, or with none."
+                f"{self._most_vertices}. Create a session with a larger one, or with none."
             )
 
     def _out_of_range(self, w: float, span: tuple[float, float] | None = None) -> WeightOutOfRange:
@@ -99,11 +99,12 @@ class Rules:
             detail += f"The file's weights need w_min = {number(low)} and W = {number(high)}. "
         if max(-low, high) > LARGEST_WEIGHT:
             detail += "No session takes a magnitude above 1e100; scale the weights down."
-        elif self._is_exact:
+        elif not self._needs_range:
             detail += "Create a session with a wider range, or with no w_min and W."
         elif low <= 0:
-            detail += "An estimator's w_min must be positive; zero and negative weights need "
-            detail += 'a session with "algorithm": "exact".'
+            detail += "This algorithm's w_min must be positive; zero and negative weights need "
+            detail += 'a session with "algorithm": "adaptive" or "exact".'
         else:
-            detail += 'Create a session with a wider range, or with "algorithm": "exact".'
+            detail += "Create a session with a wider range, or with "
+            detail += '"algorithm": "adaptive" or "exact".'
         return WeightOutOfRange(detail, **fields)

@@ -1,6 +1,8 @@
 """Compile, or load from the cache, every kernel that a request can reach."""
 
 from app.estimators import ALGORITHMS
+from app.estimators.adaptive.ladder import lowest_rung
+from app.estimators.groundwork import Groundwork
 from app.sessions import forests, queries
 from app.sessions.config import SessionConfig
 from app.sessions.network import Network
@@ -21,3 +23,4 @@ def warm_up() -> None:
         queries.recompute(network)
         forests.clusters_at(network, 1.0)
         forests.path(network, 0, 1)
+    lowest_rung(Groundwork(network.graph), config.epsilon, 0)  # no tiny graph is offered one

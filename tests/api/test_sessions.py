@@ -28,7 +28,7 @@ def test_a_sessions_life(client):
         ({"epsilon": 0}, "epsilon"),
         ({"epsilon": 1}, "epsilon"),
         ({"epsilon": "0.1"}, "epsilon"),
-        ({"W": None}, "needs W"),
+        ({"W": None, "algorithm": "deterministic"}, "needs W"),
         ({"W": True}, "W"),
         ({"W": 1e101}, "W"),
         ({"W": 0.5}, "w_min"),

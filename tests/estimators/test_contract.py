@@ -4,15 +4,16 @@ import random
 
 import pytest
 
-from app.estimators import ALGORITHMS, Parameters, driver
+from app.estimators import Parameters, driver
 from tests import oracle
+from tests.contenders import CONTENDERS
 from tests.histories import DELETE, columns, load, paths, random_graph, wander
 
 
-@pytest.fixture(params=ALGORITHMS)
+@pytest.fixture(params=CONTENDERS)
 def make(request):
     def create(epsilon=0.5, w_min=1.0, w_max=4.0):
-        return ALGORITHMS[request.param](Parameters(epsilon, w_min, w_max, seed=1))
+        return CONTENDERS[request.param](Parameters(epsilon, w_min, w_max, seed=1))
 
     return create
 

@@ -4,13 +4,14 @@ import random
 
 import pytest
 
-from app.estimators import ALGORITHMS, Parameters
+from app.estimators import Parameters
 from tests import oracle
+from tests.contenders import CONTENDERS
 from tests.histories import DELETE, load
 
 EPSILON = 0.2
 
-every_algorithm = pytest.mark.parametrize("algorithm", ALGORITHMS)
+every_algorithm = pytest.mark.parametrize("algorithm", CONTENDERS)
 # With W this far above n the answer decides connectivity; with W = 2 it is a real estimate.
 both_ranges = pytest.mark.parametrize("w_max", [2.0, 1000.0])
 
@@ -18,7 +19,7 @@ both_ranges = pytest.mark.parametrize("w_max", [2.0, 1000.0])
 class Checked:
     def __init__(self, algorithm, w_max, edges):
         self.edges = dict(edges)
-        self.estimator = load(ALGORITHMS[algorithm](Parameters(EPSILON, 1.0, w_max, seed=1)), edges)
+        self.estimator = load(CONTENDERS[algorithm](Parameters(EPSILON, 1.0, w_max, seed=1)), edges)
 
     def become(self, edges):
         """Checks the guarantee at every step on the way. Returns the weight on arrival."""

@@ -50,6 +50,20 @@ def test_sessions_come_back_whole_even_under_lower_limits(store):
         refused(client.get("/sessions/%00"), 404, "session_not_found")
 
 
+def test_an_adaptive_session_comes_back_on_its_ladder(store):
+    with serving(store) as (server, session), server.client() as client:
+        accepted(client.post("/sessions", json={"name": "s"}))
+        accepted(batch(session, [(x, x + 1, 1 + x % 3) for x in range(12_000)]))
+    with serving(store) as (server, _), server.client() as client:
+        view = client.get("/sessions/s").json()
+        assert (view["algorithm"], view["engine"], view["edges"]) == (
+            "adaptive",
+            "deterministic",
+            12_000,
+        )
+        assert view["lower"] <= 24_000 <= view["upper"]
+
+
 def test_kill_9_loses_nothing_that_was_acknowledged(tmp_path):
     rng, writers, compactions = random.Random(1), [Writer(number) for number in range(5)], 0
     for round_number in range(ROUNDS + 1):

@@ -5,16 +5,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from app.estimators.deterministic.certificate import Certificate, is_kept, note_birth
+from app.estimators.groundwork import Groundwork
 from app.estimators.protocol import Parameters
 from app.graph import adjacency, search
 from app.graph.adjacency import Adjacency
 from app.graph.arrays import Ints, Record, Records, new_record, record_type, resized
 from app.graph.edge_table import EdgeTable
 from app.graph.exact_sum import ExactSum, add, new_sum
-from app.graph.graph import Graph
 from app.graph.jit import entry
-from app.graph.kruskal import spanning_forest
 from app.graph.order import tie_of
+from app.graph.prefetch import AHEAD, prefetch
 from app.graph.search import Search
 from app.graph.union_find import new_sets, root_of, unite
 
@@ -36,12 +37,15 @@ class State(NamedTuple):
     large_at: Records  # τ, by vertex: the level at which its component becomes large, or NEVER
     near: Search
     far: Search
-    total: ExactSum  # M̄
+    total: ExactSum  # M̄, or with a certificate M̄ − B
+    certificate: Certificate
 
 
-def build_state(graph: Graph, parameters: Parameters, search_limit: int) -> State:
-    table, vertices = graph.table, len(graph.table.degree)
-    forest = spanning_forest(graph)
+def build_state(
+    ground: Groundwork, parameters: Parameters, search_limit: int, certificate: Certificate
+) -> State:
+    table, vertices = ground.graph.table, len(ground.graph.table.degree)
+    forest = ground.forest
     near, far = search.new_searches(2, vertices)
     head = new_record(
         HEAD,
@@ -50,9 +54,8 @@ def build_state(graph: Graph, parameters: Parameters, search_limit: int) -> Stat
         w_max=parameters.w_max,
     )
     large_at = resized(np.zeros(0, LEVEL), vertices, NEVER)
-    state = State(head, table, adjacency.build_adjacency(table), large_at, near, far, new_sum())
-    members = np.arange(vertices, dtype=np.int32)
-    _replay(head, table, large_at, state.total, forest, new_sets(vertices), members)
+    state = State(head, table, ground.adjacency, large_at, near, far, new_sum(), certificate)
+    _replay(state, forest, new_sets(vertices), np.arange(vertices, dtype=np.int32))
     return state
 
 
@@ -68,18 +71,12 @@ def fitted(state: State, table: EdgeTable) -> State:
 
 
 @entry
-def _replay(
-    head: Record,
-    table: EdgeTable,
-    large_at: Records,
-    total: ExactSum,
-    forest: Ints,
-    sets: Ints,
-    next_member: Ints,
-) -> None:
+def _replay(state: State, forest: Ints, sets: Ints, next_member: Ints) -> None:
     """Take Kruskal's merges in order. Each small component that ends at weight w adds w to M̄."""
-    for edge in forest:
-        row = table.rows[edge]
+    head, large_at, total = state.head, state.large_at, state.total
+    for i, edge in enumerate(forest):
+        prefetch(state.table.rows, forest[min(i + AHEAD, len(forest) - 1)])
+        row = state.table.rows[edge]
         a, b = root_of(sets, row.u), root_of(sets, row.v)
         if -(sets[a] + sets[b]) <= head.search_limit:
             # Members of a small component form a ring, and swapping two links joins two rings.
@@ -87,6 +84,8 @@ def _replay(
             head.absorbed += 1
             add(total, row.w)
         else:
+            if is_kept(state.certificate) and max(-sets[a], -sets[b]) <= head.search_limit:
+                note_birth(state.certificate, total, 1.0, row.w)
             for member in (a, b):
                 size = -sets[member]
                 if size <= head.search_limit:

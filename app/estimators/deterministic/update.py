@@ -10,13 +10,14 @@ Nothing is changed until the searches have ended, so an update can give up and b
 
 import math
 
-from app.estimators.deterministic.state import State
-from app.graph import adjacency, edge_table
+from app.estimators.deterministic.certificate import is_kept, note_birth, note_edge
+from app.estimators.deterministic.state import NEVER, State
+from app.graph import adjacency, edge_table, lookahead
 from app.graph.adjacency import Adjacency, expect
-from app.graph.arrays import NONE, Records
+from app.graph.arrays import NONE, Ints, Records
 from app.graph.exact_sum import add
-from app.graph.jit import DONE, NO_ROOM, OVER_BUDGET, inline, kernel, wide
-from app.graph.order import Level, before, earlier, later, tie_of
+from app.graph.jit import DONE, NO_ROOM, OVER_BUDGET, inline, wide
+from app.graph.order import Level, before, earlier, edge_of, later, tie_of
 from app.graph.prefetch import prefetch
 from app.graph.search import (
     CRAMPED,
@@ -36,34 +37,59 @@ from app.graph.search import (
 TURN = 32
 
 
-@kernel
-def update(state: State, u: int, v: int, w: float, budget: int) -> int:
-    """A reweighting is a deletion and then an insertion."""
-    table = state.table
+@inline
+def expect_soon(state: State, u: Ints, v: Ints, i: int) -> None:
+    lookahead.expect_soon(state.table, state.adjacency, state.large_at, u, v, i)
+
+
+@inline
+def update(state: State, u: int, v: int, w: float, budget: int) -> tuple[int, int]:
+    """A reweighting is a deletion and then an insertion.
+
+    Returns a status, and the steps of the halves that were finished.
+    """
+    table, steps = state.table, 0
     edge_table.expect(table, u, v)
     prefetch(state.large_at, u)
     prefetch(state.large_at, v)
     if not (edge_table.has_room(table, u, v) and adjacency.has_room(state.adjacency, u, v)):
-        return NO_ROOM
+        return NO_ROOM, 0
     edge = edge_table.find(table, u, v)
     if edge != NONE:
         prefetch(state.adjacency.position, 2 * edge)
         if table.rows[edge].w == w:
-            return DONE
-        status = _account(state, u, v, (table.rows[edge].w, tie_of(edge)), -1.0, budget)
-        if status != DONE:
-            return status
-        adjacency.unlink(state.adjacency, edge, u, v)
-        edge_table.remove(table, edge)
-    if not math.isnan(w):
-        status = _account(state, u, v, (w, tie_of(edge_table.next_edge(table))), 1.0, budget)
-        if status != DONE:
-            return status
-        adjacency.link(state.adjacency, edge_table.insert(table, u, v, w), u, v, w)
-    return DONE
+            return DONE, 0
+    for sign in (-1.0, 1.0):
+        if edge == NONE if sign < 0 else math.isnan(w):
+            continue
+        if sign < 0:
+            level = table.rows[edge].w, tie_of(edge)
+        else:
+            level = w, tie_of(edge_table.next_edge(table))
+        if not (
+            _is_large_below(state.large_at, u, level) & _is_large_below(state.large_at, v, level)
+        ):
+            start = state.near.head.steps + state.far.head.steps
+            status = _account(state, u, v, level, sign, budget)
+            if status != DONE:
+                return status, steps
+            steps += state.near.head.steps + state.far.head.steps - start
+        note_edge(state.certificate, sign, level[0])
+        if sign < 0:
+            adjacency.unlink(state.adjacency, edge, u, v)
+            edge_table.remove(table, edge)
+        else:
+            adjacency.link(state.adjacency, edge_table.insert(table, u, v, w), u, v, w)
+    return DONE, steps
 
 
-@kernel
+@inline
+def _is_large_below(large_at: Records, vertex: int, level: Level) -> bool:
+    """Such an end is large with or without the edge, and needs no search."""
+    return before(large_at[vertex].w, large_at[vertex].tie, level[0], level[1])
+
+
+@inline
 def _account(state: State, u: int, v: int, level: Level, sign: float, budget: int) -> int:
     """Add the edge's worth to M̄ (sign 1) or take it away (sign -1), and bring τ up to date."""
     near, far = state.near, state.far
@@ -71,32 +97,32 @@ def _account(state: State, u: int, v: int, level: Level, sign: float, budget: in
     at_v = later(level, (state.large_at[v].w, state.large_at[v].tie))
     for search, root, large_at in ((near, u, at_u), (far, v, at_v)):
         reset(search, level[0], level[1], state.head.search_limit + 1)
-        # The fast path: an end that is large below the edge is large with or without it.
-        if not before(state.large_at[root].w, state.large_at[root].tie, level[0], level[1]):
+        if not _is_large_below(state.large_at, root, level):
             reach(state.adjacency, search, root)
             if sign > 0:
                 search.head.ceiling_w, search.head.ceiling_tie = large_at
-    if near.head.count + far.head.count == 0:
-        return DONE
 
     outcome, meeting = _grow_both(state.adjacency, state.large_at, near, far, budget)
     unmark(near)
     unmark(far)
     if outcome == CRAMPED or outcome == PAUSED:
         return NO_ROOM if outcome == CRAMPED else OVER_BUDGET
-
     if outcome == MET:
         add(state.total, sign * level[0])
         add(state.total, -sign * meeting)
-    elif sign > 0:
-        union = earlier(earlier(at_u, at_v), _level_of_nth(near, far, near.head.most))
-        _add_worth(state, sign, level[0], union[0], at_u[0], at_v[0])
-        _set_large_at(state, near, at_u, union)
-        _set_large_at(state, far, at_v, union)
+        return DONE
+
+    if sign > 0:
+        new_u = new_v = earlier(earlier(at_u, at_v), _level_of_nth(near, far, near.head.most))
+        _add_worth(state, sign, level[0], new_u[0], at_u[0], at_v[0])
     else:
-        _add_worth(state, sign, level[0], at_u[0], near.head.w, far.head.w)
-        _set_large_at(state, near, at_u, (near.head.w, near.head.tie))
-        _set_large_at(state, far, at_v, (far.head.w, far.head.tie))
+        new_u, new_v = (near.head.w, near.head.tie), (far.head.w, far.head.tie)
+        _add_worth(state, sign, level[0], at_u[0], new_u[0], new_v[0])
+    if new_u != at_u or new_v != at_v:
+        _count_births(state, u, v, level, -1.0)
+        _set_large_at(state, near, at_u, new_u)
+        _set_large_at(state, far, at_v, new_v)
+        _count_births(state, u, v, level, 1.0)
     return DONE
 
 
@@ -134,7 +160,7 @@ def _grow_both(
             if search.marks[target] != head.mark:
                 # Every lower level of both sides is complete, so a target that was large below
                 # this level does not owe that to the edge in question.
-                if before(large_at[target].w, large_at[target].tie, head.w, head.tie):
+                if _is_large_below(large_at, target, (head.w, head.tie)):
                     outcome = FULL
                 elif search.marks[target] != 0:
                     outcome = MET
@@ -184,3 +210,24 @@ def _set_large_at(state: State, search: Search, old: Level, level: Level) -> Non
         change += int(large_at.w == math.inf) - int(level[0] == math.inf)
         large_at.w, large_at.tie = later(level, (visit.w, wide(visit.tie)))
     state.head.large_vertices += change
+
+
+@inline
+def _count_births(state: State, u: int, v: int, level: Level, sign: float) -> None:
+    """Count in or out the births at τ(u) and τ(v), the only ones that the edge can start or end.
+
+    An edge is a birth when τ of both its ends is its own level.
+    """
+    if not is_kept(state.certificate):
+        return
+    large_at, last = state.large_at, NEVER
+    for end in (u, v):
+        at = large_at[end].w, large_at[end].tie
+        if at != NEVER and at != last and not _is_large_below(large_at, end, level):
+            a, b = u, v  # the edge in question may not be in the table
+            if at != level:
+                row = state.table.rows[edge_of(at[1])]
+                a, b = wide(row.u), wide(row.v)
+            if (large_at[a].w, large_at[a].tie) == at and (large_at[b].w, large_at[b].tie) == at:
+                note_birth(state.certificate, state.total, sign, at[0])
+        last = at

@@ -1,50 +1,46 @@
 """The true forest, for any weights. docs/exact.md explains it."""
 
-import math
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from app.estimators.driver import Driver, Kernels
+from app.estimators.driver import Driver
+from app.estimators.engine import Engine, Metered, many, one
 from app.estimators.exact.state import State, build_state, fitted
-from app.estimators.exact.update import update
+from app.estimators.exact.update import expect_soon, update, weigh
+from app.estimators.groundwork import Groundwork
 from app.graph.arrays import Floats, Ints
-from app.graph.exact_sum import nearest
 from app.graph.forest import Forest
 from app.graph.graph import Graph
-from app.graph.handle import Handle
-from app.graph.jit import DONE, entry, wide
-from app.graph.search import Search
+from app.graph.jit import entry
+
+__all__ = ["ENGINE", "Exact", "MaintainedForest", "build_state"]
 
 
 @entry
-def _update(handle: Handle[State], u: int, v: int, w: float, budget: int) -> float:
-    state = handle.state
-    return nearest(state.total) if update(state, u, v, w, budget) == DONE else math.nan
+def _update(handle: Metered[State], u: int, v: int, w: float, budget: int) -> float:
+    state, meter = handle.state
+    return one(state, meter, update, weigh, (u, v, w), budget)
 
 
 @entry
 def _run(
-    handle: Handle[State], u: Ints, v: Ints, w: Floats, trace: Floats, start: int, budget: int
-) -> tuple[int, int]:
-    state = handle.state
-    deadline = state.near.head.steps + state.far.head.steps + budget
-    for i in range(start, len(w)):
-        left = deadline - state.near.head.steps - state.far.head.steps
-        status = update(state, wide(u[i]), wide(v[i]), w[i], left)
-        if status != DONE:
-            return i, status
-        trace[i] = nearest(state.total)
-    return len(w), DONE
+    handle: Metered[State], u: Ints, v: Ints, w: Floats, trace: Floats, start: int, budget: int
+) -> int:
+    state, meter = handle.state
+    return many(state, meter, update, weigh, expect_soon, (u, v, w, trace), start, budget)
 
 
 @entry
-def _answer(handle: Handle[State]) -> tuple[Any, ...]:
-    state = handle.state
-    weight, counts = nearest(state.total), state.table.head
+def _answer(handle: Metered[State]) -> tuple[Any, ...]:
+    state = handle.state[0]
+    weight, counts = weigh(state), state.table.head
     trees = counts.vertices - state.head.forest_edges
     return weight, weight, weight, True, trees, trees, trees, counts.vertices, counts.edges
+
+
+ENGINE = Engine("exact", 120, _update, _run, _answer, fitted, lambda state: (state.near, state.far))
 
 
 class MaintainedForest(Forest):
@@ -58,20 +54,14 @@ class MaintainedForest(Forest):
         return np.flatnonzero(self._in_forest).astype(np.int32)
 
 
-class Exact(Driver[State]):
-    kernels = Kernels(_update, _run, _answer)
+class Exact(Driver):
+    engine = ENGINE
 
     def details(self) -> dict[str, int | str]:
-        return {}
+        return {"engine": ENGINE.name}
 
     def forest(self) -> Forest:
         return MaintainedForest(self.graph, self.state)
 
     def _built(self) -> State:
-        return build_state(self.graph, self.parameters.sign)
-
-    def _fitted(self) -> State:
-        return fitted(self.state, self.graph.table)
-
-    def _searches(self) -> tuple[Search, ...]:
-        return self.state.near, self.state.far
+        return build_state(Groundwork(self.graph, self.parameters.sign))

@@ -5,13 +5,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from app.estimators.groundwork import Groundwork
 from app.graph import adjacency, link_cut, search
 from app.graph.adjacency import Adjacency
 from app.graph.arrays import Record, Records, new_record, record_type, resized
 from app.graph.edge_table import EdgeTable
 from app.graph.exact_sum import ExactSum, new_sum
-from app.graph.graph import Graph
-from app.graph.kruskal import spanning_forest
 from app.graph.search import Search
 
 HEAD = record_type(sign="f8", forest_edges="i8")
@@ -28,15 +27,15 @@ class State(NamedTuple):
     total: ExactSum  # of the forest's own weights
 
 
-def build_state(graph: Graph, sign: float) -> State:
-    table, forest = graph.table, spanning_forest(graph, sign)
+def build_state(ground: Groundwork) -> State:
+    table, forest, sign = ground.graph.table, ground.forest, ground.sign
     in_forest = np.zeros(len(table.rows), np.bool_)
     in_forest[forest] = True
     near, far = search.new_searches(2, len(table.degree))
     return State(
         new_record(HEAD, sign=sign, forest_edges=len(forest)),
         table,
-        adjacency.build_adjacency(table, sign),
+        ground.adjacency,
         in_forest,
         link_cut.build_tree(table, forest, sign),
         near,

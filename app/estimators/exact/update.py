@@ -3,12 +3,12 @@
 import math
 
 from app.estimators.exact.state import State
-from app.graph import adjacency, edge_table, link_cut
-from app.graph.arrays import NONE
-from app.graph.exact_sum import add
+from app.graph import adjacency, edge_table, link_cut, lookahead
+from app.graph.arrays import NONE, Ints
+from app.graph.exact_sum import add, nearest
 from app.graph.jit import DONE, NO_ROOM, OVER_BUDGET, inline, kernel, wide
 from app.graph.order import before, edge_of, tie_of
-from app.graph.path_maximum import depths, heaviest, lift
+from app.graph.path_maximum import depths, expect_climbs, heaviest, lift
 from app.graph.prefetch import prefetch
 from app.graph.search import CRAMPED, DRAINED, flood, reach, reset, rise, unmark
 
@@ -18,37 +18,52 @@ TURN = 16
 ROTATION = 4
 
 
+@inline
+def weigh(state: State) -> float:
+    return nearest(state.total)
+
+
+@inline
+def expect_soon(state: State, u: Ints, v: Ints, i: int) -> None:
+    prefetch(
+        state.in_forest, lookahead.expect_soon(state.table, state.adjacency, state.nodes, u, v, i)
+    )
+
+    expect_climbs(state.nodes, u, v, i)
+
+
 @kernel
-def update(state: State, u: int, v: int, w: float, budget: int) -> int:
-    table, lists = state.table, state.adjacency
+def update(state: State, u: int, v: int, w: float, budget: int) -> tuple[int, int]:
+    """Returns a status, and the steps of the search if its half of the update was finished."""
+    table, lists, steps = state.table, state.adjacency, 0
     if not edge_table.has_room(table, u, v):
-        return NO_ROOM
+        return NO_ROOM, 0
     edge_table.expect(table, u, v)
     prefetch(state.nodes, u)
     prefetch(state.nodes, v)
     if not adjacency.has_room(lists, u, v):
-        return NO_ROOM
+        return NO_ROOM, 0
     edge = edge_table.find(table, u, v)
     if edge != NONE:
         prefetch(lists.position, 2 * edge)
         if table.rows[edge].w == w:
-            return DONE
+            return DONE, 0
         if state.in_forest[edge]:
             # A forest edge that is about to come back better needs no replacement.
             improves = state.head.sign * w < state.head.sign * table.rows[edge].w
             status, replacement = DONE, NONE
             if not improves:
-                status, replacement = _find_replacement(state, edge, budget)
+                status, replacement, steps = _find_replacement(state, edge, budget)
             if status != DONE:
-                return status
+                return status, 0
             if not (_bring_near(state, edge, budget) and _bring_near(state, replacement, budget)):
-                return OVER_BUDGET
+                return OVER_BUDGET, 0
             _leave_forest(state, edge)
             if replacement != NONE:
                 _join_forest(state, replacement)
         adjacency.unlink(lists, edge, u, v)
         edge_table.remove(table, edge)
-    return DONE if math.isnan(w) else _insert(state, u, v, w, budget)
+    return DONE if math.isnan(w) else _insert(state, u, v, w, budget), steps
 
 
 @inline
@@ -76,8 +91,8 @@ def _insert(state: State, u: int, v: int, w: float, budget: int) -> int:
 
 
 @inline
-def _find_replacement(state: State, edge: int, budget: int) -> tuple[int, int]:
-    """Prim from both ends in turn, without the edge. Returns a status, and an edge or NONE.
+def _find_replacement(state: State, edge: int, budget: int) -> tuple[int, int, int]:
+    """Prim from both ends in turn, without the edge. Returns a status, an edge or NONE, and steps.
 
     Prim's level rises only by edges of the new forest, so the first such edge that is not in the
     old one is the replacement. A side that runs out of edges proves that there is none.
@@ -103,7 +118,7 @@ def _find_replacement(state: State, edge: int, budget: int) -> tuple[int, int]:
                 reach(state.adjacency, search, target)
     unmark(near)
     unmark(far)
-    return status, replacement
+    return status, replacement, near.head.steps - near_start + far.head.steps - far_start
 
 
 @inline
