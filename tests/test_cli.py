@@ -67,6 +67,31 @@ def test_load_says_when_it_needs_exact(load, text, flags, weight, reason):
     assert reason in errors
 
 
+@pytest.mark.parametrize(
+    ("flags", "settings", "weight"),
+    [
+        (["--algorithm", "adaptive"], ("adaptive", None, None, "min"), 5),
+        (["--algorithm", "adaptive", "--W", "50"], ("adaptive", None, 50, "min"), 5),
+        (["--W", "50"], ("deterministic", 2, 50, "min"), 5),
+        (["--w-min", "0.5", "--w", "km"], ("deterministic", 0.5, 9, "min"), 5),
+        (["--w-min", "-1"], ("exact", -1, None, "min"), 5),
+        (["--objective", "max"], ("exact", None, None, "max"), 12),
+    ],
+)
+def test_flags_set_a_new_sessions_range_and_objective(load, client, flags, settings, weight):
+    assert load(TRIANGLE, *flags)[1].startswith(f"weight {weight} ")
+    view = client.get("/sessions/cli").json()
+    assert (view["algorithm"], view["w_min"], view["W"], view["objective"]) == settings
+
+
+def test_the_list_shows_what_an_adaptive_session_runs(load, server):
+    load(TRIANGLE, "--algorithm", "adaptive")
+    assert "adaptive (exact)" in run(server.url, "sessions")[1]
+    _, _, errors = load("".join(f"{x},{x + 1},3\n" for x in range(12_000)), "--W", "1")
+    assert "ignores --W" in errors
+    assert "adaptive (K=8)" in run(server.url, "sessions")[1]
+
+
 def test_deletions_do_not_count_towards_the_range(load):
     _, out, errors = load("+ a b 2\n+ b c 3\n- a b\n")
     assert "weights 2 to 3" in errors

@@ -126,6 +126,14 @@ def test_a_parameter_settles_an_ambiguous_file(page, expect):
     expect(page.locator("#name")).to_have_text("trust")
 
 
+def test_a_new_session_is_adaptive_and_shows_what_it_runs(page, expect):
+    page.get_by_text("New session", exact=True).click()
+    page.get_by_label("Name", exact=True).press_sequentially("any\n")
+    expect(page.locator("#about")).to_have_text("adaptive · ε = 0.1 · running exact")
+    upload(page, "path.csv", "".join(f"{x},{x + 1},300\n" for x in range(12_000)))
+    expect(page.locator("#about")).to_have_text("adaptive · ε = 0.1 · K = 8")
+
+
 def test_a_huge_id_keeps_its_digits(page, expect, session):
     session.put("/edges", json={"u": 2**53 + 1, "v": "a", "w": 3})
     page.goto(f"/#{session.name}")

@@ -1,8 +1,10 @@
 """The client's subcommands and their flags. Every run imports this, so it stays light."""
 
 import argparse
+import math
 import os
 from collections.abc import Callable
+from contextlib import suppress
 
 from app.formats import ReadOptions
 
@@ -43,8 +45,14 @@ def _add_load(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", help="the file, or - for standard input")
     parser.add_argument("--session", metavar="NAME", help="default: named after the file")
     new = parser.add_argument_group("if the session is new")
-    new.add_argument("--algorithm", help="deterministic, randomized or exact; default: what suits")
-    new.add_argument("--epsilon", type=float, help="the largest relative error")
+    new.add_argument(
+        "--algorithm",
+        help="adaptive, deterministic, randomized or exact; default: what suits the file",
+    )
+    new.add_argument("--epsilon", type=_finite, help="the largest relative error")
+    new.add_argument("--W", type=_finite, help="the heaviest weight allowed")
+    new.add_argument("--w-min", type=_finite, help="the lightest weight allowed")
+    new.add_argument("--objective", choices=["min", "max"], help="max asks for the heaviest forest")
     reading = parser.add_argument_group("how to read the file; by default, from its content")
     for name, field in ReadOptions.model_fields.items():
         described = (field.description or "").replace("%", "%%")
@@ -54,6 +62,13 @@ def _add_load(parser: argparse.ArgumentParser) -> None:
         choices=["min", "max", "first", "last", "sum", "error"],
         help="What to keep of a pair that is listed again, or is already in the session.",
     )
+
+
+def _finite(text: str) -> float:
+    with suppress(ValueError):
+        if math.isfinite(value := float(text)):
+            return value
+    raise argparse.ArgumentTypeError("must be a finite number")
 
 
 def _positive(text: str) -> int:

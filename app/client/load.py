@@ -10,9 +10,11 @@ from pydantic import ValidationError
 from app.client.connection import Connection, Failure, Json, at
 from app.client.output import counted, number, say, with_progress
 from app.client.plan import name_after, plan
+from app.edge_list import EdgeList
 from app.errors import SpanweightError
 from app.formats import ReadOptions, read_file
 
+SETTINGS = ("algorithm", "epsilon", "W", "w_min", "objective")
 HINTS = {
     "ambiguous_file": "Each parameter is a flag here, such as `--w 3` or `--header true`.",
     "weight_out_of_range": "--session with a new name makes a session that fits the file.",
@@ -23,16 +25,19 @@ def load(server: Connection, options: argparse.Namespace) -> Json:
     name = name_after(options.file) if options.session is None else options.session
     flags = {key: value for key, value in vars(options).items() if value is not None}
     reading = {key: flags[key] for key in ReadOptions.model_fields if key in flags}
+    settings = {key: flags[key] for key in SETTINGS if key in flags}
     read_options = _checked(reading)
     data = _read(options.file)
     query = reading | ({"duplicates": options.duplicates} if options.duplicates else {})
     try:
         if is_new := not _exists(server, name):
-            _create(server, name, data, read_options, options)
+            summing = options.duplicates == "sum"
+            _create(server, name, *plan(settings, lambda: _edges(data, read_options), summing))
         else:
             say(f"Adding to the session {name}.")
-            if options.algorithm or options.epsilon is not None:
-                say("It keeps its own settings: --algorithm and --epsilon are for new sessions.")
+            if settings:
+                ignored = ", ".join("--" + key.replace("_", "-") for key in settings)
+                say(f"It keeps its own settings, and ignores {ignored}.")
         reply = _send(server, name, data, query, is_new)
     except Failure as failure:
         if failure.code in HINTS:
@@ -67,25 +72,24 @@ def _exists(server: Connection, name: str) -> bool:
     return True
 
 
-def _create(
-    server: Connection, name: str, data: bytes, how: ReadOptions, options: argparse.Namespace
-) -> None:
+def _edges(data: bytes, how: ReadOptions) -> EdgeList:
     say("Reading the file for its range of weights.")
     try:
-        edges = read_file(data, how).edges
+        return read_file(data, how).edges
     except SpanweightError as error:
         raise Failure(error.detail, error.code) from None
-    config, reason = plan(edges, options.algorithm, options.duplicates == "sum")
-    if options.epsilon is not None:
-        config["epsilon"] = options.epsilon
+
+
+def _create(server: Connection, name: str, config: Json, reason: str | None) -> None:
     made = server.call("POST", "/sessions", json={"name": name, **config})
-    about = made["algorithm"]
+    about = [made["algorithm"]]
     if reason:
-        about += f", because {reason}"
-    elif about != "exact":
-        about += f", epsilon {made['epsilon']}"
-        about += f", weights {number(made['w_min'])} to {number(made['W'])}"
-    say(f"Created the session {name}: {about}.")
+        about.append(f"because {reason}")
+    if made["algorithm"] != "exact":
+        about.append(f"epsilon {made['epsilon']}")
+    if made["w_min"] is not None and made["W"] is not None:
+        about.append(f"weights {number(made['w_min'])} to {number(made['W'])}")
+    say(f"Created the session {name}: {', '.join(about)}.")
 
 
 def _send(server: Connection, name: str, data: bytes, query: Json, is_new: bool) -> Json:

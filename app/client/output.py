@@ -39,10 +39,17 @@ def session_table(sessions: list[Json]) -> str:
     for session in sessions:
         weight = ("" if session["exact"] else "~") + number(session["weight"])
         sizes = f"{session['vertices']:,}", f"{session['edges']:,}"
-        rows.append((session["name"], session["algorithm"], weight, *sizes))
+        rows.append((session["name"], _algorithm(session), weight, *sizes))
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     layout = "  ".join(f"{{:{side}{width}}}" for side, width in zip("<<>>>", widths, strict=True))
     return "\n".join(layout.format(*row) for row in rows)
+
+
+def _algorithm(session: Json) -> str:
+    if session["algorithm"] != "adaptive" or not session.get("engine"):
+        return str(session["algorithm"])
+    limit = session["search_limit"]
+    return f"adaptive ({'exact' if limit is None else f'K={limit}'})"
 
 
 def with_progress(data: bytes) -> Iterator[bytes]:

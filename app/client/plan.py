@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Callable
 from pathlib import PurePath
 
 import numpy as np
@@ -10,7 +11,7 @@ from app.client.connection import Json
 from app.client.output import number
 from app.edge_list import EdgeList
 
-# An estimator's work per update grows with W / w_min, and the exact engine's does not.
+# `deterministic`'s work per update grows with W / w_min, and the exact engine's does not.
 WIDEST_RATIO = 1000
 
 
@@ -20,26 +21,30 @@ def name_after(file: str) -> str:
     return re.sub(r"[^\w.-]+", "-", plain).strip("_.-")[:64] or "graph"
 
 
-def plan(edges: EdgeList, algorithm: str | None, summing: bool) -> tuple[Json, str | None]:
-    """A session's fields and, if `exact` had to be chosen, the reason."""
-    if algorithm == "exact":
-        return {"algorithm": "exact"}, None
+def plan(given: Json, read: Callable[[], EdgeList], summing: bool) -> tuple[Json, str | None]:
+    """The user's fields, completed from the file, and the reason if `exact` had to be chosen."""
+    algorithm, exact = given.get("algorithm"), given | {"algorithm": "exact"}
+    if algorithm in ("adaptive", "exact"):
+        return given, None
+    if algorithm is None and given.get("objective") == "max":
+        return exact, "the objective is max"
+    edges = read()
     # NaN is a deletion, and self-loops are skipped.
     weights = edges.w[~np.isnan(edges.w) & (edges.u != edges.v)]
     if not len(weights):
-        return {"algorithm": algorithm or "exact"}, None if algorithm else "the file has no weights"
-    lightest, heaviest = float(weights.min()), float(weights.max())
-    if algorithm is None and (reason := _why_exact(lightest, heaviest, summing)):
-        return {"algorithm": "exact"}, reason
-    return {"algorithm": algorithm or "deterministic", "w_min": lightest, "W": heaviest}, None
+        return (given, None) if algorithm else (exact, "the file has no weights")
+    fields = {"w_min": float(weights.min()), "W": float(weights.max()), **given}
+    if algorithm is None and (reason := _why_exact(fields["w_min"], fields["W"], summing)):
+        return exact, reason
+    return {"algorithm": "deterministic", **fields}, None
 
 
 def _why_exact(lightest: float, heaviest: float, summing: bool) -> str | None:
     if lightest <= 0:
-        return f"the estimators need positive weights, and the file has {number(lightest)}"
+        return f"deterministic needs positive weights, and these start at {number(lightest)}"
     if heaviest > WIDEST_RATIO * lightest:
         span = f"{number(lightest)} to {number(heaviest)}"
-        return f"weights from {span} are too far apart for an estimator to be quick"
+        return f"weights from {span} are too far apart for deterministic to be quick"
     if summing:
-        return "sums of duplicates can leave the range that an estimator needs"
+        return "sums of duplicates can leave the range that deterministic needs"
     return None

@@ -4,7 +4,7 @@ import { at, call, events } from "./api.js";
 import { drawChart } from "./chart.js";
 import { $, number, pause } from "./dom.js";
 import { clearEdges, showEdges } from "./edges.js";
-import { choose, noteReading } from "./sessions.js";
+import { choose, noteReading, showEngine } from "./sessions.js";
 
 const KEPT = 1000;
 const RETRY_MS = 1500;
@@ -41,7 +41,9 @@ export async function follow(name, signal) {
     try {
       // Read afresh after each break: a restarted server may hold another graph by this name.
       const options = { signal, background: true };
-      showConfig(await call("GET", at(name), options));
+      const session = await call("GET", at(name), options);
+      showConfig(session);
+      showEngine(session);
       ({ readings } = await call("GET", at(name, "/history"), options));
       for await (const { type, data } of events(at(name, "/events"), signal)) {
         if (type === "deleted") return choose(null);

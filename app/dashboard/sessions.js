@@ -15,6 +15,14 @@ export function choose(name) {
 export async function listSessions() {
   known = (await call("GET", "sessions", { background: true })).sessions;
   render();
+  const session = known.find(({ name }) => name === chosen());
+  if (session) showEngine(session);
+}
+
+/** What holds the graph changes with the graph, so each listing says it again. */
+export function showEngine({ algorithm, engine, search_limit }) {
+  const running = engine === "exact" ? "running exact" : search_limit && `K = ${number(search_limit)}`;
+  $("engine").textContent = running && algorithm !== "exact" ? ` · ${running}` : "";
 }
 
 /** Keeps the chosen session's entry in step with its stream. */
@@ -37,7 +45,11 @@ function render() {
 
 export function setUpSessions() {
   const form = $("create-form");
-  const fit = () => ($("estimator").disabled = form.elements.algorithm.value === "exact");
+  const fit = () => {
+    const algorithm = form.elements.algorithm.value;
+    $("estimator").disabled = algorithm === "exact";
+    $("range").disabled = algorithm === "exact" || algorithm === "adaptive";
+  };
   form.onchange = fit;
   form.onsubmit = reporting("create-problem", async () => {
     const { name, algorithm, ...numbers } = Object.fromEntries(new FormData(form));

@@ -3,7 +3,7 @@
 import { at, call, createLike, request } from "./api.js";
 import { $, count, html, number, reporting } from "./dom.js";
 import { readOptions, resetOptions, setUpOptions } from "./options.js";
-import { choose, chosen } from "./sessions.js";
+import { choose, chosen, listSessions } from "./sessions.js";
 
 // Takes any weights, so a file needs no range to be known beforehand.
 const EXACT = { algorithm: "exact" };
@@ -35,6 +35,7 @@ async function load(file, config = chosen() ? null : EXACT) {
     $("file-result").textContent = summary(file, name, reply);
     resetOptions();
     choose(name);
+    listSessions().catch(() => {}); // the file may have changed the session's engine
   } catch (error) {
     $("file-result").textContent = "";
     $("file-problem").textContent = `${file.name}: ${error.message}`;
