@@ -5,13 +5,19 @@ from collections.abc import Callable
 from pathlib import Path
 
 from app.estimators import ALGORITHMS
-from benchmarks import durability, files, memory, requests, service, speed
+from benchmarks import batches, durability, files, memory, realistic, requests, service, speed
 from benchmarks.workloads import WORKLOADS
 
+EVERY = realistic.available()
+TYPICAL = [name for name in EVERY if name in ("random", "grid", "similar", "roads", "bridge")]
+
 SUITES: dict[str, Callable[[argparse.Namespace], None]] = {
+    "batches": lambda options: batches.run(options.algorithms, options.workloads or EVERY),
+    "epsilon": lambda options: batches.run_epsilon(options.workloads or TYPICAL),
+    "pauses": lambda options: batches.run_pauses(options.workloads or EVERY),
     "headline": lambda _: speed.run_headline(),
     "speed": lambda options: speed.run(
-        options.algorithms, options.workloads, options.sizes, options.plots
+        options.algorithms, options.workloads or [*WORKLOADS], options.sizes, options.plots
     ),
     "wide": lambda options: speed.run_wide(options.algorithms),
     "http": lambda options: requests.run(options.algorithms),
@@ -26,7 +32,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(prog="scripts/bench", description=__doc__)
     parser.add_argument("suite", nargs="?", choices=SUITES, help="default: all of them")
     parser.add_argument("--algorithms", nargs="+", choices=ALGORITHMS, default=[*ALGORITHMS])
-    parser.add_argument("--workloads", nargs="+", choices=WORKLOADS, default=[*WORKLOADS])
+    parser.add_argument("--workloads", nargs="+", choices=EVERY, help="default: the suite's own")
     parser.add_argument("--sizes", nargs="+", type=int, default=[10**4, 10**5, 10**6])
     parser.add_argument("--plots", type=Path, default=Path("build"), help="folder to draw into")
     options = parser.parse_args()

@@ -11,10 +11,10 @@ from contextlib import contextmanager
 import networkx as nx
 import psutil
 
+from app.estimators import ALGORITHMS
 from benchmarks import report, workloads
 from benchmarks.service import SERVE, as_csv, running
 
-ALGORITHMS = ("deterministic", "randomized", "exact")
 REPEATS = 3
 
 

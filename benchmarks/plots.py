@@ -28,6 +28,6 @@ def draw(points: Sequence[Point], path: Path) -> None:
                 panel.loglog([point.n for point in line], times, marker="o", label=series)
             panel.grid(alpha=0.3)
             panel.set(**({"title": name} if measure == "mean" else {"xlabel": "vertices"}))
-    figure.legend(*panels[0][0].get_legend_handles_labels(), loc="outside upper center", ncols=4)
+    figure.legend(*panels[0][0].get_legend_handles_labels(), loc="outside upper center", ncols=5)
     path.parent.mkdir(parents=True, exist_ok=True)
     figure.savefig(path, dpi=90)

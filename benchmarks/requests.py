@@ -29,13 +29,15 @@ end
 """
 
 
-def requests_per_second(service: Service, session: str, workload: Workload) -> float:
+def requests_per_second(
+    service: Service, session: str, workload: Workload, connections: int = CONNECTIONS
+) -> float:
     with tempfile.TemporaryDirectory() as folder:
         script, ends = Path(folder, "put.lua"), Path(folder, "ends")
         script.write_text(SCRIPT)
         ends.write_text("".join(f'"u":{u},"v":{v}\n' for u, v, _ in as_tuples(workload.graph)))
         url = f"{service.client.base_url}{session}/edges"
-        load = ["-t1", f"-c{CONNECTIONS}", f"-d{SECONDS}s", "-s", str(script)]
+        load = ["-t1", f"-c{connections}", f"-d{SECONDS}s", "-s", str(script)]
         printed = subprocess.check_output(["wrk", *load, url, "--", str(ends)], text=True)
     rate = re.search(r"Requests/sec:\s*([\d.]+)", printed)
     if rate is None or "Non-2xx" in printed or "Socket errors" in printed:
@@ -61,12 +63,26 @@ def run(algorithms: Sequence[str]) -> None:
                 ours.post(f"{session}/import", as_csv(workload.graph))
                 scipy = baselines.scipy_seconds(workload)
                 batched = batch_seconds(ours, session, workload)
+                alone = 1 / requests_per_second(ours, session, workload, connections=1)
                 rates = [
                     [requests_per_second(service, session, workload) for service in (ours, bare)]
                     for _ in range(ROUNDS)
                 ]
                 rate, bare_rate = map(statistics.median, zip(*rates, strict=True))
-                yield [algorithm, rate, rate / bare_rate, batched * 1e6, scipy / batched]
+                yield [
+                    algorithm,
+                    rate,
+                    rate / bare_rate,
+                    scipy / alone,
+                    batched * 1e6,
+                    scipy / batched,
+                ]
 
-    columns = ["single updates/s", "× bare FastAPI", "µs per batched update", "× SciPy"]
+    columns = [
+        "single updates/s",
+        "× bare FastAPI",
+        "one client, × SciPy",
+        "µs per batched update",
+        "× SciPy",
+    ]
     report.table("Over HTTP (`random`, n = 100,000)", ["algorithm", *columns], rows())

@@ -11,7 +11,7 @@ import numpy as np
 
 from app.estimators import ALGORITHMS, Estimator, Parameters
 from app.graph.arrays import Floats
-from benchmarks import baselines, plots, report, workloads
+from benchmarks import baselines, plots, realistic, report, workloads
 from benchmarks.workloads import EPSILON, Workload, as_tuples
 
 # A case stops early once its updates have taken this long.
@@ -29,8 +29,8 @@ class Timing(NamedTuple):
     weights: Floats
 
 
-def loaded(algorithm: str, workload: Workload, w_max: int = 100) -> Estimator:
-    estimator = ALGORITHMS[algorithm](Parameters(EPSILON, 1.0, float(w_max), seed=1))
+def loaded(algorithm: str, workload: Workload, epsilon: float = EPSILON) -> Estimator:
+    estimator = ALGORITHMS[algorithm](Parameters(epsilon, workload.w_min, workload.w_max, seed=1))
     estimator.apply(*workload.graph)
     return estimator
 
@@ -61,11 +61,15 @@ def run(
     def rows() -> Iterator[list[object]]:
         for name in names:
             for n in sizes:
-                workload = workloads.make(name, n)
+                workload = realistic.make(name, n)
                 scipy = baselines.scipy_seconds(workload) * 1e6
                 timings = {a: time_updates(loaded(a, workload), workload) for a in algorithms}
                 for algorithm, (mean, p99, most, weights) in timings.items():
-                    error = _error(weights, timings.get("exact"))
+                    error = (
+                        worst_error(weights, timings["exact"].weights)
+                        if "exact" in timings
+                        else "–"
+                    )
                     yield [name, n, algorithm, mean, p99, most, scipy / mean, error, len(weights)]
                     points.append(plots.Point(name, n, algorithm, mean, p99))
                 points.append(plots.Point(name, n, "SciPy", scipy, scipy))
@@ -91,7 +95,7 @@ def run_headline() -> None:
     def rows() -> Iterator[list[object]]:
         for name in ("random", "grid"):
             workload = workloads.make(name, 10**5)
-            for algorithm in ("deterministic", "exact"):
+            for algorithm in ("adaptive", "deterministic", "exact"):
                 ratios = sorted(ratio(algorithm, workload) for _ in range(5))
                 yield [name, algorithm, ratios[2], ratios[0], ratios[-1]]
 
@@ -103,18 +107,16 @@ def run_wide(algorithms: Sequence[str]) -> None:
     def rows() -> Iterator[list[object]]:
         for n, w_max in ((10**6, 1000), (10**5, 10**9)):
             workload = workloads.make("grid", n, w_max=w_max)
-            times = [time_updates(loaded(a, workload, w_max), workload).mean for a in algorithms]
+            times = [time_updates(loaded(a, workload), workload).mean for a in algorithms]
             yield [n, w_max, *times]
 
     report.table("Mean µs on `grid` with a wider weight range", ["n", "W", *algorithms], rows())
 
 
-def _error(weights: Floats, exact: Timing | None) -> str:
-    """Against `exact`, over the updates that both had time for."""
-    if exact is None:
-        return "–"
-    both = min(len(weights), len(exact.weights))
-    return f"{np.abs(weights[:both] / exact.weights[:both] - 1).max():.3%}"
+def worst_error(weights: Floats, exact: Floats) -> str:
+    """Over the updates that both had time for."""
+    both = min(len(weights), len(exact))
+    return f"{np.abs(weights[:both] / exact[:both] - 1).max():.2%}"
 
 
 def _other_milliseconds(workload: Workload, n: int) -> list[float | str]:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,21 +21,24 @@ class Workload:
     vertices: int
     graph: Rows
     updates: Rows  # a NaN weight deletes
+    w_min: float = 1.0
+    w_max: float = 100.0
 
 
 def make(name: str, n: int, updates: int = 100_000, w_max: int = 100, seed: int = 1) -> Workload:
-    return WORKLOADS[name](np.random.default_rng(seed), n, updates, w_max)
+    workload = WORKLOADS[name](np.random.default_rng(seed), n, updates, w_max)
+    return replace(workload, w_max=float(w_max))
 
 
 def as_tuples(rows: Rows) -> list[tuple[int, int, float]]:
     return list(zip(*(column.tolist() for column in rows), strict=True))
 
 
-def _rows(pairs: Pairs, weights: NDArray[np.generic]) -> Rows:
+def as_rows(pairs: Pairs, weights: NDArray[np.generic]) -> Rows:
     return pairs[:, 0].astype(np.int32), pairs[:, 1].astype(np.int32), weights.astype(np.float64)
 
 
-def _distinct(pairs: Pairs) -> Pairs:
+def distinct(pairs: Pairs) -> Pairs:
     """Each pair once, low end first, in order of first appearance and without self-loops."""
     pairs = np.sort(pairs[pairs[:, 0] != pairs[:, 1]], axis=1)
     _, first = np.unique(pairs[:, 0] << 32 | pairs[:, 1], return_index=True)
@@ -46,7 +49,7 @@ def _churn(
     rng: np.random.Generator, n: int, pairs: Pairs, draw: Callable[[], Pair], count: int, w_max: int
 ) -> Workload:
     """Alternately delete a uniformly chosen edge and insert a new one from `draw`."""
-    graph = _rows(pairs, rng.integers(1, w_max + 1, len(pairs)))
+    graph = as_rows(pairs, rng.integers(1, w_max + 1, len(pairs)))
     live = (pairs[:, 0] << 32 | pairs[:, 1]).tolist()
     present, keys = set(live), []
     for at in rng.integers(0, len(live), count // 2).tolist():
@@ -60,11 +63,11 @@ def _churn(
         keys.append(key)
     weights = rng.integers(1, w_max + 1, len(keys)).astype(np.float64)
     weights[::2] = np.nan
-    return Workload(n, graph, _rows(np.column_stack(np.divmod(keys, 2**32)), weights))
+    return Workload(n, graph, as_rows(np.column_stack(np.divmod(keys, 2**32)), weights))
 
 
 def _random(rng: np.random.Generator, n: int, count: int, w_max: int) -> Workload:
-    pairs = _distinct(rng.integers(0, n, (5 * n, 2)))[: 4 * n]
+    pairs = distinct(rng.integers(0, n, (5 * n, 2)))[: 4 * n]
     return _churn(rng, n, pairs, lambda: tuple(rng.integers(0, n, 2).tolist()), count, w_max)
 
 
@@ -98,25 +101,25 @@ def _hubs(rng: np.random.Generator, n: int, count: int, w_max: int) -> Workload:
     return _churn(rng, n, np.array(ends).reshape(-1, 2), draw, count, w_max)
 
 
-def _flicker(n: int, pairs: Pairs, weights: Floats, chosen: Pairs) -> Workload:
+def flicker(n: int, pairs: Pairs, weights: Floats, chosen: Pairs) -> Workload:
     """Delete and reinsert each chosen edge."""
     twice = np.repeat(chosen, 2)
     updated = weights[twice]
     updated[::2] = np.nan
-    return Workload(n, _rows(pairs, weights), _rows(pairs[twice], updated))
+    return Workload(n, as_rows(pairs, weights), as_rows(pairs[twice], updated))
 
 
 def _star(rng: np.random.Generator, n: int, count: int, w_max: int) -> Workload:
     pairs = np.column_stack([np.zeros(n, np.int64), np.arange(1, n + 1)])
     weights = rng.integers(1, w_max + 1, n).astype(np.float64)
-    return _flicker(n + 1, pairs, weights, rng.integers(0, n, count // 2))
+    return flicker(n + 1, pairs, weights, rng.integers(0, n, count // 2))
 
 
 def _ring(rng: np.random.Generator, n: int, count: int, w_max: int) -> Workload:
     pairs = np.column_stack([np.arange(n), (np.arange(n) + 1) % n])
     weights = np.ones(n)
     weights[0] = w_max
-    return _flicker(n, pairs, weights, np.full(count // 2, n // 2))
+    return flicker(n, pairs, weights, np.full(count // 2, n // 2))
 
 
 WORKLOADS = {"random": _random, "grid": _grid, "hubs": _hubs, "star": _star, "ring": _ring}
