@@ -91,7 +91,7 @@ def _round(estimator: Estimator, workload: Workload) -> Round:
         stop = done + min(done + 20, LARGEST_BATCH)
         traces.append(estimator.trace(u[done:stop], v[done:stop], w[done:stop]))
         done += len(traces[-1])
-    seconds, details = time.perf_counter() - started, estimator.details()
-    on_ladder = details["engine"] == "deterministic"
-    ended_on = f"K = {details['search_limit']}" if on_ladder else str(details["engine"])
+    seconds, ended_on = time.perf_counter() - started, estimator.engine.name
+    if ended_on == "deterministic":
+        ended_on = f"K = {estimator.details()['search_limit']}"
     return Round(seconds / done * 1e6, np.concatenate(traces), ended_on)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
+from app.estimators.engine import Engine
 from app.graph.arrays import Floats, Ints
 from app.graph.forest import Forest
 from app.graph.graph import Graph
@@ -49,6 +50,7 @@ class Estimator(Protocol):
     """
 
     graph: Graph
+    engine: Engine  # the one that holds the graph now
 
     def update(self, u: int, v: int, w: float) -> float:
         """Apply one update and return the weight after it."""

@@ -1,6 +1,6 @@
 """What a session is created with. It never changes afterwards."""
 
-from typing import Annotated, Literal, Self, cast
+from typing import Annotated, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
@@ -10,6 +10,7 @@ LARGEST_WEIGHT = 1e100
 NAME_PATTERN = r"^[A-Za-z0-9][A-Za-z0-9_.-]{0,63}$"
 
 Algorithm = Literal["adaptive", "deterministic", "randomized", "exact"]
+WITH_W: Algorithm = "deterministic"
 Bound = Annotated[float, Field(ge=-LARGEST_WEIGHT, le=LARGEST_WEIGHT)]
 
 
@@ -27,7 +28,7 @@ class SessionConfig(BaseModel):
     )
     algorithm: Algorithm = Field(
         # A factory, so that OpenAPI states no default for generated clients to send.
-        default_factory=lambda: cast(Algorithm, "deterministic"),
+        default_factory=lambda: WITH_W,
         description="By default `adaptive`, or `deterministic` if `W` is given.",
     )
     epsilon: float = Field(0.1, gt=0, lt=1, description="The largest relative error.")

@@ -33,7 +33,8 @@ class Session:
         return self.feed.latest
 
     def details(self) -> dict[str, int | str]:
-        return self._network.estimator.details()
+        estimator = self._network.estimator
+        return {"engine": estimator.engine.name, **estimator.details()}
 
     async def update(self, update: Update, if_version: int | None = None) -> Committed:
         """One update: on the loop if it proves quick, since a thread hop costs more than it."""

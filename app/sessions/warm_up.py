@@ -1,5 +1,7 @@
 """Compile, or load from the cache, every kernel that a request can reach."""
 
+import numpy as np
+
 from app.estimators import ALGORITHMS
 from app.estimators.adaptive.ladder import lowest_rung
 from app.estimators.groundwork import Groundwork
@@ -13,14 +15,15 @@ from app.sessions.updates import Batch
 def warm_up() -> None:
     """Kernels compile on first use, so this uses each on a tiny graph."""
     batch = Batch.of([{"op": "set", "u": 0, "v": 1, "w": 1.0}])
+    u, v, w = np.zeros(1000, np.int32), np.ones(1000, np.int32), np.ones(1000)
     for algorithm in ALGORITHMS:
         config = SessionConfig.model_validate({"name": "warm-up", "algorithm": algorithm, "W": 1})
         network = Network(config)
         network.apply(batch, trace=True)
         network.merge(batch.edges, "min", in_batch)
-        network.graph.put_all(batch.edges.u, batch.edges.v, batch.edges.w)
         queries.list_edges(network, "0", "1", 0, 1)
         queries.recompute(network)
         forests.clusters_at(network, 1.0)
         forests.path(network, 0, 1)
+        network.estimator.apply(u, v, w)  # long enough to be a bulk load
     lowest_rung(Groundwork(network.graph), config.epsilon, 0)  # no tiny graph is offered one

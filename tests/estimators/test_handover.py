@@ -26,7 +26,7 @@ def passes(monkeypatch):
 
 
 def engine(estimator):
-    return estimator.details()["engine"]
+    return estimator.engine.name
 
 
 def repeated(rows, count):
@@ -108,7 +108,7 @@ def test_a_generous_w_costs_a_new_leaf_nothing(algorithm, bulk):
 
 def test_randomized_keeps_a_small_graph_that_it_samples():
     estimator = load(Randomized(Parameters(0.5, 1e-9, 2.0, seed=1)), rough_path(50_000))
-    assert estimator.details().items() >= {"engine": "randomized", "mode": "sampling"}.items()
+    assert (engine(estimator), estimator.details()["mode"]) == ("randomized", "sampling")
 
 
 @pytest.mark.parametrize(

@@ -36,7 +36,11 @@ class Paths:
             self.vertices += lone_ends
         self.modes.add(self.estimator.details()["mode"])
         truth = self.weight, self.vertices - len(self.weights), self.vertices
-        oracle.assert_guarantee(self.estimator.answer(), truth, self.estimator.parameters.epsilon)
+        answer, epsilon = self.estimator.answer(), self.estimator.parameters.epsilon
+        oracle.assert_guarantee(answer, truth, epsilon)
+        # Samples are mostly far better than their bounds, so ask for ε at both of those.
+        assert (1 - epsilon) * answer.upper <= answer.weight * (1 + 1e-5)
+        assert answer.weight <= (1 + epsilon) * answer.lower * (1 + 1e-5)
 
 
 def test_an_adversary_that_pushes_the_truth_away_from_each_answer():
@@ -89,17 +93,18 @@ def test_the_guarantee_holds_while_sampling_a_graph_with_cycles_and_hubs():
 
 def test_over_many_seeds_failures_stay_under_the_failure_probability():
     # All of the weight is in rare heavy edges, which is the worst case for the variance.
-    p, seeds, w_max = 0.5, 200, 20.0
-    edges = {(x, x + 1): w_max if x % 20 == 0 else 1.0 for x in range(30_000)}
+    # It also needs long cut-offs to be found, which is the worst case for the cap.
+    epsilon, p, seeds, w_max = 0.5, 0.01, 100, 1000.0
+    edges = {(x, x + 1): w_max if x % 10 == 0 else 1.0 for x in range(30_000)}
     graph = columns([(u, v, w) for (u, v), w in edges.items()])
-    flicker = columns([(5, 6, w) for _ in range(400) for w in (2.0, 1.0)])
+    flicker = columns([(5, 6, w) for _ in range(200) for w in (2.0, 1.0)])
     truth, failures, estimates = sum(edges.values()), 0, set()
     for seed in range(seeds):
-        estimator = make(0.9, w_max, p, seed)
+        estimator = make(epsilon, w_max, p, seed)
         estimator.apply(*graph)
         assert estimator.details()["mode"] == "sampling"
         trace, answer = estimator.trace(*flicker)[1::2], estimator.answer()
-        within = np.all(np.abs(trace - truth) <= 0.9 * truth)
+        within = np.all(np.abs(trace - truth) <= epsilon * truth)
         failures += not (within and answer.lower <= truth <= answer.upper)
         estimates.add(answer.weight)
     assert len(estimates) > seeds / 2
@@ -165,3 +170,32 @@ def test_no_update_does_much_more_than_its_phases_mean(name, epsilon, mode):
         factor = 10 if (name, mode) == ("cliques", "sampling") else 5
         # An update can overrun its share by one vertex's eight slots.
         assert max(steps) <= factor * np.mean(steps) + 8
+
+
+def cliques(count, size, weight, first=0):
+    u, v = np.triu_indices(size, 1)
+    starts = np.repeat(first + size * np.arange(count), len(u))
+    u, v = ((np.tile(end, count) + starts).astype(np.int32) for end in (u, v))
+    return u, v, weight(len(u))
+
+
+@pytest.mark.parametrize(("count", "size"), [(40, 300), (2, 1000), (2000, 30)])
+def test_dense_components_are_counted_rather_than_sampled(count, size):
+    estimator = make(0.1, 4.0)
+    estimator.apply(*cliques(count, size, np.ones))
+    assert (estimator.engine.name, estimator.details()["mode"]) == ("randomized", "counting")
+
+
+def test_a_rare_sample_that_scans_a_whole_clique_is_spread_over_its_phase():
+    estimator, spikes = make(0.4, 55.0), 0
+    estimator.apply(*cliques(300_000, 2, lambda count: np.full(count, 2.0)))
+    estimator.apply(*cliques(1, 1000, np.ones, first=600_000))
+    for _ in range(150):
+        details, steps = estimator.details(), [estimator.work().steps]
+        assert details["mode"] == "sampling"
+        for tick in range(details["phase_length"]):
+            estimator.update(0, 1, 1.0 + tick % 2)
+            steps.append(estimator.work().steps)
+        spikes += steps[-1] - steps[0] > 10**6
+        assert np.diff(steps).max() <= 8 * np.diff(steps).mean()
+    assert spikes >= 2

@@ -17,9 +17,7 @@ class Adaptive(Handover):
 
     def details(self) -> dict[str, int | str]:
         state = self.state  # read once: another thread may be handing over
-        if isinstance(state, State):
-            return {"engine": ENGINE.name, "search_limit": int(state.head["search_limit"])}
-        return {"engine": exact.ENGINE.name}
+        return {"search_limit": int(state.head["search_limit"])} if isinstance(state, State) else {}
 
     def _built(self) -> object:
         return exact.build_state(Groundwork(self.graph, self.parameters.sign))

@@ -29,7 +29,7 @@ class Deterministic(Handover):
         super().__init__(parameters)
 
     def details(self) -> dict[str, int | str]:
-        return {"engine": self.engine.name, "search_limit": self._search_limit}
+        return {"search_limit": self._search_limit}
 
     def _built(self, ground: Groundwork | None = None) -> State:
         ground = ground or Groundwork(self.graph)

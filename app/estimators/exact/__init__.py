@@ -58,7 +58,7 @@ class Exact(Driver):
     engine = ENGINE
 
     def details(self) -> dict[str, int | str]:
-        return {"engine": ENGINE.name}
+        return {}
 
     def forest(self) -> Forest:
         return MaintainedForest(self.graph, self.state)

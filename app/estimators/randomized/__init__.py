@@ -7,6 +7,7 @@ from app.estimators.groundwork import Groundwork
 from app.estimators.handover import EXACT_STEPS, Handover, Offer
 from app.estimators.protocol import Parameters
 from app.estimators.randomized.entries import ENGINE, start
+from app.estimators.randomized.plan import plan
 from app.estimators.randomized.state import PHASE, SETTINGS, State, build_state
 from app.graph.arrays import new_record
 from app.graph.exact_sum import sum_of
@@ -30,11 +31,10 @@ class Randomized(Handover):
         super().__init__(parameters)
 
     def details(self) -> dict[str, int | str]:
-        state, engine, samples, half = self.state, "exact", 0, 0
+        state, samples, half = self.state, 0, 0
         if isinstance(state, State):
-            engine, samples, half = ENGINE.name, state.measurement["samples"], state.phase["half"]
+            samples, half = state.measurement["samples"], state.phase["half"]
         return {
-            "engine": engine,
             "mode": "sampling" if samples else "counting",
             "samples": int(samples),
             "phase_length": max(1, 2 * int(half)),
@@ -52,7 +52,12 @@ class Randomized(Handover):
         return Groundwork(self.graph) if self.engine is ENGINE else super()._groundwork()
 
     def _offer(self, ground: Groundwork, least_rung: int) -> Offer:
-        offer = Offer(ENGINE, lambda: self._built(ground), binding=True)
-        if self.graph.vertex_count > self.most_exact:
+        offer, graph = Offer(ENGINE, lambda: self._built(ground), binding=True), self.graph
+        if graph.vertex_count > self.most_exact:
             return offer
-        return offer._replace(steps=1e9 + EXACT_STEPS, binding=False)
+        weight, phase = sum_of(graph.table.rows["w"][ground.forest]), int(self._phase["number"]) + 1
+        _, samples, _, steps = plan(
+            self._settings, phase, weight, graph.vertex_count, graph.edge_count
+        )
+        # An exact answer is worth more than a counted one, so the exact engine is tried first.
+        return offer._replace(steps=max(steps, EXACT_STEPS), binding=samples > 0)

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from app.estimators.randomized import pace
 from app.estimators.randomized.state import State
 from app.graph.adjacency import FAN, Adjacency, expect
 from app.graph.arrays import Record
@@ -27,18 +28,12 @@ from app.graph.search import (
     take_lightest,
 )
 
-# Sampling runs this much faster than its forecast needs, so that a late surprise has slack.
-HURRY = 1.5
-
 
 @kernel
 def begin(state: State, samples: int, cap: int, key: np.uint64) -> None:
     """Start on the adjacency as it stands. The last measurement must have finished."""
     job = state.measurement
-    # The graph moves little in a phase, so the last one's cost is a good forecast. Without one,
-    # some imaginary cheap samples keep a long early search from inflating the forecast.
-    job.prior_samples = job.samples if job.samples else samples // 8
-    job.prior_steps = state.search.head.steps - job.first_step if job.samples else samples // 2
+    pace.begin(state, samples)
     job.samples, job.cap, job.key, job.edges = samples, cap, key, state.table.head.edges
     job.done = job.ran_out = state.total.head.count = 0
     job.first_step = job.sample_first_step = state.search.head.steps
@@ -109,7 +104,7 @@ def sample(state: State, deadline: int, updates_left: int) -> int:
     job, search, adjacency = state.measurement, state.search, state.adjacency
     head = search.head
     while job.done < job.samples or head.count > 0:
-        stop = UNLIMITED if updates_left == 1 else _share_ends(state, updates_left)
+        stop = UNLIMITED if updates_left == 1 else pace.share_ends(state, updates_left)
         if head.steps >= stop:
             break
         if head.steps >= deadline:
@@ -131,7 +126,7 @@ def sample(state: State, deadline: int, updates_left: int) -> int:
                 else:
                     job.ran_out += 1
                 job.searching = False
-                job.done += 1
+                pace.end_sample(state)
     return DONE
 
 
@@ -149,11 +144,15 @@ def _next_sample(state: State) -> None:
     prefetch(adjacency.blocks, draw(sampler, _random(job, 2 * job.done + 4)))
     expect(adjacency, draw(sampler, _random(job, 2 * job.done + 2)))
 
-    job.sample_first_step = search.head.steps
+    pace.start_sample(state)
     search.head.steps += 1
-    cut_off = 2**53 // (wide(_random(job, 2 * job.done + 1) >> np.uint64(11)) + 1)
+    # X = ⌊1 / U⌋. Each stratum has the same share of U's range as of the samples.
+    border = state.strata[pace.LONG].samples / job.samples
+    low, high = (0.0, border) if job.stratum == pace.LONG else (border, 1.0)
+    unit = (wide(_random(job, 2 * job.done + 1) >> np.uint64(11)) + 1) / 2**53
+    cut_off = max(int(min(1 / (low + (high - low) * unit), 2.0**62)), 1)
     if cut_off > job.cap:
-        job.done += 1
+        pace.end_sample(state)
     else:
         reset(search, -math.inf, -1, cut_off + 1)
         reach(adjacency, search, draw(sampler, _random(job, 2 * job.done)))
@@ -163,18 +162,6 @@ def _next_sample(state: State) -> None:
 @inline
 def _random(job: Record, index: int) -> np.uint64:
     return mix(job.key + np.uint64(index) * np.uint64(0x9E3779B97F4A7C15))
-
-
-@inline
-def _share_ends(state: State, updates_left: int) -> int:
-    """The step count at which this update may stop. It sets the pace and never the answer."""
-    job, phase, steps = state.measurement, state.phase, state.search.head.steps
-    per_sample = (steps - job.first_step + job.prior_steps) / (job.done + job.prior_samples + 1)
-    even = HURRY * per_sample * job.samples / phase.half
-    # A search that is under way is guessed to be half done.
-    ahead = per_sample * (job.samples - job.done) + steps - job.sample_first_step
-    updates = max(updates_left - phase.half / 4, updates_left / 3)
-    return int(phase.steps_before + 1 + int(max(even, ahead / updates)))
 
 
 @inline

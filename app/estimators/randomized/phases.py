@@ -9,9 +9,9 @@ import math
 import numpy as np
 
 from app.estimators.randomized import budget, measure
+from app.estimators.randomized.plan import plan
 from app.estimators.randomized.state import State
 from app.graph import adjacency, edge_table
-from app.graph.adjacency import FAN
 from app.graph.arrays import Record
 from app.graph.exact_sum import nearest
 from app.graph.jit import DONE, NO_ROOM, inline, kernel, wide
@@ -87,34 +87,11 @@ def begin_phase(state: State) -> None:
     phase.tick = phase.queued = phase.replayed = 0
     state.coming.age, state.coming.rise, state.coming.fall = 0, 0.0, 0.0
 
-    # An estimate must last through its own phase and the first half of the next: three halves.
     floor = max(bounds(published)[0], settings.w_min * nis / 2)
-    half = (budget.life(settings, floor, floor, floor, 0.0, nis) + 1) // 3
-    samples = cap = 0
-    if half > 0:
-        needed = np.floor(budget.sample_count(settings, phase.number, floor / nis))
-        limit = np.ceil(budget.size_cap(settings, floor / nis))
-        least = floor * (1 - (budget.SAMPLING_SHARE + budget.CAP_SHARE) * settings.epsilon)
-        lower, upper = budget.weight_bounds(settings, least)
-        error = budget.component_error(settings, phase.number, needed, limit, nis)
-        sampling_half = (budget.life(settings, least, lower, upper, error, nis) + 1) // 3
-        if _sampling_cost(needed, limit, edges, nis) * half < _counting_cost(edges) * sampling_half:
-            half, samples, cap = sampling_half, int(needed), int(limit)
+    half, samples, cap, _ = plan(settings, phase.number, floor, nis, edges)
     phase.half = max(0, min(half, published.life - published.age + 1))
     key = mix(mix(settings.seed) + np.uint64(phase.number))
     measure.begin(state, samples if phase.half > 0 else 0, cap, mix(key))
-
-
-@inline
-def _sampling_cost(samples: float, cap: float, edges: int, nis: int) -> float:
-    """In comparisons: a sample scans about ln(cap) vertices, and uses a small heap for each."""
-    return samples * math.log(cap) * (min(2 * edges / nis, FAN) + math.log2(cap) / 2)
-
-
-@inline
-def _counting_cost(edges: int) -> float:
-    """In comparisons: every edge is scanned twice and goes through a large heap once."""
-    return edges * (2 + math.log2(edges))
 
 
 @inline

@@ -51,6 +51,17 @@ MEASUREMENT = record_type(
     ran_out="i8",  # components found, or samples that exhausted theirs
     first_step="i8",
     sample_first_step="i8",
+    stratum="i8",  # of the sample under way
+    foreseen="i8",  # steps that it may take, by the degrees of its first `weighed` vertices
+    weighed="i8",
+    spikes="i8",  # steps of this phase's samples that were too rare to forecast from
+)
+
+# The samples with short cut-offs, or those with long ones.
+STRATUM = record_type(
+    samples="i8",
+    done="i8",
+    steps="i8",  # of those done, less their spikes
     prior_samples="i8",  # with `prior_steps`, where the forecast of a sample's cost starts from
     prior_steps="i8",
 )
@@ -64,6 +75,7 @@ class State(NamedTuple):
     published: Record
     coming: Record  # the estimate being measured; its drift runs from the phase's start
     measurement: Record
+    strata: Records
     table: EdgeTable
     queue: Records
     adjacency: Adjacency
@@ -80,6 +92,7 @@ def build_state(table: EdgeTable, settings: Record, phases_so_far: int) -> State
         new_record(ESTIMATE),
         new_record(ESTIMATE),
         new_record(MEASUREMENT),
+        np.zeros(2, STRATUM),
         table,
         np.zeros(64, UPDATE),
         adjacency.build_adjacency(table),
