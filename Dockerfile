@@ -25,7 +25,8 @@ EXPOSE 8000
 # Unlike urllib, http.client ignores proxy variables.
 HEALTHCHECK --interval=15s --timeout=5s --start-period=60s CMD ["python3", "-c", "\
 import http.client, os, sys; \
-server = http.client.HTTPConnection('127.0.0.1', int(os.getenv('SPANWEIGHT_PORT') or 8000)); \
+port = os.getenv('SPANWEIGHT_PORT', ''); \
+server = http.client.HTTPConnection('127.0.0.1', int(port) if port.isdigit() else 8000); \
 server.request('GET', '/readyz'); \
 sys.exit(server.getresponse().status != 200)"]
 ENTRYPOINT ["spanweight"]

@@ -1,9 +1,14 @@
 # `docker compose up` runs one server with a SQLite store, on 127.0.0.1:8000.
 # `docker compose --profile replicas up haproxy` runs two on PostgreSQL, on 127.0.0.1:8080.
 
-x-keys: &keys
+x-access: &access
   SPANWEIGHT_API_KEY: ${SPANWEIGHT_API_KEY:-}
   SPANWEIGHT_READ_ONLY_KEY: ${SPANWEIGHT_READ_ONLY_KEY:-}
+  # Loopback is always allowed. A key puts * in front of the list, which allows any name.
+  SPANWEIGHT_ALLOWED_HOSTS: >-
+    ${SPANWEIGHT_ALLOWED_HOSTS:-${SPANWEIGHT_API_KEY:+*,}${SPANWEIGHT_READ_ONLY_KEY:+*,}spanweight,replica-1,replica-2,haproxy}
+  SPANWEIGHT_CORS_ORIGINS: ${SPANWEIGHT_CORS_ORIGINS:-}
+  SPANWEIGHT_ROOT_PATH: ${SPANWEIGHT_ROOT_PATH:-}
 
 x-server: &server
   build: .
@@ -22,8 +27,10 @@ x-replica: &replica
   <<: *server
   profiles: [replicas]
   environment:
-    <<: *keys
-    SPANWEIGHT_STORE: postgresql://spanweight:${POSTGRES_PASSWORD:-spanweight}@postgres/spanweight
+    <<: *access
+    SPANWEIGHT_STORE: postgresql://spanweight@postgres/spanweight
+    # Apart from the URL, so that it needs no encoding.
+    PGPASSWORD: ${POSTGRES_PASSWORD:-spanweight}
   depends_on:
     postgres:
       condition: service_healthy
@@ -32,7 +39,7 @@ services:
   spanweight:
     <<: *server
     environment:
-      <<: *keys
+      <<: *access
       SPANWEIGHT_STORE: /data/spanweight.db
     ports:
       - "127.0.0.1:${SPANWEIGHT_PORT:-8000}:8000"
@@ -67,14 +74,11 @@ services:
       - "127.0.0.1:8080:8080"
     volumes:
       - ./deploy/haproxy.cfg:/usr/local/etc/haproxy/haproxy.cfg:ro
-    # HAProxy looks the replicas' addresses up when it starts.
     depends_on:
       replica-1:
         condition: service_healthy
-        restart: true
       replica-2:
         condition: service_healthy
-        restart: true
     restart: unless-stopped
 
 volumes:

@@ -30,11 +30,12 @@ def main(arguments: Sequence[str] | None = None) -> None:
 
 def _add_serve(parser: argparse.ArgumentParser) -> None:
     for name, field in Settings.model_fields.items():
+        default = None if field.default in ((), "") else field.default
         parser.add_argument(
             _flag(name),
             action=argparse.BooleanOptionalAction if field.annotation is bool else "store",
             default=argparse.SUPPRESS,
-            help=f"{field.description} ({_variable(name)}; default: {field.default})",
+            help=f"{field.description} ({_variable(name)}; default: {default})",
         )
     parser.set_defaults(run=_serve)
 

@@ -38,7 +38,7 @@ class ReadOnlyKey(SpanweightError):
 
 
 class ForeignHost(SpanweightError):
-    """A loopback server without a key was addressed by another name."""
+    """The server was addressed by a name that it does not answer to."""
 
     status, code = 403, "foreign_host"
 
@@ -153,3 +153,9 @@ class StoreUnavailable(SpanweightError):
     """The store failed, so the write was not acknowledged."""
 
     status, code = 503, "store_unavailable"
+
+
+class SessionDamaged(SpanweightError):
+    """The session is out of service, since its graph cannot be trusted. It can be deleted."""
+
+    status, code = 503, "session_damaged"

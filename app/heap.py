@@ -8,9 +8,9 @@ import sys
 def trim_soon() -> None:
     """Trims in a thread, once the current request has let go of its buffers."""
     loop = asyncio.get_running_loop()
-    loop.call_later(0.5, loop.run_in_executor, None, _trim)
+    loop.call_later(0.5, loop.run_in_executor, None, trim)
 
 
-def _trim() -> None:
+def trim() -> None:
     if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
         trim(0)

@@ -6,6 +6,7 @@ from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 
 from fastapi import FastAPI
+from fastapi.middleware.cors import CORSMiddleware
 from fastapi_offline import FastAPIOffline
 
 from app import __version__
@@ -22,6 +23,7 @@ from app.api import (
     readings,
     sessions,
 )
+from app.api.front import Front
 from app.api.guard import Guard
 from app.api.shortcut import Shortcut
 from app.sessions.capacity import Capacity
@@ -55,7 +57,9 @@ def create_app(settings: Settings | None = None) -> FastAPI:
     capacity = Capacity(settings)
     registry = Registry(capacity)
     if settings.store:
-        registry = StoredRegistry(capacity, Store(settings.store), settings.refresh_seconds)
+        registry = StoredRegistry(
+            capacity, Store(settings.store), settings.refresh_seconds, settings.idle_seconds
+        )
     app = FastAPIOffline(
         title="Spanweight",
         summary="What it costs to keep a changing network connected.",
@@ -75,5 +79,14 @@ def create_app(settings: Settings | None = None) -> FastAPI:
     problems.install(app)
     app.add_middleware(Shortcut, routes=edges.router.routes)  # innermost: added first
     app.add_middleware(Guard, settings=settings)
+    if settings.cors_origins:  # outside the guard, since a preflight carries no key
+        app.add_middleware(
+            CORSMiddleware,
+            allow_origins=settings.cors_origins,
+            allow_methods=["*"],
+            allow_headers=["*"],
+            expose_headers=["Content-Disposition", "Retry-After"],
+        )
     app.add_middleware(metrics.Timing, metrics=app.state.metrics)
+    app.add_middleware(Front, root_path=settings.root_path)
     return app

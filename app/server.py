@@ -30,7 +30,7 @@ class Server(uvicorn.Server):
     def _cut_listeners(self) -> None:
         """One that has stopped reading would not even take the end of its stream."""
         for connection in list(self.server_state.connections):
-            if (getattr(connection, "scope", None) or {}).get(LISTENER):
+            if (getattr(connection, "scope", None) or {}).get("state", {}).get(LISTENER):
                 connection.transport.abort()
 
 

@@ -5,7 +5,18 @@ from collections.abc import Callable
 from pathlib import Path
 
 from app.estimators import ALGORITHMS
-from benchmarks import batches, durability, files, memory, realistic, requests, service, speed
+from benchmarks import (
+    batches,
+    durability,
+    faults,
+    files,
+    limit,
+    memory,
+    realistic,
+    requests,
+    service,
+    speed,
+)
 from benchmarks.workloads import WORKLOADS
 
 EVERY = realistic.available()
@@ -23,6 +34,8 @@ SUITES: dict[str, Callable[[argparse.Namespace], None]] = {
     "http": lambda options: requests.run(options.algorithms),
     "files": lambda _: files.run(),
     "memory": lambda options: memory.run(options.algorithms),
+    "limit": lambda _: limit.run(),
+    "faults": lambda _: faults.run(),
     "store": lambda _: durability.run(),
     "start": lambda _: service.run(),
 }

@@ -29,8 +29,8 @@ def run(algorithms: Sequence[str]) -> None:
     workload = workloads.make("random", 10**6)
     report.table(
         "Memory at 4 million edges (`random`)",
-        ["algorithm", "bytes per edge"],
-        ([name, bytes_per_edge(name, workload.graph, workload.updates)] for name in algorithms),
+        ["algorithm", "bytes per edge", "KB per empty session"],
+        ([a, bytes_per_edge(a, workload.graph, workload.updates), _empty(a)] for a in algorithms),
     )
     report.table(
         f"MB held with {WINDOW:,} live vertices, by the number of labels seen so far",
@@ -45,6 +45,13 @@ def _fresh(algorithm: str) -> Iterator[tuple[Service, str, int]]:
         # A first import loads libraries, which belong to no session.
         service.post(service.create("first", algorithm) + "/import", b"1,2,3\n")
         yield service, service.create("measured", algorithm), _resident(service)
+
+
+def _empty(algorithm: str) -> float:
+    with _fresh(algorithm) as (service, _, before):
+        for number in range(1000):
+            service.create(f"s{number}", algorithm)
+        return (_resident(service) - before) / 1e6
 
 
 def _resident(service: Service) -> int:

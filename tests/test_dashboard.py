@@ -149,6 +149,22 @@ def test_the_demo_streams_a_network(page, expect):
     expect(page.locator("#demo")).to_have_text("Run the demo")
 
 
+def test_the_dashboard_and_the_docs_work_under_a_prefix(page, expect):
+    with running_server("--root-path", "/tools/graphs") as server:
+        asked = []
+        page.on("request", lambda request: asked.append(request.url))
+        page.wait_for_load_state("networkidle")
+        asked.clear()
+        page.goto(f"{server.url}/tools/graphs")
+        upload(page, "towns.csv", "a,b,2\nb,c,3\n")
+        expect(page.locator("#weight")).to_have_text("5")
+        page.get_by_role("link", name="API").click()
+        expect(page.get_by_text("/sessions/{name}/weight").first).to_be_visible()
+        ours = [url for url in asked if url.startswith(server.url)]
+        assert [url for url in ours if "/tools/graphs" not in url] == []
+        page.goto("about:blank")
+
+
 def test_a_401_asks_for_the_key_and_every_request_then_carries_it(page, expect):
     key = {"authorization": "Bearer open"}
     with running_server(SPANWEIGHT_API_KEY="open") as locked, locked.client(headers=key) as client:

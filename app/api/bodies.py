@@ -1,67 +1,115 @@
 """Reading request bodies within the server's limits."""
 
+import asyncio
+import io
 import re
+from contextlib import suppress
 from itertools import accumulate
-from typing import Literal, TypeVar
+from typing import Literal, Self, TypeVar
 
-from anyio.to_thread import run_sync
 from fastapi import Request
 from pydantic import BaseModel, ValidationError
 from starlette.requests import ClientDisconnect
 
+from app.api.lease import LEASE, Lease
 from app.api.problems import refusal
-from app.errors import MalformedBody
+from app.errors import CapacityExceeded, MalformedBody
 from app.limits import Limits
+from app.memory import budget
+from app.threads import in_thread
 
 M = TypeVar("M", bound=BaseModel)
 
-# A larger body is parsed in a thread.
+# A larger body is parsed in a thread, and is weighed against free memory.
 SMALL_BODY = 16_384
-# A larger one is weighed against free memory, and leaves scratch space worth giving back.
+# A larger one waits for a place among the parsers.
 LARGE_BODY = 2_000_000
-PARSING_BYTES_PER_BYTE = 12
+# What a byte of JSON takes: parsed at once, and parsed in pieces and then applied.
+PARSING_BYTES_PER_BYTE, PIECEWISE_BYTES_PER_BYTE = 40, 12
+OVERDRAFT_SECONDS = 60
 BODY = "spanweight.body"
 
 STRING_OR_BRACKET = re.compile(rb'"(?:[^"\\]|\\.)*+"?|[\[\]{}]', re.DOTALL)
 DEPTH_CHANGE = {b"[": 1, b"{": 1, b"]": -1, b"}": -1}
 
 
+class Piecewise(BaseModel):
+    """A body that can be long, and can free memory."""
+
+    @classmethod
+    def in_pieces(cls, raw: bytes) -> Self | None:
+        """None if it has a fault, which parsing it at once will then name."""
+        raise NotImplementedError
+
+    @staticmethod
+    def may_add(raw: bytes) -> bool:
+        """Whether this stretch of a body could ask for more memory to be kept."""
+        raise NotImplementedError
+
+
+def is_upload(request: Request) -> bool:
+    """Whether the body may take a while to arrive."""
+    for name, value in request.scope["headers"]:
+        if name == b"transfer-encoding" or (name == b"content-length" and int(value) > SMALL_BODY):
+            return True
+    return False
+
+
 async def read_body(
-    request: Request, limit: Literal["max_file_bytes", "max_body_bytes"] = "max_file_bytes"
+    request: Request,
+    limit: Literal["max_file_bytes", "max_body_bytes"] = "max_file_bytes",
+    model: type[Piecewise] | None = None,
 ) -> bytes:
-    """Counted as it arrives, since a chunked body declares no length."""
+    """Counted as it arrives: a chunked body declares no length, and a stalled one holds no more."""
     if BODY not in request.scope:
-        _check_size(request, limit, int(request.headers.get("content-length", 0)))
-        pieces, size = [], 0
+        limits, lease, body = request.app.state.limits, request.scope[LEASE], io.BytesIO()
+        limits.check(limit, int(request.headers.get("content-length", 0)), "The body's size")
+        frees = model is not None
         try:
             async for piece in request.stream():
-                if piece:
-                    pieces.append(piece)
-                    _check_size(request, limit, size := size + len(piece))
+                limits.check(limit, size := body.tell() + len(piece), "The body's size")
+                frees = frees and model is not None and not model.may_add(piece)
+                if size > SMALL_BODY:  # the buffer may be copied as it grows
+                    await _hold(lease, size + len(piece), model is not None, frees)
+                body.write(piece)
         except ClientDisconnect:
             raise MalformedBody("The connection closed before the body ended.") from None
-        request.scope[BODY] = b"".join(pieces)
-    body: bytes = request.scope[BODY]
-    return body
+        request.scope[BODY] = body.getvalue()
+    whole: bytes = request.scope[BODY]
+    return whole
 
 
 async def read_json(request: Request, model: type[M]) -> M:
-    raw, limits = await read_body(request, "max_body_bytes"), request.app.state.limits
+    piecewise = model if issubclass(model, Piecewise) else None
+    raw, limits = await read_body(request, "max_body_bytes", piecewise), request.app.state.limits
     if len(raw) <= SMALL_BODY:
         return _parse(model, raw, limits)
-    return await run_sync(_parse, model, raw, limits)
+    lease, queue = request.scope[LEASE], len(raw) > LARGE_BODY
+    try:
+        if piecewise:
+            await _hold(
+                lease, len(raw) * PIECEWISE_BYTES_PER_BYTE, True, not piecewise.may_add(raw)
+            )
+            if parsed := await in_thread(piecewise.in_pieces, raw, queue=queue):
+                return parsed
+        budget.hold(len(raw) * PARSING_BYTES_PER_BYTE, margin=True)
+        return await in_thread(_parse, model, raw, limits, queue=queue)
+    except MemoryError:
+        raise lease.capacity.out_of_memory() from None
 
 
-def had_large_body(request: Request) -> bool:
-    """Also lets go of the body."""
-    return len(request.scope.pop(BODY, b"")) > LARGE_BODY
-
-
-def _check_size(request: Request, limit: str, size: int) -> None:
-    state = request.app.state
-    state.limits.check(limit, size, "The body's size")
-    if size > LARGE_BODY:
-        state.registry.capacity.check_memory(size * PARSING_BYTES_PER_BYTE)
+async def _hold(lease: Lease, size: int, margin: bool, frees: bool) -> None:
+    """A full server must let itself be emptied, so such bodies pass anyway, one at a time."""
+    try:
+        lease.reservation.hold(size, margin)
+    except CapacityExceeded:
+        if frees and not lease.overdrawn:
+            with suppress(TimeoutError):
+                async with asyncio.timeout(OVERDRAFT_SECONDS):
+                    lease.overdrawn = await lease.capacity.overdraft.acquire()
+        if not (frees and lease.overdrawn):
+            raise
+        lease.reservation.try_hold(size, force=True)
 
 
 def _parse(model: type[M], raw: bytes, limits: Limits) -> M:

@@ -24,12 +24,12 @@ HEADERS = {
 }
 
 
-@router.api_route("/", methods=["GET", "HEAD"])
+@router.get("/")
 async def page() -> FileResponse:
     return FileResponse(FOLDER / "index.html", media_type="text/html", headers=HEADERS)
 
 
-@router.api_route("/static/{file}", methods=["GET", "HEAD"])
+@router.get("/static/{file}")
 async def asset(request: Request) -> FileResponse:
     path = ASSETS.get(request.path_params["file"])
     if path is None:

@@ -3,12 +3,12 @@
 from typing import Annotated
 
 import numpy as np
-from anyio.to_thread import run_sync
 from fastapi import APIRouter, Query, Request
 from fastapi.responses import StreamingResponse
 from pydantic import Field
 
-from app.api.bodies import PARSING_BYTES_PER_BYTE, read_body
+from app.api.bodies import LARGE_BODY, read_body
+from app.api.lease import Streamed
 from app.api.routing import NamedSession, Parameters, StrictRoute, reads, registry_of, writes
 from app.api.schemas import Reading, WriteParameters
 from app.errors import (
@@ -17,20 +17,22 @@ from app.errors import (
     EdgeExists,
     EdgeNotFound,
     InvalidFile,
-    RequestTooLarge,
     SelfLoop,
     SpanweightError,
     VertexCountExceeded,
     WeightOutOfRange,
 )
-from app.formats import ParsedFile, ReadAs, ReadOptions, read_file
+from app.formats import ReadAs, ReadOptions, read_file
 from app.formats.write import WRITERS, ExportFormat, export
+from app.memory import budget
 from app.sessions import queries
-from app.sessions.capacity import Capacity
 from app.sessions.network import Merged, Network
 from app.sessions.updates import Batch, Duplicates
+from app.threads import in_thread
 
 router = APIRouter(prefix="/sessions/{name}", tags=["files"], route_class=StrictRoute)
+
+CHECKING_BYTES_PER_ROW, CHECKING_BYTES_PER_LABEL = 80, 60
 
 FILE_BODY = {
     "required": True,
@@ -78,7 +80,13 @@ async def import_file(
     request: Request, session: NamedSession, query: Annotated[ImportParameters, Query()]
 ) -> Imported:
     """Add the edges of the file that is the body, or apply its updates: all or none."""
-    parsed = await run_sync(_read, await read_body(request), query, registry_of(request).capacity)
+    body, capacity = await read_body(request), registry_of(request).capacity
+    try:
+        parsed = await in_thread(
+            read_file, body, query, capacity.limits, queue=len(body) > LARGE_BODY
+        )
+    except MemoryError:
+        raise capacity.out_of_memory() from None
 
     def locate(row: int, error: SpanweightError) -> SpanweightError:
         line = parsed.line_of(row)
@@ -86,6 +94,9 @@ async def import_file(
 
     def write(network: Network) -> Merged:
         edges = parsed.edges
+        budget.hold(
+            CHECKING_BYTES_PER_ROW * len(edges) + CHECKING_BYTES_PER_LABEL * len(edges.labels)
+        )
         if not parsed.is_stream:
             return network.merge(edges, query.duplicates or session.config.objective, locate)
         network.apply(Batch(edges, ~np.isnan(edges.w)), locate=locate)
@@ -95,20 +106,6 @@ async def import_file(
         raise InvalidFile("An update stream merges no duplicates. Leave out duplicates=.")
     committed, merged = await session.write(write, query.if_version)
     return Imported.of(committed, read_as=parsed.read_as, **merged._asdict())
-
-
-def _read(body: bytes, options: ReadOptions, capacity: Capacity) -> ParsedFile:
-    """A compressed file may inflate only as far as there is memory to parse it."""
-    limits = capacity.limits
-    room = max(capacity.free_memory() // PARSING_BYTES_PER_BYTE, len(body))
-    if room >= limits.max_file_bytes:
-        return read_file(body, options, limits)
-    try:
-        return read_file(body, options, limits.model_copy(update={"max_file_bytes": room}))
-    except RequestTooLarge as error:
-        if error.fields["limit"] == "max_file_bytes":
-            raise capacity.out_of_memory() from None
-        raise
 
 
 @router.get(
@@ -122,8 +119,8 @@ async def export_file(
     """Every edge of one version, as a file that imports back to the same graph."""
     _, edges = await session.read(lambda net: queries.copy_edges(net, net.graph.edge_numbers()))
     name = f"{session.config.name}.{query.format}"
-    return StreamingResponse(
-        await run_sync(export, edges, query.format),
+    return Streamed(
+        await in_thread(export, edges, query.format),
         media_type=WRITERS[query.format].media_type,
         headers={"Content-Disposition": f'attachment; filename="{name}"'},
     )

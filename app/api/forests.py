@@ -7,6 +7,7 @@ from fastapi.responses import StreamingResponse
 from pydantic import BaseModel, Field, model_validator
 
 from app.api.edges import EdgePage
+from app.api.lease import Streamed
 from app.api.routing import NamedSession, Parameters, StrictRoute, reads
 from app.api.schemas import Edge, PageParameters, VertexText, as_edges
 from app.edge_list import Label
@@ -65,7 +66,7 @@ async def forest(
     """The true forest. Pages belong together while their `version` is the same."""
     if query.format == "csv":
         _, edges = await session.read(lambda net: queries.copy_edges(net, net.forest().edges))
-        return StreamingResponse(write_csv(edges), media_type="text/csv")
+        return Streamed(write_csv(edges), media_type="text/csv")
     committed, (page, weight) = await session.read(
         lambda network: forests.page(network, int(query.cursor), query.limit)
     )

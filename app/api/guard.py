@@ -1,5 +1,6 @@
 """Checks that come before routing. Plain ASGI, since it is on every request's path."""
 
+from fnmatch import fnmatchcase
 from functools import lru_cache
 from hashlib import sha256
 from hmac import compare_digest
@@ -7,13 +8,15 @@ from urllib.parse import urlsplit
 
 from starlette.types import ASGIApp, Receive, Scope, Send
 
+from app.api.front import route_path
 from app.api.problems import problem_response
 from app.errors import CrossSiteRequest, ForeignHost, ReadOnlyKey, SpanweightError, Unauthorized
 from app.settings import Settings, is_loopback
 
 SAFE_METHODS = frozenset({"GET", "HEAD", "OPTIONS"})
 # Probes and static pages, which say nothing of any session.
-OPEN_PATHS = frozenset({"/", "/healthz", "/readyz", "/docs", "/openapi.json"})
+PROBES = frozenset({"/healthz", "/readyz"})
+OPEN_PATHS = PROBES | {"/", "/docs", "/openapi.json"}
 OPEN_FOLDERS = ("/static/", "/static-offline-docs/")
 
 
@@ -24,7 +27,9 @@ class Guard:
             None if key is None else _digest(key.get_secret_value().encode())
             for key in (settings.api_key, settings.read_only_key)
         )
-        self._has_keys, self._is_loopback = settings.has_keys, is_loopback(settings.host)
+        self._has_keys, self._hosts = settings.has_keys, settings.allowed_hosts
+        self._checks_host = bool(self._hosts) or (is_loopback(settings.host) and not self._has_keys)
+        self._origins = {origin.encode() for origin in settings.cors_origins}
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         app = self._app
@@ -37,18 +42,18 @@ class Guard:
 
     def _check(self, scope: Scope) -> None:
         headers, writes = dict(scope["headers"]), scope["method"] not in SAFE_METHODS
-        if self._has_keys:
-            if writes or not (
-                scope["path"] in OPEN_PATHS or scope["path"].startswith(OPEN_FOLDERS)
-            ):
-                self._check_key(headers.get(b"authorization", b""), writes)
-        elif self._is_loopback and not _names_loopback(headers.get(b"host", b"localhost")):
-            # A page whose own name has been pointed at 127.0.0.1 would pass the Origin check.
+        path = route_path(scope)
+        # A page whose own name has been pointed at this server would pass the Origin check.
+        # Orchestrators probe by an address that no one can list in advance.
+        checks_host = self._checks_host and not (self._hosts and path in PROBES)
+        if checks_host and not _is_allowed(headers.get(b"host", b"localhost"), self._hosts):
             raise ForeignHost(
-                "Without a key, this server answers only to localhost and loopback addresses. "
-                "Set SPANWEIGHT_API_KEY to reach it by another name."
+                "This server does not answer to that name. Add it to --allowed-hosts"
+                + ("." if self._hosts else ", or set SPANWEIGHT_API_KEY.")
             )
-        if writes:
+        if self._has_keys and (writes or not (path in OPEN_PATHS or path.startswith(OPEN_FOLDERS))):
+            self._check_key(headers.get(b"authorization", b""), writes)
+        if writes and b"*" not in self._origins and headers.get(b"origin") not in self._origins:
             _check_origin(headers)
 
     def _check_key(self, authorization: bytes, writes: bool) -> None:
@@ -69,11 +74,12 @@ def _digest(key: bytes) -> bytes:
 
 
 @lru_cache(maxsize=64)
-def _names_loopback(host: bytes) -> bool:
+def _is_allowed(host: bytes, patterns: tuple[str, ...]) -> bool:
     try:
-        return is_loopback(urlsplit("//" + host.decode("latin-1")).hostname or "")
+        name = (urlsplit("//" + host.decode("latin-1")).hostname or "").removesuffix(".")
     except ValueError:
-        return False
+        name = ""
+    return is_loopback(name) or any(fnmatchcase(name, pattern) for pattern in patterns)
 
 
 def _check_origin(headers: dict[bytes, bytes]) -> None:
@@ -85,5 +91,5 @@ def _check_origin(headers: dict[bytes, bytes]) -> None:
     if origin.partition(b"://")[2].lower() != headers.get(b"host", b"?").lower():
         raise CrossSiteRequest(
             "Writes from another site's pages are refused. Send the request from a server, or "
-            "from a page served at this address."
+            "from a page served at this address, or add the site to --cors-origins."
         )

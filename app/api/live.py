@@ -9,6 +9,7 @@ from fastapi.responses import StreamingResponse
 from pydantic import BaseModel, Field
 from starlette.types import Receive, Scope, Send
 
+from app.api.lease import Streamed
 from app.api.routing import NamedSession, Parameters, StrictRoute, reads, registry_of
 from app.api.schemas import Reading
 from app.errors import CapacityExceeded
@@ -51,11 +52,11 @@ async def events(request: Request, session: NamedSession) -> StreamingResponse:
     """Server-sent events: the reading now, then the latest one at most 20 times a second."""
     capacity = registry_of(request).capacity
     capacity.check_listeners()
-    request.scope[LISTENER] = True
+    request.scope.setdefault("state", {})[LISTENER] = True  # which copies of the scope share
     return _Listener(capacity, session)
 
 
-class _Listener(StreamingResponse):
+class _Listener(Streamed):
     """Counts against the limit for as long as it is being sent."""
 
     def __init__(self, capacity: Capacity, session: Session) -> None:

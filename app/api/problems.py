@@ -9,6 +9,7 @@ from fastapi.responses import JSONResponse
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 from pydantic_core import ErrorDetails
 from starlette.exceptions import HTTPException
+from starlette.routing import Match
 
 from app.errors import InvalidRequest, MalformedBody, SpanweightError
 
@@ -83,13 +84,29 @@ def _response(
     return JSONResponse({**body, **(fields or {})}, status, headers, MEDIA_TYPE)
 
 
+def _allowed(request: Request) -> str:
+    """The router names only the first route that has the path."""
+    scope = {
+        **request.scope,
+        "root_path": request.scope.get("app_root_path", request.scope.get("root_path", "")),
+    }
+    methods = {
+        method
+        for route in request.app.routes
+        if route.matches(scope)[0] != Match.NONE
+        for method in getattr(route, "methods", ["GET"])
+    }
+    return ", ".join(sorted(methods | ({"HEAD"} if "GET" in methods else set())))
+
+
 async def _handle(request: Request, error: Exception) -> JSONResponse:
     if isinstance(error, SpanweightError):
         return problem_response(error)
     if isinstance(error, HTTPException):
         code = HTTPStatus(error.status_code).phrase.lower().replace(" ", "_")
         detail = f"{error.detail}: {request.method} on this path. /docs lists the routes."
-        return _response(error.status_code, code, detail, headers=error.headers)
+        headers = {"Allow": _allowed(request)} if error.status_code == 405 else error.headers
+        return _response(error.status_code, code, detail, headers=headers)
     return _response(500, "internal_error", "A fault in the service; its log has the details.")
 
 

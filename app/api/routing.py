@@ -14,7 +14,8 @@ from fastapi import Depends, Path, Request, Response
 from fastapi.routing import APIRoute
 from pydantic import BaseModel, ConfigDict, ValidationError
 
-from app.api.bodies import had_large_body, read_json
+from app.api.bodies import BODY, is_upload, read_json
+from app.api.lease import LEASE, Lease, Streamed
 from app.api.problems import documented, refusal
 from app.errors import (
     CapacityExceeded,
@@ -24,6 +25,7 @@ from app.errors import (
     MalformedBody,
     ReadOnlyKey,
     RequestTooLarge,
+    SessionDamaged,
     SessionGone,
     SessionNotFound,
     SpanweightError,
@@ -31,8 +33,8 @@ from app.errors import (
     Unauthorized,
     VersionMismatch,
 )
-from app.heap import trim_soon
-from app.sessions.registry import Registry
+from app.memory import budget
+from app.sessions.registry import Registry, not_found
 from app.sessions.session import Session
 
 M = TypeVar("M", bound=BaseModel)
@@ -46,7 +48,10 @@ def registry_of(request: Request) -> Registry:
     return registry
 
 
-async def session_of(request: Request, name: Annotated[str, Path(examples=["roads"])]) -> Session:
+Name = Annotated[str, Path(examples=["roads"])]
+
+
+async def session_of(request: Request, name: Name) -> Session:
     return await registry_of(request).get(name)
 
 
@@ -61,7 +66,7 @@ class Parameters(BaseModel):
 
 def reads(*errors: type[SpanweightError]) -> dict[int | str, dict[str, Any]]:
     """The refusals of a route that reads a session: the common ones and `errors`."""
-    return documented(*ANY_REQUEST, SessionNotFound, *errors)
+    return documented(*ANY_REQUEST, SessionNotFound, SessionDamaged, CapacityExceeded, *errors)
 
 
 def writes(*errors: type[SpanweightError]) -> dict[int | str, dict[str, Any]]:
@@ -69,38 +74,55 @@ def writes(*errors: type[SpanweightError]) -> dict[int | str, dict[str, Any]]:
 
 
 class StrictRoute(APIRoute):
-    """Endpoints may take `request`, `session`, `query` and `body`, and return a model."""
+    """Endpoints may take `request`, `name`, `session`, `query` and `body`, and return a model."""
 
     def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
         endpoint, status = self.endpoint, self.status_code or 200
         wanted = get_type_hints(endpoint)
+        takes_file = "requestBody" in (self.openapi_extra or {})
 
-        async def handle(request: Request) -> Response:
+        async def handle(request: Request, lease: Lease, upload: bool) -> Response:
             arguments: dict[str, object] = {}
             if "request" in wanted:
                 arguments["request"] = request
+            if "name" in wanted:
+                arguments["name"] = request.path_params["name"]
             if "session" in wanted:
-                arguments["session"] = await session_of(request, request.path_params["name"])
+                find = registry_of(request).confirmed if upload else registry_of(request).get
+                arguments["session"] = session = await find(request.path_params["name"])
+                lease.use(session)
             query = _parse_query(wanted.get("query", Parameters), request.scope["query_string"])
             if "query" in wanted:
                 arguments["query"] = query
             if "body" in wanted:
                 arguments["body"] = await read_json(request, wanted["body"])
+                if lease.session and lease.session.closed:  # while the body was on its way
+                    raise not_found(lease.session.config.name)
             reply = await endpoint(**arguments)
             if isinstance(reply, Response):
                 return reply
             return Response(reply.model_dump_json(), status, media_type="application/json")
 
-        async def handle_and_tidy(request: Request) -> Response:
+        async def handle_under_lease(request: Request) -> Response:
+            lease = request.scope[LEASE] = Lease(registry_of(request).capacity)
+            token, reply = budget.current.set(lease.reservation), None
+            # An upload is for the session that has the name when it starts, and for no later one.
+            upload = takes_file or ("body" in wanted and is_upload(request))
             try:
-                return await handle(request)
-            except SessionGone:  # another replica may have made it again under the same name
-                return await handle(request)
+                try:
+                    reply = await handle(request, lease, upload)
+                except SessionGone:  # this copy was stale, and the name may be another's by now
+                    if upload:
+                        raise
+                    reply = await handle(request, lease, upload)
+                return reply
             finally:
-                if had_large_body(request):
-                    trim_soon()
+                budget.current.reset(token)
+                request.scope.pop(BODY, None)
+                if not isinstance(reply, Streamed):
+                    lease.end()
 
-        return handle_and_tidy
+        return handle_under_lease
 
 
 def _parse_query(model: type[M], raw: bytes) -> M:

@@ -6,7 +6,15 @@ from fastapi import APIRouter, Request, Response
 from pydantic import BaseModel, ConfigDict, Field
 
 from app.api.problems import documented
-from app.api.routing import ANY_REQUEST, ANY_WRITE, NamedSession, StrictRoute, reads, registry_of
+from app.api.routing import (
+    ANY_REQUEST,
+    ANY_WRITE,
+    Name,
+    NamedSession,
+    StrictRoute,
+    reads,
+    registry_of,
+)
 from app.api.schemas import Reading
 from app.errors import SessionExists
 from app.heap import trim_soon
@@ -68,8 +76,8 @@ async def show_session(session: NamedSession) -> SessionView:
 
 
 @router.delete("/{name}", status_code=204, responses=reads(*ANY_WRITE))
-async def delete_session(request: Request, session: NamedSession) -> Response:
+async def delete_session(request: Request, name: Name) -> Response:
     """Delete the session and its graph."""
-    await registry_of(request).delete(session.config.name)
+    await registry_of(request).delete(name)
     trim_soon()
     return Response(status_code=204)

@@ -7,6 +7,7 @@ from fastapi import Request
 from starlette.routing import BaseRoute
 from starlette.types import ASGIApp, Receive, Scope, Send
 
+from app.api.front import route_path
 from app.api.problems import problem_response
 from app.api.routing import StrictRoute
 from app.errors import SpanweightError
@@ -25,7 +26,7 @@ class Shortcut:
         }
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        found = scope.get("method") in self._handlers and PATH.fullmatch(scope["path"])
+        found = scope.get("method") in self._handlers and PATH.fullmatch(route_path(scope))
         if not found:
             return await self._app(scope, receive, send)
         scope["route"], handle = self._handlers[scope["method"]]

@@ -29,6 +29,7 @@ class Driver(ABC):
     def __init__(self, parameters: Parameters) -> None:
         self.parameters = parameters
         self.graph = Graph()
+        self.reached = 0
         self._meter = new_record(METER, review_at=UNLIMITED, most_vertices=UNLIMITED)
         self._adopt(self.engine, self._built())
 
@@ -40,7 +41,7 @@ class Driver(ABC):
         while isnan(weight := self._update(self._handle, u, v, w, UNLIMITED)):
             if self._meter["status"] == DUE:
                 return self._reviewed()
-            self._make_room(max(u, v))
+            self._make_room(1, max(u, v) + 1)
         return weight
 
     def try_update(self, u: int, v: int, w: float) -> bool:
@@ -48,14 +49,17 @@ class Driver(ABC):
 
     def apply(self, u: Ints, v: Ints, w: Floats) -> None:
         # Update one by one until that has cost as much as a rebuild; then rebuild.
-        done, budget = 0, self.rebuild_steps()
+        done = self.reached = 0
+        budget = self.rebuild_steps()
         if self.engine.overhead * len(w) < budget:
             done = self._run(u, v, w, np.empty(len(w)), budget)
         if done < len(w):
             self.graph.put_all(u[done:], v[done:], w[done:])
-            self._reload()
+            self.reached = len(w)
+            self.reload()
 
     def trace(self, u: Ints, v: Ints, w: Floats) -> Floats:
+        self.reached = 0
         weights = np.empty(len(w))
         self._run(u, v, w, weights, UNLIMITED)
         return weights
@@ -73,8 +77,16 @@ class Driver(ABC):
     def rebuild_steps(self) -> int:
         return REBUILD_STEPS + REBUILD_STEPS_PER_EDGE * self.graph.edge_count
 
+    def reserve(self, more_edges: int, vertices: int) -> None:
+        table = self.graph.table
+        if self.graph.edge_count + more_edges > len(table.rows) or vertices > len(table.degree):
+            self._make_room(more_edges, vertices)
+
+    def reload(self) -> None:
+        self._meter["status"] = DONE
+        self._reload()
+
     def _reload(self) -> None:
-        """After the edge table has been written behind the engine's back."""
         self._adopt(self.engine, self._built())
 
     def _review(self) -> None:  # noqa: B027
@@ -91,18 +103,19 @@ class Driver(ABC):
         while done < len(w):
             before = int(meter["work"])
             done = self.engine.run(self._handle, u, v, w, weights, done, budget)
+            self.reached = min(done + 1, len(w))
             budget -= int(meter["work"]) - before
             if meter["status"] == DUE:
                 weights[done] = self._reviewed()
                 done += 1
             elif meter["status"] == NO_ROOM:
-                self._make_room(int(max(u[done], v[done])))
+                self._make_room(1, int(max(u[done], v[done])) + 1)
             else:
                 break
         return done
 
-    def _make_room(self, vertex: int) -> None:
-        self.graph.reserve(1, vertex + 1)
+    def _make_room(self, more_edges: int, vertices: int) -> None:
+        self.graph.reserve(more_edges, vertices)
         self._adopt(self.engine, self.engine.fitted(self.state, self.graph.table))
 
     def _adopt(self, engine: Engine, state: Any) -> None:

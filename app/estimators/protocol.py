@@ -46,11 +46,13 @@ class Estimator(Protocol):
     """An update (u, v, w) gives the pair that weight, or deletes its edge if w is ABSENT.
 
     Callers ensure that u != v, that both are at least 0, that w is in range and that an edge to
-    delete is there. One thread at a time may use an estimator.
+    delete is there. One thread at a time may use an estimator. After any exception its edge table
+    is sound, and all else is void until `reload`.
     """
 
     graph: Graph
     engine: Engine  # the one that holds the graph now
+    reached: int  # how many rows of the last `apply` or `trace` may be in the edge table
 
     def update(self, u: int, v: int, w: float) -> float:
         """Apply one update and return the weight after it."""
@@ -63,6 +65,12 @@ class Estimator(Protocol):
 
     def trace(self, u: Ints, v: Ints, w: Floats) -> Floats:
         """Apply many updates and return the weight after each."""
+
+    def reserve(self, more_edges: int, vertices: int) -> None:
+        """Grow the arrays whose size follows from these numbers."""
+
+    def reload(self) -> None:
+        """Start afresh from the edge table."""
 
     def answer(self) -> Answer:
         """O(1)."""

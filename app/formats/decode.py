@@ -11,6 +11,7 @@ from typing import NamedTuple
 from app.errors import InvalidFile, RequestTooLarge
 from app.formats.arrow import pa
 from app.formats.refusals import ambiguous, invalid, shown
+from app.memory import budget
 
 _PIECE = 1 << 20  # decoding holds the GIL, so it goes a piece at a time
 # UTF-32 first: its little-endian mark starts with UTF-16's.
@@ -44,6 +45,7 @@ def decode(data: bytes, encoding: str | None, most_bytes: int) -> Decoded:
         encoding = _guess(data)
         notes.append(f"The text is not UTF-8; {encoding} is a guess, which encoding= overrides.")
     if encoding is not None and not (encoding == "utf-8" and _is_utf8(data)):
+        budget.hold(6 * len(data))
         data = _transcode(data, encoding)
     # Old Windows tools end a file with Ctrl-Z.
     return Decoded(data.removeprefix(codecs.BOM_UTF8).removesuffix(b"\x1a"), notes)
@@ -59,6 +61,7 @@ def _inflate(data: bytes, most_bytes: int) -> bytes:
     try:
         with gzip.GzipFile(fileobj=io.BytesIO(data)) as file:
             while piece := file.read(min(_PIECE, most_bytes + 1 - out.tell())):
+                budget.hold(out.tell() + 2 * _PIECE)  # the buffer may be copied as it grows
                 out.write(piece)
     except (OSError, EOFError, zlib.error):
         raise invalid(1, "the gzip data is damaged or cut short. Compress it again.") from None

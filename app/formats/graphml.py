@@ -5,32 +5,36 @@ from xml.parsers import expat
 from app.formats.models import ParsedFile, ReadOptions
 from app.formats.records import Record, Records, read_records
 from app.formats.refusals import invalid, shown
+from app.memory import budget
 
-_PIECE = 1 << 20
+_PIECE = 1 << 18
 
 
 def read_graphml(data: bytes, options: ReadOptions) -> ParsedFile:
-    reader = _Reader()
+    reader = _Reader(Records(options))
     # The declaration must come first; the lines above it still count.
+    budget.hold(len(data))
     text = data.lstrip()
     reader.above = data.count(b"\n", 0, len(data) - len(text))
     try:
         for start in range(0, len(text), _PIECE):
+            budget.hold(40 * min(len(text), _PIECE))
             reader.parser.Parse(text[start : start + _PIECE], False)
         reader.parser.Parse(b"", True)
     except expat.ExpatError as error:
         cause = f"the XML is broken at column {error.offset + 1}: {expat.ErrorString(error.code)}."
         raise invalid(reader.above + error.lineno, cause) from None
-    return read_records(Records(reader.edges, reader.lines), "graphml", options)
+    return read_records(reader.records, "graphml", options)
 
 
 class _Reader:
     # Defaults are copied into every edge, so their number bounds the memory that an edge takes.
     MOST_DEFAULTS = 64
 
-    def __init__(self) -> None:
-        self.edges: list[Record] = []
-        self.lines: list[int] = []
+    def __init__(self, records: Records) -> None:
+        self.records = records
+        self._edges: list[tuple[Record, int]] = []  # with their lines, until the outermost closes
+        self._open_edges = 0
         self.above = 0
         self._open: list[str] = []  # the elements that enclose the parser's position
         self._names: dict[str, str] = {}  # a key's id to its name
@@ -69,8 +73,8 @@ class _Reader:
             ends = {end: attributes.get(end) for end in ("source", "target")}
             if "weight" in attributes:
                 ends["weight"] = attributes["weight"]
-            self.edges.append(self._defaults | ends)
-            self.lines.append(self._line())
+            self._edges.append((self._defaults | ends, self._line()))
+            self._open_edges += 1
         elif tag == "data" and parent == "edge":
             key = attributes.get("key", "")
             self._key = self._names.get(key, key)
@@ -81,9 +85,14 @@ class _Reader:
         # An attribute called `source` or `target` must not displace the edge's end.
         if self._key is not None and self._key not in ("source", "target"):
             if place == ["edge", "data"]:
-                self.edges[-1][self._key] = "".join(self._text).strip()
+                self._edges[-1][0][self._key] = "".join(self._text).strip()
             elif place == ["key", "default"]:
                 self._defaults[self._key] = "".join(self._text).strip()
                 if len(self._defaults) > self.MOST_DEFAULTS:
                     raise invalid(self._line(), "too many edge keys have a default. Drop some.")
         self._text.clear()
+        self._open_edges -= place[-1] == "edge"
+        if self._edges and not self._open_edges:
+            for edge, line in self._edges:
+                self.records.add(edge, line)
+            self._edges.clear()

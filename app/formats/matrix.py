@@ -12,7 +12,9 @@ from app.formats.refusals import invalid
 from app.formats.table import Table
 from app.formats.values import build_edges
 from app.formats.weights import find_decimal, read_weights
+from app.memory import budget
 
+_BYTES_PER_CELL = 130
 _NO_EDGE = r"(?i)^(-*|inf|infinity|∞|nan|na)$"
 _ZERO = r"^0+([.,]0*)?([eE][+-]?0+)?$"
 
@@ -61,6 +63,7 @@ def read_matrix(table: Table, delimiter: Delimiter, options: ReadOptions) -> Par
     size, numbers = len(square.cells), square.cells.numbers
     if square.names and len(set(square.names)) < size:
         raise invalid(table.line_of(0), "two columns of the matrix have one label. Rename one.")
+    budget.hold(_BYTES_PER_CELL * size * size + 4 * sum(c.nbytes for c in square.cells.columns))
     order = np.arange(size * size).reshape(size, size).T.ravel()
     cells: Strings = pa.concat_arrays(square.cells.columns).take(order)
 

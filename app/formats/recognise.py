@@ -3,6 +3,8 @@
 import re
 from dataclasses import replace
 
+import numpy as np
+
 from app.errors import InvalidFile
 from app.formats.arrow import first, matches, pc
 from app.formats.counted import read_dimacs, read_matrix_market
@@ -15,6 +17,10 @@ from app.formats.models import Format, ParsedFile, ReadOptions
 from app.formats.refusals import invalid
 from app.formats.updates import read_updates
 from app.limits import Limits
+from app.memory import budget
+
+# What reading a table takes at its peak.
+TEXT_BYTES_PER_BYTE, BYTES_PER_CELL = 6, 24
 
 _XML = re.compile(rb"\s*<(\?xml|!|(\w+:)?graphml|gexf)")
 _JSON = re.compile(rb'\s*(\{\s*["}]|\[\s*[\[\]{"]|\[[^\[\]\n]*,[^\[\]\n]*\][ \t]*(\r|\n|$))')
@@ -42,6 +48,7 @@ def _read(data: bytes, options: ReadOptions, limits: Limits) -> ParsedFile:
         return read_graphml(data, options)
     if format in ("node_link", "jsonl") or (detect and _JSON.match(head)):
         return read_json(data, options, limits.max_json_depth)
+    budget.hold(TEXT_BYTES_PER_BYTE * len(data) + BYTES_PER_CELL * _most_cells(data))
     lines = read_lines(data, options.skip or 0)
     format = _recognise(lines) if detect else format
     if detect and matches(lines.text[:200], _NETWORKX).true_count:
@@ -51,6 +58,16 @@ def _read(data: bytes, options: ReadOptions, limits: Limits) -> ParsedFile:
     if (options.u, options.v, options.w) != (None, None, None):
         raise InvalidFile(f"The {format} format fixes its columns. Leave out u=, v= and w=.")
     return _LINE_READERS[format](lines, options)
+
+
+def _most_cells(data: bytes) -> int:
+    """Each cell is followed by a sign, and each line takes about what a cell does."""
+    octets, cells = np.frombuffer(data, np.uint8), 0
+    for start in range(0, len(octets), 2**18):
+        piece = octets[start : start + 2**18]
+        for flags in (piece <= ord(" "), *(piece == sign for sign in b",;|\n")):
+            cells += int(np.count_nonzero(flags))
+    return cells
 
 
 def _recognise(lines: Lines) -> Format | None:

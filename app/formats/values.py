@@ -9,6 +9,7 @@ from app.edge_list import EdgeList, Label
 from app.formats.arrow import Strings, first, matches, pa, pc, starts
 from app.formats.oddities import label_notes
 from app.formats.refusals import invalid
+from app.memory import budget
 
 # The integers that `str(int(text))` gives back unchanged, short enough for int64.
 _CANONICAL = r"^(0|-?[1-9][0-9]{0,15})$"
@@ -16,6 +17,8 @@ _CANONICAL = r"^(0|-?[1-9][0-9]{0,15})$"
 _EXACT_LIMIT = 2**53
 # Making Python objects holds the GIL, so they are made this many at a time.
 _CHUNK = 1 << 14
+# What numbering the labels takes, and then making objects of them, besides their text.
+_BYTES_PER_ROW, _BYTES_PER_HASHED, _BYTES_PER_LABEL = 45, 60, 150
 
 
 def build_edges(
@@ -30,15 +33,26 @@ def build_edges(
             "or pass over a title with skip=.",
         )
     weights = np.ones(len(u)) if w is None else w
+    budget.hold(3 * (u.nbytes + v.nbytes) // 2 + _BYTES_PER_ROW * len(u))
     ends = pa.concat_arrays([u, v])
     notes = []
     if _all_plain_integers(ends):
         labels, codes = _number_integers(ends.cast(pa.int64()))
     else:
-        encoded = ends.dictionary_encode()
+        encoded = _encoded(ends)
+        budget.hold(
+            _BYTES_PER_LABEL * len(encoded.dictionary)
+            + 6 * encoded.dictionary.nbytes
+            + 8 * len(ends)
+        )
         labels, codes = _to_labels(encoded.dictionary), encoded.indices.to_numpy().copy()
         notes = label_notes(encoded.dictionary)
     return EdgeList(labels, codes[: len(u)], codes[len(u) :], weights), notes
+
+
+def _encoded(ends: pa.Array) -> pa.Array:
+    budget.hold(3 * ends.nbytes + _BYTES_PER_HASHED * len(ends))
+    return ends.dictionary_encode()
 
 
 def _all_plain_integers(ends: Strings) -> bool:
@@ -72,8 +86,9 @@ def _number_integers(ends: pa.Array) -> tuple[list[Label], NDArray[np.int32]]:
         present[values] = True
         distinct, codes = np.flatnonzero(present), (present.cumsum(dtype=np.int32) - 1)[values]
     else:
-        encoded = ends.dictionary_encode()
+        encoded = _encoded(ends)
         distinct, codes = encoded.dictionary.to_numpy(), encoded.indices.to_numpy().copy()
+    budget.hold(50 * len(distinct))
     labels: list[Label] = []
     for start in range(0, len(distinct), _CHUNK):
         labels += distinct[start : start + _CHUNK].tolist()

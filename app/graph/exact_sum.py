@@ -5,10 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from app.graph.arrays import Floats, Record, new_record, record_type
-from app.graph.jit import entry, inline
+from app.graph.jit import entry, inline, kernel
 
-# Parts share no bit position, and sums stay within the 1,500 positions from 2^-1074 to 2^426.
-MOST_PARTS = 1500
+# Sums stay in the 1,500 bit positions from 2^-1074 to 2^426, so 30 full floats hold any of them.
+# Parts can be short, so they are packed when there are MOST_PARTS. Packing needs the rest of ROOM.
+MOST_PARTS, ROOM = 64, 128
 HEAD = record_type(count="i8")
 
 
@@ -18,7 +19,7 @@ class ExactSum(NamedTuple):
 
 
 def new_sum(values: Floats | None = None) -> ExactSum:
-    total = ExactSum(new_record(HEAD), np.zeros(MOST_PARTS))
+    total = ExactSum(new_record(HEAD), np.zeros(ROOM))
     if values is not None:
         _add_all(total, values)
     return total
@@ -39,6 +40,26 @@ def _add_all(total: ExactSum, values: Floats) -> float:
 @inline
 def add(total: ExactSum, value: float) -> None:
     """O(parts): one part for integer weights, and a handful for any others."""
+    _grow(total, value)
+    if total.head.count >= MOST_PARTS:
+        _pack(total)
+
+
+@kernel
+def _pack(total: ExactSum) -> None:
+    """Take out the nearest float until nothing is left. Those taken gather at the far end."""
+    first = ROOM
+    while total.head.count > 0:
+        first -= 1
+        total.parts[first] = nearest(total)
+        _grow(total, -total.parts[first])
+    total.head.count = ROOM - first
+    for i in range(total.head.count):
+        total.parts[i] = total.parts[first + i]
+
+
+@inline
+def _grow(total: ExactSum, value: float) -> None:
     kept = 0
     for i in range(total.head.count):
         part = total.parts[i]

@@ -47,14 +47,18 @@ class Graph:
         return self.table.rows.take(edges)
 
     def reserve(self, more_edges: int, vertices: int) -> None:
-        self.table = edge_table.with_room(self.table, self.edge_count + more_edges, vertices)
-        self._handle = Handle(self.table)
+        table = edge_table.with_room(self.table, self.edge_count + more_edges, vertices)
+        self.table, self._handle = table, Handle(table)
 
     def put_all(self, u: Ints, v: Ints, w: Floats) -> None:
         """Apply updates in order, making room first."""
         if len(w):
             self.reserve(int(np.count_nonzero(~np.isnan(w))), int(max(u.max(), v.max())) + 1)
             _put_all(self.table, u, v, w)
+
+    def take_back(self, u: Ints, v: Ints, previous: Floats) -> None:
+        """Undo updates, given each one's earlier weight. It allocates nothing."""
+        _take_back(self.table, u, v, previous)
 
 
 @entry
@@ -85,3 +89,10 @@ def _put_all(table: EdgeTable, u: Ints, v: Ints, w: Floats) -> None:
     for i in range(len(w)):
         edge_table.expect_soon(table, u, v, i)
         edge_table.put(table, u[i], v[i], w[i])
+
+
+@entry
+def _take_back(table: EdgeTable, u: Ints, v: Ints, previous: Floats) -> None:
+    # Backwards, so the table never holds more than it did, and edges get their old numbers.
+    for i in range(len(previous) - 1, -1, -1):
+        edge_table.put(table, u[i], v[i], previous[i])

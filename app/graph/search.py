@@ -49,12 +49,12 @@ class Search(NamedTuple):
 
 
 def new_searches(count: int, vertices: int) -> tuple[Search, ...]:
-    marks = np.zeros(vertices, np.uint8)
+    marks, room = np.zeros(vertices, np.uint8), min(vertices + 2 * FAN, 512)
     return tuple(
         Search(
             new_record(HEAD, mark=mark + 1),
-            np.zeros(512, VISIT),
-            np.zeros(1024, frontier.CANDIDATE),
+            np.zeros(room, VISIT),
+            np.zeros(2 * room, frontier.CANDIDATE),
             marks,
         )
         for mark in range(count)

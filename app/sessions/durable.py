@@ -8,67 +8,62 @@ outside the lock the network is always at the version of `committed`.
 import asyncio
 import json
 import logging
+import secrets
 from collections.abc import Awaitable, Callable
 from contextlib import suppress
+from contextvars import Context
 from typing import Any, NamedTuple, TypeVar
-
-from anyio.to_thread import run_sync
 
 from app.edge_list import EdgeList
 from app.errors import SpanweightError, StoreUnavailable
+from app.memory import budget
 from app.sessions import queries
 from app.sessions.capacity import Capacity
 from app.sessions.changes import Changes
-from app.sessions.config import SessionConfig
 from app.sessions.feed import Committed
+from app.sessions.follower import FRAME_ROWS, Follower
 from app.sessions.network import Network
-from app.sessions.session import Session, check_version
+from app.sessions.session import check_version
 from app.store import codec
-from app.store.database import Entry, Head
+from app.store.database import Head
+from app.store.journal import Entry, Position
 from app.store.store import Lane, Store
+from app.threads import in_thread
 
 T = TypeVar("T")
 
 log = logging.getLogger("spanweight")
 
 LARGEST_GROUP = 256
-# The journal is compacted once it is this many times the graph, in rows; a frame counts as some.
-GROWTH, SLACK_ROWS, FRAME_ROWS = 2, 20_000, 20
+# The journal is compacted once it is this many times the graph, in rows.
+GROWTH, SLACK_ROWS = 2, 20_000
 SMALL_CHANGE = 1000  # rows that are encoded on the loop
 
 
 class _Write(NamedTuple):
     step: Callable[[], Awaitable[Any]]
     if_version: int | None
+    reservation: budget.Reservation | None
     reply: asyncio.Future[Any]
 
 
-class DurableSession(Session):
+class DurableSession(Follower):
     def __init__(self, head: Head, store: Store, capacity: Capacity) -> None:
-        """Empty, until `catch_up`."""
-        super().__init__(SessionConfig.model_validate_json(head.config), capacity)
-        self.id = head.id
-        self._store, self._capacity = store, capacity
+        super().__init__(head, store, capacity)
         self._waiting: list[_Write] = []
         self._draining: asyncio.Task[None] | None = None
         self._compacting: asyncio.Task[None] | None = None
-        self._stored_rows = 0
 
-    async def catch_up(self) -> None:
-        async with self._lock:
-            await self._catch_up()
-
-    async def finish(self) -> None:
-        """Wait for work in the background."""
-        await asyncio.gather(*(task for task in (self._draining, self._compacting) if task))
+    def background(self) -> list[asyncio.Task[None]]:
+        return [task for task in (self._draining, self._compacting) if task and not task.done()]
 
     async def _perform(
         self, step: Callable[[], Awaitable[T]], if_version: int | None
     ) -> tuple[Committed, T]:
         reply: asyncio.Future[tuple[Committed, T]] = asyncio.get_running_loop().create_future()
-        self._waiting.append(_Write(step, if_version, reply))
+        self._waiting.append(_Write(step, if_version, budget.current.get(), reply))
         if self._draining is None or self._draining.done():
-            self._draining = asyncio.create_task(self._drain())
+            self._draining = asyncio.create_task(self._drain(), context=Context())
         return await reply
 
     async def _drain(self) -> None:
@@ -78,7 +73,9 @@ class DurableSession(Session):
                 try:
                     outcomes = await self._commit_group(group)
                 except Exception as error:
-                    outcomes = [error] * len(group)
+                    if len(self._waiting) > LARGEST_GROUP:  # or each group would wait out the fault
+                        group, self._waiting = group + self._waiting, []
+                    outcomes = [self._after_failure(error)] * len(group)
             for write, outcome in zip(group, outcomes, strict=True):
                 if write.reply.cancelled():
                     continue
@@ -92,6 +89,7 @@ class DurableSession(Session):
 
     async def _commit_group(self, group: list[_Write]) -> list[Any]:
         if (outcomes := await self._attempt(group)) is None:
+            await self._catch_up()  # most of it before the turn, which keeps others waiting
             # Racing again could lose for ever to a replica whose writes are shorter.
             async with self._store.turn(self.id) as turn:
                 await self._catch_up(turn)
@@ -102,73 +100,70 @@ class DurableSession(Session):
 
     async def _attempt(self, group: list[_Write], turn: Lane | None = None) -> list[Any] | None:
         """Each write's result or refusal, or None if another replica wrote first."""
-        self._check_open()
-        changes = self._network.changes = Changes()
-        stored = False
+        self.check_open()
+        network, stored = self._network, False
+        changes = network.changes = Changes()
         try:
             outcomes = await self._apply(group)
             accepted = [outcome[0] for outcome in outcomes if isinstance(outcome, tuple)]
             stored = bool(accepted) and await self._append(changes.forward(), accepted[-1], turn)
         finally:
-            self._network.changes = None
-            if not stored and (undo := changes.backward()):
-                await run_sync(self._network.replay, *undo)
+            network.changes = None
+            if not stored and not network.changed:
+                await self._undo(changes)
+        network.changed = stored
         for committed in accepted if stored else ():
             self.feed.publish(committed)
+        network.changed = False
         # Refusals alone pass no fence, and a stale graph may have refused wrongly.
         return outcomes if stored or not (accepted or await self._catch_up(turn)) else None
 
     async def _apply(self, group: list[_Write]) -> list[Any]:
         version, outcomes = self.committed.version, list[Any]()
         for write in group:
+            token = budget.current.set(write.reservation)
             try:
                 check_version(version, write.if_version)
                 result = await write.step()
-            except SpanweightError as refusal:
-                outcomes.append(refusal)
-            else:
-                version += 1
-                outcomes.append((Committed(version, self._network.estimator.answer()), result))
+                outcomes.append((Committed(version + 1, self._network.estimator.answer()), result))
+                version, self._network.changed = version + 1, False
+            except Exception as error:
+                if self._network.changed:
+                    raise
+                outcomes.append(self._after_failure(error))
+            finally:
+                budget.current.reset(token)
         return outcomes
+
+    async def _undo(self, changes: Changes) -> None:
+        self._network.changed = True
+        if undo := changes.backward():
+            await in_thread(self._network.replay, *undo)
+        self._network.changed = False
 
     async def _append(self, changes: list[EdgeList], last: Committed, turn: Lane | None) -> bool:
         rows = FRAME_ROWS + sum(FRAME_ROWS + len(edges) for edges in changes)
         small = rows < SMALL_CHANGE
-        data = codec.encode(changes) if small else await run_sync(codec.encode, changes)
-        entry = Entry(self.id, self.committed.version, last.version, data)
-        stored = await self._store.append(entry, json.dumps(last.answer._asdict()), turn)
-        self._stored_rows += rows * stored
+        data = codec.encode(changes) if small else await in_thread(codec.encode, changes)
+        (base, parent), history = self.position, secrets.token_hex(8)
+        entry = Entry(self.id, base, last.version, data, parent, history)
+        if stored := await self._store.append(entry, json.dumps(last.answer._asdict()), turn):
+            self.position = Position(last.version, history)
+            self._stored_rows += rows
         return stored
 
-    async def _catch_up(self, turn: Lane | None = None) -> bool:
-        """Apply what others have stored, or close if the session is gone. True if either."""
-        name, version = self.config.name, self.committed.version
-        heads, entries = await self._store.read(
-            lambda database: (database.heads(name), database.entries(self.id, version)), turn
-        )
-        if not heads or heads[0].id != self.id:
-            self.close()
-            return True
-        if entries:
-            afresh = entries[0].base != version  # what we lack has been compacted away
-            network = Network(self.config, self._capacity) if afresh else self._network
-            edges = await run_sync(codec.decode, [entry.data for entry in entries])
-            await run_sync(network.replay, edges)
-            self._network = network
-            rows = len(edges) + 2 * FRAME_ROWS * len(entries)
-            self._stored_rows = rows + (0 if afresh else self._stored_rows)
-            if version == 0:
-                self.feed.history.clear()  # the empty graph that it began as is no recent reading
-            self.feed.publish(Committed(entries[-1].version, network.estimator.answer()))
-        return bool(entries)
-
     async def _compact(self) -> None:
+        def copy(network: Network) -> tuple[EdgeList, Position, int]:
+            edges = queries.copy_edges(network, network.graph.edge_numbers())
+            return edges, self.position, self._stored_rows
+
+        budget.current.set(reservation := budget.Reservation(self._capacity.memory))
         # The journal is whole without this, so a failure only means trying after a later write.
-        with suppress(SpanweightError):
-            (version, _), (edges, covered) = await self.read(
-                lambda net: (queries.copy_edges(net, net.graph.edge_numbers()), self._stored_rows)
-            )
-            snapshot = Entry(self.id, 0, version, await run_sync(codec.encode, [edges]))
+        with suppress(SpanweightError, MemoryError):
+            _, (edges, (version, history), covered) = await self.read(copy)
+            data = await in_thread(codec.encode, [edges])
+            snapshot = Entry(self.id, 0, version, data, "", history)
             await self._store.write(lambda database: database.compact(snapshot))
             self._stored_rows = max(self._stored_rows - covered, 0) + len(edges)
             log.info("Compacted", extra={"session": self.config.name, "version": version})
+        reservation.release()

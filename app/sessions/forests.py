@@ -8,8 +8,9 @@ import numpy as np
 from app.edge_list import Label
 from app.errors import ClusterCountOutOfRange
 from app.graph.arrays import Ints
+from app.memory import budget
 from app.sessions.network import Network
-from app.sessions.queries import Edge, Page, labelled
+from app.sessions.queries import REPLY_BYTES_PER_EDGE, Edge, Page, labelled
 
 
 class Clustering(NamedTuple):
@@ -45,11 +46,14 @@ def clusters_counting(network: Network, count: int) -> Clustering:
 def path(network: Network, u: Label, v: Label) -> tuple[list[Label], list[Edge]]:
     """The vertices and edges from u to v in the forest; both empty if there is no path."""
     stops = network.forest().path(network.vertex(u), network.vertex(v)).tolist()
+    budget.hold(REPLY_BYTES_PER_EDGE * len(stops), margin=True)
     label, weight = network.labels.label, network.graph.weight
     return [*map(label, stops)], [(label(a), label(b), weight(a, b)) for a, b in pairwise(stops)]
 
 
 def _joined_by(network: Network, edges: Ints) -> Clustering:
+    count = network.graph.vertex_count
+    budget.hold(100 * count + network.labels.copy_bytes(count), margin=True)
     vertices, sizes = network.forest().groups(edges)
     labels = [network.labels.label(vertex) for vertex in vertices.tolist()]
     clusters = [labels[a:b] for a, b in pairwise([0, *np.cumsum(sizes).tolist()])]

@@ -18,6 +18,11 @@ class Labels:
     def __len__(self) -> int:
         return len(self._numbers)
 
+    def copy_bytes(self, count: int) -> int:
+        """About what that many labels take once copied and written out, by a sample of them."""
+        sample = self._texts[:: len(self._texts) // 100 + 1]
+        return count * (130 + 2 * sum(map(len, sample)) // max(len(sample), 1))
+
     def find(self, label: Label) -> int:
         """The vertex's number, or NONE."""
         return self._numbers.get(str(label), NONE)
@@ -30,25 +35,25 @@ class Labels:
 
     def add(self, label: Label) -> int:
         """Needs a label that is not there yet."""
-        text = str(label)
-        if self._free:
-            number = self._free.pop()
-            self._texts[number] = text
-            self._was_integer[number] = text is not label
-        else:
-            number = len(self._texts)
-            self._texts.append(text)
-            self._was_integer.append(text is not label)
+        if not self._free:
+            self._was_integer.append(False)
+            self._texts.append("")
+            self._free.append(len(self._texts) - 1)
+        # The dictionary first: if it cannot grow, the number stays free.
+        text, number = str(label), self._free[-1]
         self._numbers[text] = number
-        return number
+        self._texts[number], self._was_integer[number] = text, text is not label
+        return self._free.pop()
 
     def respell(self, number: int, label: Label) -> None:
         self._was_integer[number] = isinstance(label, int)
 
-    def release(self, number: int) -> None:
-        del self._numbers[self._texts[number]]
-        self._texts[number] = ""
-        self._free.append(number)
+    def release(self, *numbers: int) -> None:
+        """All or none."""
+        self._free += numbers
+        for number in numbers:
+            del self._numbers[self._texts[number]]
+            self._texts[number] = ""
 
     def label(self, number: int) -> Label:
         text = self._texts[number]

@@ -1,5 +1,8 @@
 """A labelled graph and its estimator. Every write is checked in full before any of it is applied.
 
+A write that fails all the same, as when memory runs out, is taken back out of the edge table. The
+estimator is then rebuilt from that table before its next use.
+
 Not thread-safe: the session's lock decides who may call.
 """
 
@@ -16,15 +19,18 @@ from app.graph import rehearsal
 from app.graph.arrays import NONE, Floats, Ints
 from app.graph.edge_table import ABSENT
 from app.graph.forest import Forest
-from app.sessions.capacity import Capacity
+from app.memory import budget
+from app.sessions.capacity import BYTES_PER_NEW_VERTEX, Capacity, rebuild_bytes
 from app.sessions.changes import Changes
 from app.sessions.config import SessionConfig
 from app.sessions.labels import Labels
 from app.sessions.rules import Locate, Rules, in_batch, quoted
 from app.sessions.updates import Batch, Duplicates, Update
 
-# An accepted update, under vertex numbers.
-Accepted = tuple[int, int, float]
+# An accepted update under vertex numbers, and the pair's weight before it.
+Accepted = tuple[int, int, float, float]
+
+FOREST_BYTES_PER_EDGE = 50
 
 
 class Merged(NamedTuple):
@@ -40,14 +46,23 @@ class Network:
         self.graph = self.estimator.graph
         self.labels = Labels()  # between writes, exactly the vertices that have an edge
         self.changes: Changes | None = None  # if set, writes are noted in it
+        # Set before a write's first change. Its taking back clears it, and so does its owner once
+        # the write is published. An exception that leaves it set has left the graph in doubt.
+        self.changed = False
         self._rules = Rules(config)
         self._capacity = capacity or Capacity()
         self._forest: Forest | None = None
+        self._finished: Accepted | None = None
+        self._stale = False  # the estimator is void
 
     def forest(self) -> Forest:
         """Kept until the next write, so that paging does not compute it again."""
         if self._forest is None:
-            self._forest = self.estimator.forest()
+            afresh = self._stale or self.estimator.engine.name != "exact"
+            budget.hold(afresh * FOREST_BYTES_PER_EDGE * self.graph.edge_count, margin=True)
+            self._forest = (
+                Forest(self.graph, self.config.sign) if afresh else self.estimator.forest()
+            )
         return self._forest
 
     def accept(self, update: Update) -> Accepted:
@@ -57,21 +72,32 @@ class Network:
         self._rules.check(update, previous, len(self.labels) + (u == NONE) + (v == NONE))
         if isnan(previous):
             self._check_growth(1, [end for end, at in ((update.u, u), (update.v, v)) if at == NONE])
-        u = self.labels.add(update.u) if u == NONE else u
-        v = self.labels.add(update.v) if v == NONE else v
-        if self.changes:
-            self.changes.note_one(self.labels.label(u), self.labels.label(v), update.w, previous)
-        return u, v, update.w
+        self.changed = True
+        try:
+            u = self.labels.add(update.u) if u == NONE else u
+            v = self.labels.add(update.v) if v == NONE else v
+        except Exception:
+            self._take_back([update.u, update.v])
+            raise
+        return u, v, update.w, previous
 
     def try_finish(self, accepted: Accepted) -> bool:
-        """Quick enough for the event loop."""
-        if finished := self.estimator.try_update(*accepted):
-            self._after_write(*accepted[:2])
+        """Quick enough for the event loop. After an exception here or in `finish`, `abandon`."""
+        if finished := not self._stale and self.estimator.try_update(*accepted[:3]):
+            self._after_one(accepted)
         return finished
 
     def finish(self, accepted: Accepted) -> None:
-        self.estimator.update(*accepted)
-        self._after_write(*accepted[:2])
+        self._revive()
+        self.estimator.update(*accepted[:3])
+        self._after_one(accepted)
+
+    def abandon(self, accepted: Accepted) -> None:
+        if accepted is self._finished:
+            return  # its labels may be gone, so it stays, and `changed` says so
+        u, v, _, previous = accepted
+        self.graph.take_back(np.array([u], np.int32), np.array([v], np.int32), np.array([previous]))
+        self._take_back([self.labels.label(u), self.labels.label(v)])
 
     def apply(self, batch: Batch, trace: bool = False, locate: Locate = in_batch) -> Floats | None:
         """All of the batch or none. With `trace`, returns the weight after each update."""
@@ -100,8 +126,9 @@ class Network:
         changed = pairs["w"] != previous
         changes = EdgeList(edges.labels, *(pairs[field][changed] for field in "uvw"))
         self._rules.check_vertices(len(self.labels) + len(_newcomers(changes, ids)))
+        merged = Merged(len(edges), int(repeated.sum()), int(loops.sum()))
         self._commit(changes, ids, previous[changed])
-        return Merged(len(edges), int(repeated.sum()), int(loops.sum()))
+        return merged
 
     def delete_vertex(self, label: Label) -> int:
         """Returns how many edges went with it."""
@@ -109,16 +136,19 @@ class Network:
         ids, ends = np.unique([rows["u"], rows["v"]], return_inverse=True)
         u, v = ends.reshape(2, -1).astype(np.int32)
         labels = [self.labels.label(vertex) for vertex in ids.tolist()]
-        self._commit(EdgeList(labels, u, v, np.full(len(rows), ABSENT)), ids, rows["w"])
+        self._commit(EdgeList(labels, u, v, np.full(len(rows), ABSENT)), ids, rows["w"].copy())
         return len(rows)
 
     def replay(self, *changes: EdgeList) -> None:
         """Apply what was once accepted, unchecked: a limit lowered since must not lose it."""
+        self.changed = True
+        self._revive()
         for edges in changes:
             ids = self.labels.find_all(edges.labels)
             for index in np.flatnonzero(ids != NONE).tolist():
                 self.labels.respell(ids.item(index), edges.labels[index])
-            self._write(edges, ids, _newcomers(edges, ids))
+            self.estimator.apply(*self._numbered(edges, ids, _newcomers(edges, ids)), edges.w)
+            self._release(ids)
 
     def vertex(self, label: Label) -> int:
         if (number := self.labels.find(label)) == NONE:
@@ -126,41 +156,80 @@ class Network:
         return number
 
     def _check_growth(self, edges_added: int, new_labels: list[Label]) -> None:
-        longest = max([len(str(label)) for label in new_labels], default=0)
-        self._capacity.limits.check("max_label_length", longest, "A vertex's label")
-        self._capacity.check_edges(self.graph.edge_count, edges_added)
+        lengths = [len(str(label)) for label in new_labels]
+        self._capacity.limits.check("max_label_length", max(lengths, default=0), "A vertex's label")
+        # A graph stops growing while there is still room to rebuild it.
+        more = BYTES_PER_NEW_VERTEX * len(lengths) + 2 * sum(lengths) + self._rebuild_bytes()
+        self._capacity.check_edges(self.graph.edge_count, edges_added, more)
+
+    def _rebuild_bytes(self) -> int:
+        return rebuild_bytes(self.graph.edge_count, len(self.labels))
 
     def _commit(
         self, edges: EdgeList, ids: Ints, previous: Floats, trace: bool = False
     ) -> Floats | None:
         new = _newcomers(edges, ids)
-        growth = np.cumsum(np.isnan(previous).astype(np.int32) - np.isnan(edges.w))
-        self._check_growth(int(growth.max(initial=0)), [edges.labels[i] for i in new.tolist()])
+        growth = int(
+            np.cumsum(np.isnan(previous).astype(np.int32) - np.isnan(edges.w)).max(initial=0)
+        )
+        self._check_growth(growth, [edges.labels[i] for i in new.tolist()])
+        one_by_one = trace or not (growth or budget.try_hold(self._rebuild_bytes()))
+        shown = self._as_shown(edges, ids) if self.changes else edges
+        self._revive()
+        self.changed, self.estimator.reached = True, 0
+        u = v = ids[:0]
+        try:
+            self.estimator.reserve(growth, len(self.labels) + len(new))
+            u, v = self._numbered(edges, ids, new)
+            weights = (self.estimator.trace if one_by_one else self.estimator.apply)(u, v, edges.w)
+            self._release(ids)
+        except Exception:
+            self.graph.take_back(u, v, previous[: self.estimator.reached])
+            self._take_back(edges.labels)
+            raise
         if self.changes:
-            shown, label = edges.labels.copy(), self.labels.label
-            known = np.flatnonzero(ids != NONE)
-            for index, vertex in zip(known.tolist(), ids[known].tolist(), strict=True):
-                shown[index] = label(vertex)
-            self.changes.note(replace(edges, labels=shown), previous)
-        return self._write(edges, ids, new, trace)
+            self.changes.note(shown, previous)
+        return weights if trace else None
 
-    def _write(self, edges: EdgeList, ids: Ints, new: Ints, trace: bool = False) -> Floats | None:
+    def _as_shown(self, edges: EdgeList, ids: Ints) -> EdgeList:
+        shown, known = edges.labels.copy(), np.flatnonzero(ids != NONE)
+        for index, vertex in zip(known.tolist(), ids[known].tolist(), strict=True):
+            shown[index] = self.labels.label(vertex)
+        return replace(edges, labels=shown)
+
+    def _numbered(self, edges: EdgeList, ids: Ints, new: Ints) -> tuple[Ints, Ints]:
         add, labels = self.labels.add, edges.labels
         ids[new] = [add(labels[index]) for index in new.tolist()]
-        u, v, weights = ids[edges.u], ids[edges.v], None
-        if trace:
-            weights = self.estimator.trace(u, v, edges.w)
-        else:
-            self.estimator.apply(u, v, edges.w)
-        ids = ids[ids != NONE]
-        self._after_write(*ids[self.graph.table.degree[ids] == 0].tolist())
-        return weights
+        return ids[edges.u], ids[edges.v]
 
-    def _after_write(self, *touched: int) -> None:
+    def _release(self, ids: Ints) -> None:
+        self._forest, ids = None, ids[ids != NONE]
+        self.labels.release(*ids[self.graph.table.degree[ids] == 0].tolist())
+
+    def _after_one(self, accepted: Accepted) -> None:
+        u, v, w, previous = accepted
         self._forest = None
-        for vertex in touched:
-            if self.graph.degree(vertex) == 0:
+        shown = (self.labels.label(u), self.labels.label(v)) if self.changes else None
+        if isnan(w):
+            self.labels.release(*[end for end in (u, v) if self.graph.degree(end) == 0])
+        self._finished = accepted
+        if self.changes and shown:
+            self.changes.note_one(*shown, w, previous)
+
+    def _take_back(self, labels: list[Label]) -> None:
+        """Once the edge table is as it was: forget those of the labels that the write brought."""
+        self._stale, self._forest, degree = True, None, self.graph.table.degree
+        for label in labels:
+            if (vertex := self.labels.find(label)) != NONE and not (
+                vertex < len(degree) and degree[vertex]
+            ):
                 self.labels.release(vertex)
+        self.changed = False
+
+    def _revive(self) -> None:
+        if self._stale:
+            self.estimator.reload()
+            self._stale = False
 
 
 def _newcomers(edges: EdgeList, ids: Ints) -> Ints:

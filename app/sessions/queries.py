@@ -8,7 +8,10 @@ import numpy as np
 from app.edge_list import EdgeList, Label
 from app.graph.arrays import NONE, Ints
 from app.graph.kruskal import spanning_forest
-from app.sessions.network import Network
+from app.memory import budget
+from app.sessions.network import FOREST_BYTES_PER_EDGE, Network
+
+REPLY_BYTES_PER_EDGE = 800  # as tuples, as dictionaries, and as JSON
 
 Edge = tuple[Label, Label, float]
 
@@ -26,6 +29,7 @@ class Truth(NamedTuple):
 def recompute(network: Network) -> Truth:
     """By Kruskal from the edge table, using nothing that the estimator maintains."""
     graph = network.graph
+    budget.hold(FOREST_BYTES_PER_EDGE * graph.edge_count + 60 * graph.vertex_count, margin=True)
     forest = graph.rows(spanning_forest(graph, network.config.sign))
     return Truth(math.fsum(forest["w"].tolist()), graph.vertex_count - len(forest))
 
@@ -49,12 +53,16 @@ def list_edges(network: Network, u: Label | None, v: Label | None, start: int, l
 
 
 def labelled(network: Network, edges: Ints) -> list[Edge]:
+    budget.hold(REPLY_BYTES_PER_EDGE * len(edges), margin=True)
     label = network.labels.label
     return [(label(u), label(v), w) for u, v, w in network.graph.rows(edges).tolist()]
 
 
 def copy_edges(network: Network, edges: Ints) -> EdgeList:
     """A copy that stays valid after the session's lock is released."""
+    # With room to write each label out, since a reply or a snapshot follows.
+    vertices = min(2 * len(edges), network.graph.vertex_count)
+    budget.hold(45 * len(edges) + network.labels.copy_bytes(vertices), margin=True)
     rows = network.graph.rows(edges)
     used = np.zeros(len(network.graph.table.degree), np.bool_)
     used[rows["u"]] = used[rows["v"]] = True

@@ -56,13 +56,20 @@ class Registry:
     async def get(self, name: str) -> Session:
         if (session := self._sessions.get(name)) is None:
             raise not_found(name)
+        session.check_open()
         return session
+
+    async def confirmed(self, name: str) -> Session:
+        """As `get`, and sure to be the session that has the name now."""
+        return await self.get(name)
 
     async def summaries(self) -> list[Summary]:
         return [Summary.of(session) for session in self.loaded()]
 
     async def delete(self, name: str) -> None:
-        self._drop(await self.get(name))
+        if name not in self._sessions:
+            raise not_found(name)
+        self._drop(self._sessions[name])
 
     def loaded(self) -> list[Session]:
         return [self._sessions[name] for name in sorted(self._sessions)]

@@ -21,6 +21,7 @@ def warm_up() -> None:
         network = Network(config)
         network.apply(batch, trace=True)
         network.merge(batch.edges, "min", in_batch)
+        network.graph.take_back(u[:0], v[:0], w[:0])
         queries.list_edges(network, "0", "1", 0, 1)
         queries.recompute(network)
         forests.clusters_at(network, 1.0)

@@ -1,6 +1,8 @@
-"""All that differs between the two databases."""
+"""What differs between the two databases, and which one an address names."""
 
-import sqlite3
+import logging
+import re
+from pathlib import Path
 from typing import Any, Protocol
 
 
@@ -16,73 +18,60 @@ class Backend(Protocol):
     blob: str
     begin_write: str
     lock_schema: str
+    find_format: str  # gives a row if the store's tables exist
     # Endings of a SELECT that lock its rows: one waits for those held, and one passes over them.
     lock_rows: str
     lock_free_rows: str
+    # Makes older releases' inserts fail once a column has been added.
+    require_column: str
 
     def connect(self) -> Any:
-        """A DB-API connection in autocommit mode, whose commits are durable."""
+        """A DB-API connection in autocommit mode."""
+
+    def allow_silence(self, connection: Any, seconds: float | None) -> None:
+        """Wait that long for the next statements' replies; with None, as long as usual."""
+
+    def was_dropped(self, connection: Any) -> bool:
+        """After an error: whether the other end had closed the connection."""
+
+    def is_timeout(self, error: Exception) -> bool:
+        """Whether the database did not answer at all."""
+
+    def hurry(self) -> None:
+        """The server is stopping, so wait no longer for a database that is silent."""
+
+    def explain(self, error: Exception) -> str:
+        """The error's cause, with no password in it."""
 
 
-class Sqlite:
-    shared = False
-    errors: tuple[type[Exception], ...] = (sqlite3.Error,)
-    placeholder, blob, begin_write, lock_schema = "?", "BLOB", "BEGIN IMMEDIATE", "SELECT 1"
-    lock_rows = lock_free_rows = ""  # a write locks the whole file
-
-    def __init__(self, path: str) -> None:
-        self.name = path
-
-    def connect(self) -> Any:
-        connection = sqlite3.connect(self.name, timeout=5, isolation_level=None)
-        try:
-            if connection.execute("PRAGMA page_count").fetchone() == (0,):
-                connection.execute("PRAGMA auto_vacuum = FULL")  # compaction shrinks the file
-            for pragma in (
-                "journal_mode = WAL",
-                "synchronous = FULL",
-                "journal_size_limit = 4194304",
-            ):
-                connection.execute(f"PRAGMA {pragma}")
-        except sqlite3.Error:
-            connection.close()
-            raise
-        return connection
-
-
-class Postgres:
-    name = "PostgreSQL"  # its URL may hold a password
-    shared = True
-    placeholder, blob, begin_write = "%s", "BYTEA", "BEGIN ISOLATION LEVEL READ COMMITTED"
-    lock_schema = "SELECT pg_advisory_xact_lock(hashtext('spanweight'))"
-    lock_rows, lock_free_rows = " FOR UPDATE", " FOR UPDATE SKIP LOCKED"
-
-    def __init__(self, url: str) -> None:
-        try:
-            import psycopg
-        except ImportError:
-            raise StoreUnusable("PostgreSQL needs the extra: pip install '.[postgres]'") from None
-        self._url, self._psycopg = url, psycopg
-        self.errors: tuple[type[Exception], ...] = (psycopg.Error,)
-
-    def connect(self) -> Any:
-        # Every wait is bounded, so that a lost database or a frozen replica gives 503, not a hang.
-        connection = self._psycopg.connect(
-            self._url,
-            autocommit=True,
-            connect_timeout=3,
-            tcp_user_timeout=10_000,
-            keepalives_idle=5,
-        )
-        connection.execute(
-            "SET lock_timeout = '10s'; SET idle_in_transaction_session_timeout = '30s'"
-        )
-        return connection
+# libpq's other way to write an address.
+_KEYWORDS = re.compile(
+    r"\s*(host|hostaddr|port|dbname|user|service|sslmode)\s*=|.*\bpassword\s*=", re.S
+)
+_CREDENTIALS = re.compile(r"[^/]*:[^/]*@")
 
 
 def backend_for(address: str) -> Backend:
-    if address.startswith(("postgresql://", "postgres://")):
+    from app.store.postgres import Postgres
+    from app.store.sqlite import Sqlite
+
+    if address.lstrip().startswith(("postgresql://", "postgres://")):
+        return Postgres(address.strip())
+    is_secret = _KEYWORDS.match(address) or _CREDENTIALS.match(address)
+    if is_secret and _is_file(address):
+        logging.getLogger("spanweight").warning(
+            "The store is a SQLite file whose name looks like a database's address. Rename it"
+        )
+        return Sqlite(address, "a SQLite file")
+    if _KEYWORDS.match(address) and "://" not in address.partition("=")[0]:
         return Postgres(address)
-    if "://" in address or address == ":memory:":
+    if is_secret or "://" in address or address == ":memory:":
         raise StoreUnusable("the store is a file's path or a postgresql:// URL")
     return Sqlite(address)
+
+
+def _is_file(address: str) -> bool:
+    try:
+        return Path(address).is_file()
+    except OSError:  # too long for a name
+        return False

@@ -7,6 +7,7 @@ import numpy as np
 from pydantic_core import from_json, to_json
 
 from app.edge_list import EdgeList, Label
+from app.store.journal import Damaged
 
 HEADER = struct.Struct("<QQ")  # bytes of labels, rows
 COLUMNS = ("<i4", "<i4", "<f8")
@@ -24,7 +25,10 @@ def encode(changes: Iterable[EdgeList]) -> bytes:
 
 def decode(records: Iterable[bytes]) -> EdgeList:
     """All the records' rows in order. A vertex is spelled as in the last frame that names it."""
-    frames = [frame for record in records for frame in _frames(record)]
+    try:
+        frames = [frame for record in records for frame in _frames(record)]
+    except (ValueError, OverflowError, struct.error):
+        raise Damaged("an entry cannot be decoded") from None
     if len(frames) == 1:
         return frames[0]
     index: dict[str, int] = {}
@@ -49,4 +53,12 @@ def _frames(record: bytes) -> Iterator[EdgeList]:
         for kind in COLUMNS:
             columns.append(np.frombuffer(record, kind, rows, at))
             at += columns[-1].nbytes
-        yield EdgeList(labels, *columns)
+        u, v, w = columns
+        # Kernels check no bounds, and an entry that was damaged under format 1 passes its checksum.
+        if not isinstance(labels, list) or not set(map(type, labels)) <= {int, str}:
+            raise ValueError("labels")
+        if rows and (
+            min(u.min(), v.min()) < 0 or max(u.max(), v.max()) >= len(labels) or (u == v).any()
+        ):
+            raise ValueError("ends")
+        yield EdgeList(labels, u, v, w)

@@ -1,21 +1,17 @@
-"""The store's tables and statements, over one connection. Blocking; one thread owns each."""
+"""The store's statements, over one connection."""
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Sequence
 from itertools import groupby
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from app.store.backends import Backend, StoreUnusable
+from app.store import schema
+from app.store.backends import Backend
+from app.store.connection import Connection
+from app.store.journal import Damaged, Entry, Position, Tail, joined
 
-FORMAT = 1
+__all__ = ["Database", "Entry", "Head"]
+
 PART_BYTES = 2**25  # both databases limit the size of a value
-
-TABLES = (
-    "spanweight_sessions (name TEXT PRIMARY KEY, id TEXT NOT NULL UNIQUE, config TEXT NOT NULL,"
-    " version BIGINT NOT NULL, reading TEXT NOT NULL)",
-    "spanweight_journal (id TEXT NOT NULL, version BIGINT NOT NULL, part INTEGER NOT NULL,"
-    " base BIGINT NOT NULL, data {blob} NOT NULL, PRIMARY KEY (id, version, part))",
-)
 
 
 class Head(NamedTuple):
@@ -24,98 +20,85 @@ class Head(NamedTuple):
     config: str
     version: int
     reading: str  # the last one acknowledged, so that listing need not load the graph
+    history: str = ""
 
-
-class Entry(NamedTuple):
-    """Takes a session's graph from version `base` to `version`. From 0 it is a snapshot."""
-
-    id: str
-    base: int
-    version: int
-    data: bytes
+    @property
+    def position(self) -> Position:
+        return Position(self.version, self.history)
 
 
 class Database:
     def __init__(self, backend: Backend) -> None:
-        self._backend = backend
-        self._connection: Any = None
-        self._in_transaction = False
+        self._backend, self._connection = backend, Connection(backend)
+        self._run, self._transaction = self._connection.run, self._connection.transaction
 
     def close(self) -> None:
-        """The next statement reconnects."""
-        connection, self._connection = self._connection, None
-        self._in_transaction = False
-        if connection is not None:
-            with suppress(*self._backend.errors):
-                connection.close()
+        self._connection.close()
 
     def prepare(self) -> None:
-        with self._transaction():
-            self._run(self._backend.lock_schema)
-            self._run("CREATE TABLE IF NOT EXISTS spanweight_format (version INTEGER NOT NULL)")
-            found = self._run("SELECT version FROM spanweight_format").fetchone()
-            if found is None:
-                self._run("INSERT INTO spanweight_format VALUES (?)", FORMAT)
-                for table in TABLES:
-                    self._run("CREATE TABLE " + table.format(blob=self._backend.blob))
-            elif found[0] != FORMAT:
-                raise StoreUnusable(
-                    f"it has format version {found[0]}, and this release reads up to {FORMAT}. "
-                    "Upgrade Spanweight"
-                )
+        schema.prepare(self._connection)
 
     def heads(self, name: str | None = None) -> list[Head]:
-        select = "SELECT name, id, config, version, reading FROM spanweight_sessions"
+        select = "SELECT name, id, config, version, reading, history FROM spanweight_sessions"
         rows = self._run(select) if name is None else self._run(select + " WHERE name = ?", name)
         return sorted(map(Head._make, rows.fetchall()))
 
-    def entries(self, session_id: str, after: int) -> list[Entry]:
-        """One statement, so that a compaction is seen wholly or not at all."""
+    def tail(self, session_id: str, after: int) -> Tail | None:
+        """None if the session is gone. One statement, so that it shows the store at one moment."""
         rows = self._run(
-            "SELECT base, version, data FROM spanweight_journal WHERE id = ? AND version > ?"
-            " ORDER BY version, part",
-            session_id,
+            "SELECT s.version, s.history, s.reading, j.base, j.version, j.parent, j.history,"
+            " j.checksum, j.data FROM spanweight_sessions s LEFT JOIN spanweight_journal j"
+            " ON j.id = s.id AND j.version > ? WHERE s.id = ? ORDER BY j.version, j.part",
             after,
+            session_id,
         ).fetchall()
-        return [
-            Entry(session_id, base, version, b"".join(row[2] for row in parts))
-            for (base, version), parts in groupby(rows, lambda row: row[:2])
-        ]
+        entries = []
+        for (base, version, parent, history, checksum), parts in groupby(
+            rows, lambda row: row[3:8]
+        ):
+            if version is not None:
+                data = joined([part[8] for part in parts])
+                entries.append(Entry(session_id, base, version, data, parent, history))
+                if entries[-1].checksum() != checksum:
+                    raise Damaged(f"the entry for version {version} fails its checksum")
+        return Tail(Position(*rows[0][:2]), rows[0][2], entries) if rows else None
+
+    def entries(self, session_id: str, after: int) -> list[Entry]:
+        return tail.entries if (tail := self.tail(session_id, after)) else []
 
     def create(self, head: Head) -> bool:
-        insert = "INSERT INTO spanweight_sessions VALUES (?, ?, ?, ?, ?) ON CONFLICT DO NOTHING"
-        return bool(self._run(insert, *head).rowcount)
+        insert = "INSERT INTO spanweight_sessions VALUES (?, ?, ?, ?, ?, ?) ON CONFLICT DO NOTHING"
+        with self._transaction():
+            return bool(self._run(insert, *head).rowcount)
 
     def delete(self, session_id: str) -> bool:
         with self._transaction():
             found = self._run("DELETE FROM spanweight_sessions WHERE id = ?", session_id).rowcount
-            self._run("DELETE FROM spanweight_journal WHERE id = ?", session_id)
+            self._connection.run_long("DELETE FROM spanweight_journal WHERE id = ?", session_id)
         return bool(found)
 
     def hold(self, session_id: str) -> None:
         """Wait for the session's row, and keep others from it until `append` or `release`."""
-        self._begin()
+        self._connection.begin()
         select = "SELECT 1 FROM spanweight_sessions WHERE id = ?" + self._backend.lock_rows
         self._run(select, session_id).fetchall()
 
     def release(self) -> None:
-        if self._in_transaction:
-            self._in_transaction = False
-            self._run("ROLLBACK")
+        self._connection.roll_back()
 
     def append(self, writes: Sequence[tuple[Entry, str]]) -> list[bool]:
         """Commit entries, each with its reading, without waiting for any session's row.
 
-        False is the fence: the session was not at `base`, or another server holds it.
+        False is the fence: the session was not where the entry starts, or another server holds it.
         """
         accepted = []
         with self._transaction():
             for entry, reading in writes:
                 moved = self._run(
-                    "UPDATE spanweight_sessions SET version = ?, reading = ? WHERE name IN"
-                    " (SELECT name FROM spanweight_sessions WHERE id = ? AND version = ?"
-                    f"{self._backend.lock_free_rows})",
-                    *(entry.version, reading, entry.id, entry.base),
+                    "UPDATE spanweight_sessions SET version = ?, history = ?, reading = ?"
+                    " WHERE name IN (SELECT name FROM spanweight_sessions"
+                    f" WHERE id = ? AND version = ? AND history = ?{self._backend.lock_free_rows})",
+                    *(entry.version, entry.history, reading, entry.id, entry.base, entry.parent),
                 )
                 accepted.append(bool(moved.rowcount))
                 if accepted[-1]:
@@ -123,43 +106,20 @@ class Database:
         return accepted
 
     def compact(self, snapshot: Entry) -> None:
-        """Replace the entries up to the snapshot's version, unless a later snapshot already has."""
+        """Replace the entries up to the snapshot, if the journal still leads through it."""
         with self._transaction():
             self.hold(snapshot.id)
-            delete = "DELETE FROM spanweight_journal WHERE id = ? AND version <= ?"
-            if self._run(delete, snapshot.id, snapshot.version).rowcount:
+            select = "SELECT 1 FROM spanweight_journal WHERE id = ? AND version = ? AND history = ?"
+            if self._run(select, snapshot.id, snapshot.version, snapshot.history).fetchall():
+                delete = "DELETE FROM spanweight_journal WHERE id = ? AND version <= ?"
+                self._connection.run_long(delete, snapshot.id, snapshot.version)
                 self._insert(snapshot)
 
     def _insert(self, entry: Entry) -> None:
+        checksum = entry.checksum()
         for part, start in enumerate(range(0, len(entry.data) or 1, PART_BYTES)):
             self._run(
-                "INSERT INTO spanweight_journal VALUES (?, ?, ?, ?, ?)",
-                *(
-                    entry.id,
-                    entry.version,
-                    part,
-                    entry.base,
-                    entry.data[start : start + PART_BYTES],
-                ),
+                "INSERT INTO spanweight_journal VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
+                *(entry.id, entry.version, part, entry.base),
+                *(entry.data[start : start + PART_BYTES], entry.parent, entry.history, checksum),
             )
-
-    @contextmanager
-    def _transaction(self) -> Iterator[None]:
-        try:
-            self._begin()
-            yield
-            self._run("COMMIT")
-            self._in_transaction = False
-        except BaseException:
-            self.close()  # which rolls back
-            raise
-
-    def _begin(self) -> None:
-        if not self._in_transaction:
-            self._run(self._backend.begin_write)
-            self._in_transaction = True
-
-    def _run(self, statement: str, *values: object) -> Any:
-        if self._connection is None:
-            self._connection = self._backend.connect()
-        return self._connection.execute(statement.replace("?", self._backend.placeholder), values)

@@ -6,6 +6,7 @@ one of the others.
 
 import asyncio
 import logging
+import time
 from collections.abc import AsyncIterator, Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import asynccontextmanager, suppress
@@ -20,27 +21,31 @@ T = TypeVar("T")
 log = logging.getLogger("spanweight")
 
 WAITING_LANES = 8
+# After a timeout, calls fail at once for this many seconds, so that no queue waits it out in turn.
+BREAK = 1.0
 
 
 class Lane:
     def __init__(self, backend: Backend) -> None:
         self.database = Database(backend)
         self.thread = ThreadPoolExecutor(1, "store")
+        self.lent = False
 
 
 class _Pool:
     def __init__(self, backend: Backend, size: int) -> None:
         self.lanes = [Lane(backend) for _ in range(size)]
-        self._free, self._places = self.lanes.copy(), asyncio.Semaphore(size)
+        self._places = asyncio.Semaphore(size)
 
     @asynccontextmanager
     async def borrowed(self) -> AsyncIterator[Lane]:
         async with self._places:
-            lane = self._free.pop()  # the last one used, so that few ever connect
+            lane = next(lane for lane in self.lanes if not lane.lent)  # so that few ever connect
+            lane.lent = True
             try:
                 yield lane
             finally:
-                self._free.append(lane)
+                lane.lent = False
 
 
 class Store:
@@ -48,6 +53,13 @@ class Store:
         """Opens or creates it, or raises StoreUnusable."""
         self.backend = backend_for(address)
         self.healthy = True
+        self._broken_until = 0.0
+        # Running out of memory there may come after the commit, so it is no plain refusal.
+        self._failures: tuple[type[Exception], ...] = (
+            *self.backend.errors,
+            TimeoutError,
+            MemoryError,
+        )
         self.commits = self.failures = 0
         self._reader, self._committing = Lane(self.backend), _Pool(self.backend, 1)
         # SQLite has one writer at a time, and they queue better here than on its lock.
@@ -60,7 +72,7 @@ class Store:
             first = self._committing.lanes[0]
             first.thread.submit(first.database.prepare).result()
         except self.backend.errors as error:
-            raise StoreUnusable(str(error).strip()) from None
+            raise StoreUnusable(self.backend.explain(error)) from None
 
     async def read(self, action: Callable[[Database], T], turn: Lane | None = None) -> T:
         return await self._on(turn or self._reader, action)
@@ -123,15 +135,26 @@ class Store:
     async def _on(self, lane: Lane, action: Callable[[Database], T]) -> T:
         try:
             return await asyncio.get_running_loop().run_in_executor(
-                lane.thread, action, lane.database
+                lane.thread, self._guarded, action, lane.database
             )
-        except self.backend.errors as error:
-            lane.thread.submit(lane.database.close)
+        except self._failures as error:
             self.failures += 1
-            if self.healthy:
-                log.error("The store failed", extra={"cause": str(error).strip()})
-            self.healthy = False
+            if self.healthy and not isinstance(error, TimeoutError):
+                log.error("The store failed", extra={"cause": self.backend.explain(error)})
+                self.healthy = False
             raise StoreUnavailable(
                 "The store is not answering, or is full; the server's log says which. Try again "
                 "shortly, with ?if_version= if the write must not happen twice."
             ) from None
+
+    def _guarded(self, action: Callable[[Database], T], database: Database) -> T:
+        """In the lane's thread. A failure closes the connection, which frees any row it holds."""
+        try:
+            if time.monotonic() < self._broken_until:
+                raise TimeoutError
+            return action(database)
+        except self._failures as error:
+            database.close()
+            if self.backend.is_timeout(error):
+                self._broken_until = time.monotonic() + BREAK
+            raise

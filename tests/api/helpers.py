@@ -1,4 +1,5 @@
 import math
+import socket
 
 from tests.oracle import pair
 
@@ -51,3 +52,17 @@ def all_edges(session):
 def everything(session):
     """All that a user can see of a session's graph."""
     return [accepted(session.get(path)) for path in ("/weight", "/components", "/edges", "/audit")]
+
+
+def paused_upload(session, path, body, meanwhile):
+    """Calls `meanwhile` once the server has asked for the body. Returns the reply's status."""
+    url = session.base_url
+    with socket.create_connection((url.host, url.port), timeout=120) as link:
+        link.sendall(
+            f"POST {url.path.rstrip('/')}{path} HTTP/1.1\r\nHost: localhost\r\n"
+            f"Content-Length: {len(body)}\r\nExpect: 100-continue\r\n\r\n".encode()
+        )
+        assert b"100 Continue" in link.recv(100)
+        meanwhile()
+        link.sendall(body)
+        return int(link.recv(12)[-3:])

@@ -1,3 +1,4 @@
+import json
 import math
 import random
 
@@ -5,7 +6,16 @@ import pytest
 
 from app.estimators import ALGORITHMS
 from tests import oracle
-from tests.api.helpers import accepted, all_edges, as_updates, batch, everything, put, refused
+from tests.api.helpers import (
+    accepted,
+    all_edges,
+    as_updates,
+    batch,
+    everything,
+    paged,
+    put,
+    refused,
+)
 from tests.histories import DELETE, wander
 
 
@@ -61,3 +71,15 @@ def test_the_guarantee_holds_through_http(new_session, algorithm):
         assert (audit["exact_weight"], audit["exact_components"]) == (weight, components)
         assert audit["relative_error"] == abs(reading["weight"] - weight) / weight
     assert all_edges(session) == edges
+
+
+@pytest.mark.parametrize("label", ["plain", '},{"op":"delete","u":1,"v":2},{', "}, {"])
+@pytest.mark.parametrize("indent", [None, 1])
+def test_a_long_body_reads_the_same_wherever_it_could_be_cut(session, label, indent):
+    rows = [(f"{label}{x}", x, 2) for x in range(12_000)]
+    body = {"updates": as_updates(rows)}
+    accepted(session.post("/batch", content=json.dumps(body, indent=indent)))
+    assert sorted(paged(session, "/edges", limit=100_000), key=lambda row: row[1]) == rows
+    body["updates"][11_000]["w"] = "2"
+    reply = session.post("/batch", content=json.dumps(body, indent=indent))
+    assert refused(reply, 422, "invalid_request")["index"] == 11_000

@@ -31,3 +31,13 @@ def test_every_prefix_is_correctly_rounded_and_undoing_leaves_zero(values):
     expected = [math.fsum(values[: i + 1]) for i in range(len(values))]
     assert running(total, np.array(values, np.float64)).tolist() == expected
     assert total.head["count"] == 0
+
+
+def test_a_sum_of_many_short_parts_is_packed_without_loss():
+    total = new_sum()
+    spread = [(-1) ** i * 2.0 ** (17 * i - 1070) for i in range(63)]
+    total.parts[:63], total.head["count"] = spread, 63
+    values = [2.0**300, -(2.0**300), *(-part for part in reversed(spread))]
+    expected = [math.fsum(spread + values[: i + 1]) for i in range(len(values))]
+    assert running(total, np.array(values)).tolist() == expected
+    assert total.head["count"] == 0

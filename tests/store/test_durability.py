@@ -1,11 +1,6 @@
 import contextlib
-import gzip
 import random
 import resource
-import sqlite3
-import subprocess
-import sys
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -15,20 +10,9 @@ from app.store import codec, database
 from app.store.backends import backend_for
 from tests.api.helpers import accepted, all_edges, batch, paged, put, refused
 from tests.histories import DELETE
-from tests.servers import ROOT, clean_environment, eventually, running_server
+from tests.servers import eventually
+from tests.store.helpers import serving
 from tests.store.writers import ROUNDS, Writer, acknowledged, verify, writing
-
-
-@contextlib.contextmanager
-def serving(store, *flags, create=False):
-    with (
-        running_server("--store", store, *flags) as server,
-        server.client("/sessions/s") as session,
-    ):
-        if create:
-            with server.client() as client:
-                accepted(client.post("/sessions", json={"name": "s", "W": 100, "epsilon": 0.5}))
-        yield server, session
 
 
 def test_sessions_come_back_whole_even_under_lower_limits(store):
@@ -151,39 +135,5 @@ def test_an_entry_larger_than_a_part_and_a_late_snapshot(store, monkeypatch):
         assert db.append(writes) == [True, True, False, False]
         for version in (2, 1):
             db.compact(database.Entry("id", 0, version, data))
-        assert db.entries("id", 0) == [("id", 0, 2, data)]
+        assert db.entries("id", 0) == [database.Entry("id", 0, 2, data)]
         assert db.append(writes[:1]) == [False]  # compaction does not open the fence
-
-
-@pytest.fixture
-def released_store(tmp_path):
-    packed = Path(__file__).with_name("format-1.db.gz").read_bytes()
-    (tmp_path / "s.db").write_bytes(gzip.decompress(packed))
-    return tmp_path / "s.db"
-
-
-def test_a_store_of_format_1_opens(released_store):
-    with serving(released_store) as (server, session), server.client("/sessions") as client:
-        assert sorted(paged(session, "/edges"), key=lambda edge: edge[2]) == [
-            (7, "Zürich", 1.5), ("8", 10**22, 2), (7, "8", 4),
-        ]  # fmt: skip
-        views = [client.get(name).json() for name in ("s", "sampled", "widest", "empty")]
-        assert [(v["algorithm"], v["version"], v["edges"], v["weight"]) for v in views] == [
-            ("deterministic", 14, 3, 7.5),
-            ("randomized", 1, 2, 3),
-            ("exact", 2, 3, -1),
-            ("exact", 0, 0, 0),
-        ]
-        assert (views[1]["seed"], views[2]["objective"], views[2]["vertex_count"]) == (5, "max", 9)
-        assert accepted(put(session, 1, 2, 3))["version"] == 15
-
-
-def test_a_newer_format_is_refused_by_name(released_store):
-    with contextlib.closing(sqlite3.connect(released_store)) as connection, connection:
-        connection.execute("UPDATE spanweight_format SET version = 99")
-    command = [sys.executable, "-m", "app", "serve", "--port", "0", "--store", released_store]
-    run = subprocess.run(
-        command, cwd=ROOT, env=clean_environment(), capture_output=True, timeout=60
-    )
-    assert run.returncode == 1
-    assert b"format version 99" in run.stderr

@@ -1,14 +1,13 @@
-import os
 import random
-import shutil
 import subprocess
 from contextlib import ExitStack, contextmanager, suppress
 
 import httpx
 import pytest
 
-from tests.api.helpers import accepted, all_edges, batch, put, refused
+from tests.api.helpers import accepted, all_edges, batch, paused_upload, put, refused
 from tests.servers import ROOT, eventually, free_port, running_server
+from tests.store.helpers import installed, serving, sql
 from tests.store.writers import ROUNDS, Writer, acknowledged, verify, writing
 
 CONFIG = {"name": "s", "W": 100, "epsilon": 0.5}
@@ -61,32 +60,109 @@ def test_both_replicas_take_writes_for_one_session_and_follow_each_other(postgre
         eventually(lambda: sessions[1].get("/weight").status_code == 404)
 
 
-def commits(client):
+def metric(client, name):
     lines = client.get("/metrics").text.splitlines()
-    return next(
-        float(line.split()[1]) for line in lines if line.startswith("spanweight_store_comm")
+    return sum(float(line.split()[-1]) for line in lines if line.startswith(f"spanweight_{name}"))
+
+
+@contextmanager
+def lost(store):
+    """What is committed inside the block is gone after it, as after a failover."""
+    for table in ("sessions", "journal"):
+        sql(store, f"CREATE TABLE old_{table} AS SELECT * FROM spanweight_{table}")
+    yield
+    moves = (
+        f"DELETE FROM spanweight_{t}; INSERT INTO spanweight_{t} SELECT * FROM old_{t}"
+        for t in ("sessions", "journal")
     )
+    sql(store, ";".join(moves))
+
+
+@pytest.mark.parametrize("others", [0, 2, 3, 5])
+def test_history_does_not_fork_when_the_database_goes_back_in_time(postgres, others):
+    store = postgres.new_database()
+    with two_replicas(store, "--refresh-seconds", 3600) as (_, (a, b)):
+        accepted(put(a, 0, 1, 1))
+        with lost(store):
+            for x in range(3):
+                accepted(put(a, "lost", x, 100))
+        for x in range(others):  # the store ends up behind the first replica, level or ahead
+            accepted(put(b, 1, x + 2, 1))
+        reading = accepted(put(a, 0, 99, 1))
+        assert (reading["version"], reading["weight"]) == (others + 2, others + 2)
+        assert [r["weight"] for r in a.get("/history").json()["readings"]] == [
+            others + 1,
+            others + 2,
+        ]
+        accepted(batch(b, []))
+        assert all_edges(a) == all_edges(b)
+
+
+def test_an_idle_replica_notices_that_the_store_is_behind_and_says_so(postgres):
+    store = postgres.new_database()
+    with serving(store, "--refresh-seconds", 0.1, create=True) as (server, session):
+        with lost(store):
+            accepted(put(session, 1, 2, 3))
+        eventually(lambda: session.get("/weight").json()["version"] == 0)
+        assert "back in time" in server.log()
+
+
+def test_a_replica_loads_only_to_serve_and_unloads_what_is_idle(postgres):
+    store = postgres.new_database()
+    with two_replicas(store) as (clients, (a, _)):
+        assert metric(clients[0], "sessions") == 0
+        accepted(put(a, 1, 2, 3))
+        accepted(clients[0].post("/sessions", json={"name": "other"}))
+        sql(store, "UPDATE spanweight_sessions SET config = '' WHERE name = 'other'")  # unloadable
+        assert clients[1].delete("/sessions/other").status_code == 204
+        assert [metric(client, "sessions") for client in clients] == [1, 0]
+    flags = "--refresh-seconds", 0.05, "--idle-seconds", 0.2
+    with serving(store, *flags) as (server, session), server.client() as client:
+        with session.stream("GET", "/events") as stream:
+            lines = stream.iter_lines()
+            accepted(client.post("/sessions", json={"name": "idle"}))
+            accepted(client.get("/sessions/idle"))
+            eventually(lambda: metric(client, "sessions") == 1)
+            accepted(put(session, 2, 3, 4))
+            assert any(line == "id: 2" for line in lines)  # the listener has kept its session
+        eventually(lambda: metric(client, "sessions") == 0)
+        assert session.get("/weight").json()["weight"] == 7
+
+
+@pytest.mark.parametrize("when", ["before", "during"])
+def test_an_upload_is_for_the_session_that_had_the_name_when_it_began(postgres, when):
+    with two_replicas(postgres.new_database(), "--refresh-seconds", 3600) as (clients, (a, b)):
+
+        def replace():
+            clients[1].delete("/sessions/s")
+            accepted(clients[1].post("/sessions", json=CONFIG))
+
+        accepted(put(a, 8, 9, 1))
+        if when == "before":
+            replace()
+        status = paused_upload(a, "/import", b"1,2,3\n", replace if when == "during" else list)
+        assert (status, all_edges(b)) == ((200, {(1, 2): 3}) if when == "before" else (404, {}))
 
 
 def test_long_writes_are_not_starved_by_another_replicas_short_ones(postgres):
     writers = [Writer(number) for number in range(1, 5)]
     with two_replicas(postgres.new_database()) as (clients, (a, b)):
-        before = commits(clients[0])
+        before = metric(clients[0], "store_commits")
         with writing(writers, [b]):
             eventually(lambda: acknowledged(writers))
             for w in range(1, 11):
                 rows = "".join(f"{x},{x + 1},{w}\n" for x in range(8000))
                 accepted(a.post("/import?duplicates=last", content=rows))
-        assert commits(clients[0]) - before <= 10 * 3  # a race, a turn and at most a compaction
+        assert (
+            metric(clients[0], "store_commits") - before <= 10 * 3
+        )  # a race, a turn and at most a compaction
         assert [writer.in_doubt for writer in writers] == [None] * 4
         verify(writers, a)
 
 
 @contextmanager
 def haproxy(ports):
-    program = shutil.which("haproxy", path=os.environ["PATH"] + ":/usr/sbin")
-    if not program:
-        pytest.skip("HAProxy is not installed")
+    program = installed("haproxy")
     names = ("LISTEN", "REPLICA_1", "REPLICA_2")
     addresses = {name: f"127.0.0.1:{port}" for name, port in zip(names, ports, strict=True)}
     with subprocess.Popen(

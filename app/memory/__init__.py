@@ -1,0 +1,1 @@
+"""Keeping the process within its memory limit."""

@@ -1,0 +1,107 @@
+"""The memory limit on a real server. `scripts/bench limit` measures the peaks."""
+
+import json
+import resource
+import socket
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager
+
+import psutil
+import pytest
+
+from tests.api.helpers import accepted, all_edges, as_updates, batch, put, refused
+from tests.histories import DELETE
+from tests.servers import eventually, running_server
+
+MB = 2**20
+
+
+@contextmanager
+def with_room(megabytes):
+    def warm(server):
+        with server.client() as client:
+            accepted(client.post("/sessions", json={"name": "s", "algorithm": "exact"}))
+            accepted(client.post("/sessions/s/import", content="1,2,3\n"))
+        return psutil.Process(server.process.pid).memory_info().rss
+
+    with running_server() as probe:
+        most = warm(probe) + megabytes * MB
+    with (
+        running_server("--max-memory-bytes", most) as tight,
+        tight.client("/sessions/s") as session,
+    ):
+        warm(tight)
+        yield tight, session
+
+
+def path(start, count, w=1):
+    return [(x, x + 1, w) for x in range(start, start + count)]
+
+
+def test_a_json_file_fits_where_its_rows_as_objects_would_not():
+    rows = [[x % 1000, 1000 + x % 7, 5] for x in range(300_000)]
+    with with_room(90) as (_, session):
+        assert accepted(session.post("/import", content=json.dumps(rows)))["rows"] == len(rows)
+
+
+def test_a_full_server_refuses_growth_and_takes_large_batches_of_deletions():
+    with with_room(60) as (server, session), server.client() as client:
+        accepted(batch(session, path(10, 60_000)))
+        for number in range(1000):
+            if not client.post("/sessions", json={"name": f"f{number}"}).is_success:
+                break
+            filler = {"updates": as_updates(path(0, 3000))}
+            if not client.post(f"/sessions/f{number}/batch", json=filler).is_success:
+                break
+        refused(batch(session, path(100_000, 60_000)), 409, "capacity_exceeded")
+        accepted(put(session, 1, 2, 4))
+        with ThreadPoolExecutor(2) as pool:
+            for reply in pool.map(
+                lambda at: batch(session, path(at, 30_000, DELETE)), (10, 30_010)
+            ):
+                accepted(reply)
+        assert all_edges(session) == {(1, 2): 4}
+
+
+def test_stalled_exports_hold_their_room_until_they_hang_up():
+    label = "x" * 200
+    with with_room(150) as (server, session):
+        for start in range(0, 40_000, 10_000):
+            accepted(
+                batch(
+                    session, [(f"{label}{u}", f"{label}{v}", w) for u, v, w in path(start, 10_000)]
+                )
+            )
+        with ExitStack() as stack:
+            statuses = []
+            for _ in range(20):
+                link = stack.enter_context(
+                    socket.create_connection(("127.0.0.1", session.base_url.port))
+                )
+                link.sendall(b"GET /sessions/s/export HTTP/1.1\r\nHost: localhost\r\n\r\n")
+                statuses.append(int(link.recv(12)[-3:]))
+            assert (statuses[0], statuses[-1]) == (200, 409)
+        assert eventually(lambda: session.get("/export").is_success)
+        assert "Traceback" not in server.log()
+
+
+@pytest.mark.skipif(not hasattr(resource, "prlimit"), reason="needs Linux's prlimit")
+def test_under_ulimit_v_every_batch_is_whole_or_refused(tmp_path):
+    with (
+        running_server("--store", tmp_path / "s.db") as server,
+        server.client("/sessions/s") as session,
+    ):
+        accepted(session.post(server.url + "/sessions", json={"name": "s", "algorithm": "exact"}))
+        accepted(batch(session, path(0, 10_000), trace=True))
+        most = psutil.Process(server.process.pid).memory_info().vms + 120 * MB
+        resource.prlimit(server.process.pid, resource.RLIMIT_AS, (most, most))
+        for batches in range(1, 500):
+            if not (reply := batch(session, path(batches * 10_000, 10_000), trace=True)).is_success:
+                break
+        refused(reply, 409, "capacity_exceeded")
+        assert session.get("/weight").json()["weight"] == batches * 10_000
+    with (
+        running_server("--store", tmp_path / "s.db") as server,
+        server.client("/sessions/s") as session,
+    ):
+        assert session.get("/audit").json()["exact_weight"] == batches * 10_000

@@ -1,0 +1,41 @@
+import asyncio
+import gc
+import threading
+import tracemalloc
+
+import pytest
+
+from app.estimators import ALGORITHMS
+from app.sessions.config import SessionConfig
+from app.sessions.session import Session
+from app.sessions.updates import Update
+from app.threads import in_thread
+
+
+def test_slow_requests_leave_a_thread_for_another_session():
+    async def scenario():
+        gate, sessions = threading.Event(), [Session(SessionConfig(name="s")) for _ in range(61)]
+        slow = [session.read(lambda _: gate.wait(120)) for session in sessions[1:]]
+        slow += [in_thread(gate.wait, 120, queue=True) for _ in range(60)]
+        waiting = asyncio.gather(*slow)
+        await asyncio.sleep(0)
+        await sessions[0].update(Update("insert", 1, 2, 3.0))
+        _, edges = await sessions[0].read(lambda network: network.graph.edge_count)
+        gate.set()
+        outcomes = await waiting
+        assert (edges, all(outcome[1] for outcome in outcomes[:60])) == (1, True)
+
+    asyncio.run(scenario())
+
+
+@pytest.mark.parametrize("algorithm", ALGORITHMS)
+def test_an_empty_session_allocates_little(algorithm):
+    config = SessionConfig(name="s", algorithm=algorithm, W=9)
+    Session(config)  # loads the kernels
+    tracemalloc.start()
+    try:
+        sessions = [Session(config) for _ in range(100)]
+        gc.collect()
+        assert tracemalloc.get_traced_memory()[0] / len(sessions) < 25_000
+    finally:
+        tracemalloc.stop()

@@ -1,0 +1,99 @@
+"""Stores of earlier formats open, and those of later ones are refused."""
+
+import contextlib
+import gzip
+import signal
+import sqlite3
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from app.store import schema
+from app.store.backends import backend_for
+from app.store.connection import Connection
+from tests.api.helpers import accepted, paged, put
+from tests.servers import ROOT
+from tests.store.helpers import refusal_to_start, serving, sql
+
+TABLES = ("spanweight_sessions", "spanweight_journal")
+
+# Opens the store, and is killed just before its n-th statement.
+KILLED = """
+import os, sys
+from app.store.backends import backend_for
+from app.store.connection import Connection
+from app.store.database import Database
+run, left = Connection.run, iter(range(int(sys.argv[2]), -1, -1))
+Connection.run = lambda *given: run(*given) if next(left) else os.kill(os.getpid(), 9)
+Database(backend_for(sys.argv[1])).prepare()
+"""
+
+
+def unpacked(version, store, tmp_path):
+    """The fixture is a SQLite file. PostgreSQL gets its rows, in that format's tables."""
+    path = tmp_path / "sessions.db"
+    path.write_bytes(
+        gzip.decompress(Path(__file__).with_name(f"format-{version}.db.gz").read_bytes())
+    )
+    if store != str(path):
+        with (
+            contextlib.closing(sqlite3.connect(path)) as source,
+            contextlib.closing(Connection(backend_for(store))) as target,
+        ):
+            for name, table in source.execute(
+                "SELECT name, sql FROM sqlite_master WHERE type = 'table'"
+            ).fetchall():
+                target.run(table.replace("BLOB", "BYTEA"))
+                for row in source.execute(f"SELECT * FROM {name}"):
+                    target.run(f"INSERT INTO {name} VALUES ({', '.join('?' * len(row))})", *row)
+    return store
+
+
+def assert_whole(store):
+    with serving(store) as (server, session), server.client("/sessions") as client:
+        assert sorted(paged(session, "/edges"), key=lambda edge: edge[2]) == [
+            (7, "Zürich", 1.5), ("8", 10**22, 2), (7, "8", 4),
+        ]  # fmt: skip
+        views = [client.get(name).json() for name in ("s", "sampled", "widest", "empty")]
+        assert [(v["algorithm"], v["version"], v["edges"], v["weight"]) for v in views] == [
+            ("deterministic", 14, 3, 7.5),
+            ("randomized", 1, 2, 3),
+            ("exact", 2, 3, -1),
+            ("exact", 0, 0, 0),
+        ]
+        assert (views[1]["seed"], views[2]["objective"], views[2]["vertex_count"]) == (5, "max", 9)
+        assert accepted(put(session, 1, 2, 3))["version"] == 15
+
+
+@pytest.mark.parametrize("version", range(1, schema.FORMAT + 1))
+def test_a_store_of_every_format_opens(version, store, tmp_path):
+    assert_whole(unpacked(version, store, tmp_path))
+    with serving(store) as (_, session):
+        assert session.get("/weight").json()["weight"] == 10.5
+
+
+def test_a_migration_that_is_killed_at_any_statement_leaves_format_1(store, tmp_path):
+    def contents():
+        return [sorted(sql(store, f"SELECT * FROM {t}")) for t in ("spanweight_format", *TABLES)]
+
+    unpacked(1, store, tmp_path)
+    before = contents()
+    for statements in range(100):
+        run = subprocess.run([sys.executable, "-c", KILLED, store, str(statements)], cwd=ROOT)
+        if run.returncode != -signal.SIGKILL:
+            break
+        assert contents() == before
+    assert (run.returncode, statements > 15) == (0, True)
+    assert_whole(store)
+
+
+def test_a_server_of_the_older_format_can_no_longer_append(store, tmp_path):
+    with serving(unpacked(1, store, tmp_path)), pytest.raises(backend_for(store).errors):
+        sql(store, "INSERT INTO spanweight_journal VALUES ('id', 1, 0, 0, ?)", b"")
+
+
+def test_a_newer_format_is_refused_by_name(store, tmp_path):
+    sql(unpacked(1, store, tmp_path), "UPDATE spanweight_format SET version = 99")
+    assert "format version 99" in refusal_to_start(store)
