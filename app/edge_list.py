@@ -1,22 +1,40 @@
 """Edges under their users' labels: what files, requests and sessions hand to one another."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-# A vertex is identified by `str(label)`: 7 and "7" are one vertex, "007" is another.
-Label = int | str
+from app.lazy import lazy
+from app.packed_labels import Label, PackedLabels
+
+__all__ = ["EdgeList", "Label"]
+
+
+class _Labels:
+    """A field that takes a list or packed labels, and makes the list only when it is read."""
+
+    def __set__(self, edges: "EdgeList", labels: list[Label] | PackedLabels) -> None:
+        vars(edges)["packed" if isinstance(labels, PackedLabels) else "_list"] = labels
+
+    def __get__(self, edges: "EdgeList | None", owner: Any = None) -> list[Label]:
+        if edges is None:
+            raise AttributeError  # which tells the dataclass that there is no default
+        if "_list" not in vars(edges):
+            vars(edges)["_list"] = edges.packed.unpacked()
+        labels: list[Label] = vars(edges)["_list"]
+        return labels
 
 
 @dataclass(frozen=True)
 class EdgeList:
     """Row i joins `labels[u[i]]` and `labels[v[i]]`. No two labels name the same vertex."""
 
-    labels: list[Label]
-    u: NDArray[np.int32]
-    v: NDArray[np.int32]
-    w: NDArray[np.float64]
+    labels: _Labels = _Labels()
+    u: NDArray[np.int32]  # type: ignore[misc]
+    v: NDArray[np.int32]  # type: ignore[misc]
+    w: NDArray[np.float64]  # type: ignore[misc]
 
     def __post_init__(self) -> None:
         # A read-only or strided array is another type to Numba, and would make a request compile.
@@ -25,3 +43,10 @@ class EdgeList:
 
     def __len__(self) -> int:
         return len(self.w)
+
+    @lazy
+    def packed(self) -> PackedLabels:
+        return PackedLabels.of(self.labels)
+
+    def ends(self, row: int) -> tuple[Label, Label]:
+        return self.packed.label(self.u[row]), self.packed.label(self.v[row])

@@ -20,7 +20,7 @@ class SpanweightError(Exception):
 
 
 class MalformedBody(SpanweightError):
-    """The body is not well-formed JSON in UTF-8."""
+    """The body is not well-formed JSON in UTF-8, or not a whole Arrow stream."""
 
     status, code = 400, "malformed_body"
 

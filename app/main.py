@@ -37,6 +37,8 @@ log = logging.getLogger("spanweight")
 
 # Routes are tried in order, so the busiest come first.
 RESOURCES = (edges, batch, readings, forests, live, files, sessions, probes, metrics, dashboard)
+# The order in /docs, which thus opens on creating a session.
+TAGS = ("sessions", "edges", "files", "questions", "service")
 
 
 @asynccontextmanager
@@ -66,6 +68,7 @@ def create_app(settings: Settings | None = None) -> FastAPI:
         version=__version__,
         lifespan=lifespan,
         redoc_url=None,
+        openapi_tags=[{"name": tag} for tag in TAGS],
         # We have /metrics, and FastAPI would look for an OpenTelemetry provider on every request.
         telemetry=dict.fromkeys(("tracing", "metrics", "logs", "auto_configure"), False),
         redirect_slashes=False,

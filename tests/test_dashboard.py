@@ -165,6 +165,17 @@ def test_the_dashboard_and_the_docs_work_under_a_prefix(page, expect):
         page.goto("about:blank")
 
 
+def test_the_docs_open_on_creating_a_session_and_trying_it_works(page, expect, client):
+    page.goto("/docs")
+    first = page.locator(".opblock").first
+    expect(first).to_contain_text("Create Session")
+    first.locator(".opblock-summary-control").click()
+    press(page, "Try it out")
+    press(page, "Execute")
+    expect(first.locator(".live-responses-table")).to_contain_text("201")
+    assert client.get("/sessions/roads").json()["algorithm"] == "adaptive"
+
+
 def test_a_401_asks_for_the_key_and_every_request_then_carries_it(page, expect):
     key = {"authorization": "Bearer open"}
     with running_server(SPANWEIGHT_API_KEY="open") as locked, locked.client(headers=key) as client:

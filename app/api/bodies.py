@@ -37,6 +37,11 @@ class Piecewise(BaseModel):
     """A body that can be long, and can free memory."""
 
     @classmethod
+    async def in_other_form(cls, request: Request) -> Self | None:
+        """None if the request's body is JSON."""
+        raise NotImplementedError
+
+    @classmethod
     def in_pieces(cls, raw: bytes) -> Self | None:
         """None if it has a fault, which parsing it at once will then name."""
         raise NotImplementedError
@@ -70,7 +75,7 @@ async def read_body(
                 limits.check(limit, size := body.tell() + len(piece), "The body's size")
                 frees = frees and model is not None and not model.may_add(piece)
                 if size > SMALL_BODY:  # the buffer may be copied as it grows
-                    await _hold(lease, size + len(piece), model is not None, frees)
+                    await hold_or_overdraw(lease, size + len(piece), model is not None, frees)
                 body.write(piece)
         except ClientDisconnect:
             raise MalformedBody("The connection closed before the body ended.") from None
@@ -81,13 +86,15 @@ async def read_body(
 
 async def read_json(request: Request, model: type[M]) -> M:
     piecewise = model if issubclass(model, Piecewise) else None
+    if piecewise and (other := await piecewise.in_other_form(request)):
+        return other
     raw, limits = await read_body(request, "max_body_bytes", piecewise), request.app.state.limits
     if len(raw) <= SMALL_BODY:
         return _parse(model, raw, limits)
     lease, queue = request.scope[LEASE], len(raw) > LARGE_BODY
     try:
         if piecewise:
-            await _hold(
+            await hold_or_overdraw(
                 lease, len(raw) * PIECEWISE_BYTES_PER_BYTE, True, not piecewise.may_add(raw)
             )
             if parsed := await in_thread(piecewise.in_pieces, raw, queue=queue):
@@ -98,7 +105,7 @@ async def read_json(request: Request, model: type[M]) -> M:
         raise lease.capacity.out_of_memory() from None
 
 
-async def _hold(lease: Lease, size: int, margin: bool, frees: bool) -> None:
+async def hold_or_overdraw(lease: Lease, size: int, margin: bool, frees: bool) -> None:
     """A full server must let itself be emptied, so such bodies pass anyway, one at a time."""
     try:
         lease.reservation.hold(size, margin)

@@ -10,7 +10,7 @@ from pydantic import Field
 from app.api.bodies import LARGE_BODY, read_body
 from app.api.lease import Streamed
 from app.api.routing import NamedSession, Parameters, StrictRoute, reads, registry_of, writes
-from app.api.schemas import Reading, WriteParameters
+from app.api.schemas import TEXT, Reading, WriteParameters
 from app.errors import (
     AmbiguousFile,
     DuplicateEdge,
@@ -95,7 +95,7 @@ async def import_file(
     def write(network: Network) -> Merged:
         edges = parsed.edges
         budget.hold(
-            CHECKING_BYTES_PER_ROW * len(edges) + CHECKING_BYTES_PER_LABEL * len(edges.labels)
+            CHECKING_BYTES_PER_ROW * len(edges) + CHECKING_BYTES_PER_LABEL * edges.packed.size
         )
         if not parsed.is_stream:
             return network.merge(edges, query.duplicates or session.config.objective, locate)
@@ -111,7 +111,10 @@ async def import_file(
 @router.get(
     "/export",
     response_class=StreamingResponse,
-    responses={200: {"content": {writer.media_type: {} for writer in WRITERS.values()}}, **reads()},
+    responses={
+        200: {"content": {writer.media_type: TEXT for writer in WRITERS.values()}},
+        **reads(),
+    },
 )
 async def export_file(
     session: NamedSession, query: Annotated[ExportParameters, Query()]

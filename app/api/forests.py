@@ -9,13 +9,15 @@ from pydantic import BaseModel, Field, model_validator
 from app.api.edges import EdgePage
 from app.api.lease import Streamed
 from app.api.routing import NamedSession, Parameters, StrictRoute, reads
-from app.api.schemas import Edge, PageParameters, VertexText, as_edges
+from app.api.schemas import TEXT, Edge, PageParameters, VertexText, as_edges
 from app.edge_list import Label
 from app.errors import ClusterCountOutOfRange, VertexNotFound
 from app.formats.write import write_csv
 from app.sessions import forests, queries
 
 router = APIRouter(prefix="/sessions/{name}", tags=["questions"], route_class=StrictRoute)
+
+CSV = {"text/csv": TEXT}
 
 
 class ForestParameters(PageParameters):
@@ -57,20 +59,26 @@ class Bottleneck(BaseModel):
     version: int
 
 
-@router.get(
-    "/forest", response_model=ForestPage, responses={200: {"content": {"text/csv": {}}}, **reads()}
-)
+@router.get("/forest", response_model=ForestPage, responses={200: {"content": CSV}, **reads()})
 async def forest(
     session: NamedSession, query: Annotated[ForestParameters, Query()]
 ) -> ForestPage | StreamingResponse:
     """The true forest. Pages belong together while their `version` is the same."""
     if query.format == "csv":
-        _, edges = await session.read(lambda net: queries.copy_edges(net, net.forest().edges))
-        return Streamed(write_csv(edges), media_type="text/csv")
+        return await forest_csv(session)
     committed, (page, weight) = await session.read(
         lambda network: forests.page(network, int(query.cursor), query.limit)
     )
     return ForestPage.of(committed, page, weight=weight)
+
+
+@router.get(
+    "/forest.csv", response_class=StreamingResponse, responses={200: {"content": CSV}, **reads()}
+)
+async def forest_csv(session: NamedSession) -> StreamingResponse:
+    """As `/forest?format=csv`, for generated clients, which read one type for each route."""
+    _, edges = await session.read(lambda net: queries.copy_edges(net, net.forest().edges))
+    return Streamed(write_csv(edges), media_type="text/csv")
 
 
 @router.get("/clusters", responses=reads(ClusterCountOutOfRange))

@@ -11,7 +11,7 @@ from starlette.types import Receive, Scope, Send
 
 from app.api.lease import Streamed
 from app.api.routing import NamedSession, Parameters, StrictRoute, reads, registry_of
-from app.api.schemas import Reading
+from app.api.schemas import TEXT, Reading
 from app.errors import CapacityExceeded
 from app.sessions.capacity import Capacity
 from app.sessions.feed import KEPT
@@ -46,7 +46,7 @@ async def history(session: NamedSession, query: Annotated[HistoryParameters, Que
 @router.get(
     "/events",
     response_class=StreamingResponse,
-    responses={200: {"content": {"text/event-stream": {}}}, **reads(CapacityExceeded)},
+    responses={200: {"content": {"text/event-stream": TEXT}}, **reads(CapacityExceeded)},
 )
 async def events(request: Request, session: NamedSession) -> StreamingResponse:
     """Server-sent events: the reading now, then the latest one at most 20 times a second."""

@@ -16,6 +16,7 @@ from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metri
 from prometheus_client.registry import Collector
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from app.api.schemas import TEXT
 from app.estimators import ALGORITHMS
 from app.sessions.registry import Registry
 from app.sessions.stored_registry import StoredRegistry
@@ -79,7 +80,7 @@ class Timing:
         await self._app(scope, receive, observed)
 
 
-@router.get("/metrics", response_class=Response, responses={200: {"content": {"text/plain": {}}}})
+@router.get("/metrics", response_class=Response, responses={200: {"content": {"text/plain": TEXT}}})
 async def metrics(request: Request) -> Response:
     """For Prometheus."""
     return Response(

@@ -48,9 +48,16 @@ def documented(*errors: type[SpanweightError]) -> dict[int | str, dict[str, Any]
     return responses
 
 
-def refusal(invalid: ValidationError, source: str) -> SpanweightError:
-    """Pydantic's complaints in our words. The input is never echoed: it may not be encodable."""
+def refusal(invalid: ValidationError, source: str, first: int = 0) -> SpanweightError:
+    """Pydantic's complaints in our words. The input is never echoed: it may not be encodable.
+
+    `first` is the index of the first update that was validated.
+    """
     faults = invalid.errors(include_url=False, include_input=False)
+    for fault in faults:
+        match fault["loc"]:
+            case ("updates", int(index), *rest):
+                fault["loc"] = ("updates", first + index, *rest)
     if faults[0]["type"] == "json_invalid":
         return MalformedBody(f"The body must be JSON in UTF-8: {faults[0]['ctx']['error']}.")
     detail = "; ".join(_describe(fault, source) for fault in faults[:FAULTS_SHOWN]) + "."

@@ -79,7 +79,7 @@ class StrictRoute(APIRoute):
     def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
         endpoint, status = self.endpoint, self.status_code or 200
         wanted = get_type_hints(endpoint)
-        takes_file = "requestBody" in (self.openapi_extra or {})
+        takes_file = "requestBody" in (self.openapi_extra or {}) and "body" not in wanted
 
         async def handle(request: Request, lease: Lease, upload: bool) -> Response:
             arguments: dict[str, object] = {}

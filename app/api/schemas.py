@@ -11,6 +11,8 @@ from app.edge_list import Label
 from app.sessions.feed import Committed
 from app.sessions.queries import Edge as EdgeTuple
 
+# In OpenAPI, a reply that is text. Generated clients drop one that has no schema.
+TEXT = {"schema": {"type": "string"}}
 STRICT = ConfigDict(strict=True, extra="forbid", allow_inf_nan=False)
 
 Vertex = Annotated[

@@ -8,6 +8,7 @@ import numpy as np
 
 from app.estimators.engine import DUE, METER, Engine
 from app.estimators.protocol import Answer, Parameters, Work
+from app.graph.adjacency import edges_at
 from app.graph.arrays import Floats, Ints, new_record
 from app.graph.forest import Forest
 from app.graph.graph import Graph
@@ -69,6 +70,9 @@ class Driver(ABC):
 
     def forest(self) -> Forest:
         return Forest(self.graph)
+
+    def edges_at(self, vertex: int) -> Ints:
+        return np.sort(edges_at(self.state.adjacency, vertex))
 
     def work(self) -> Work:
         heads = [search.head for search in self.engine.searches(self.state)]

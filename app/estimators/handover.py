@@ -70,7 +70,8 @@ class Handover(Driver):
         return Groundwork(self.graph, self.parameters.sign, self.state.adjacency, forest)
 
     def _reload(self) -> None:
-        offer = self._best(Groundwork(self.graph, self.parameters.sign), 0)
+        ground = Groundwork(self.graph, self.parameters.sign)
+        _, offer = ground.beside_adjacency(lambda: (ground.forest, self._best(ground, 0)))
         if offer.key != self._running:
             self._credit, self._patience = 0, 1
             self._open_window()

@@ -78,6 +78,9 @@ class Estimator(Protocol):
     def forest(self) -> Forest:
         """The true forest, valid until the next update."""
 
+    def edges_at(self, vertex: int) -> Ints:
+        """The numbers of a vertex's edges, ascending, without a scan of all edges."""
+
     def details(self) -> dict[str, int | str]:
         """What follows from the parameters and the graph, for a session to show."""
 

@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 import pyarrow.csv as csv
 from numpy.typing import NDArray
 
-__all__ = ["Flags", "Strings", "csv", "first", "holds", "matches", "pa", "pc", "starts"]
+__all__ = ["Flags", "Strings", "buffers", "csv", "first", "holds", "matches", "pa", "pc", "starts"]
 
 # Arrow's own allocator keeps a large file's scratch space for good; the system's can be trimmed.
 pa.set_memory_pool(pa.system_memory_pool())
@@ -35,14 +35,14 @@ def holds(strings: Strings, characters: str) -> bool:
 
     It scans the bytes in one piece, far faster than `matches`, and so decides if that need run.
     """
-    offsets, octets = _buffers(strings)
+    offsets, octets = buffers(strings)
     octets = octets[offsets[0] : offsets[-1]]
     return any((octets == character.encode()[0]).any() for character in characters)
 
 
 def starts(strings: Strings, characters: str, pattern: str) -> Flags:
     """`matches`, for a pattern that only fits strings that are empty or open with a character."""
-    offsets, octets = _buffers(strings)
+    offsets, octets = buffers(strings)
     flags = offsets[:-1] == offsets[1:]
     if len(octets):
         leads = np.zeros(256, dtype=np.bool_)
@@ -53,7 +53,7 @@ def starts(strings: Strings, characters: str, pattern: str) -> Flags:
     return pa.array(flags)
 
 
-def _buffers(strings: Strings) -> tuple[NDArray[np.int64], NDArray[np.uint8]]:
+def buffers(strings: Strings) -> tuple[NDArray[np.int64], NDArray[np.uint8]]:
     """Views in which string i is `octets[offsets[i]:offsets[i + 1]]`."""
     if not len(strings):
         return np.zeros(1, dtype=np.int64), np.zeros(0, dtype=np.uint8)

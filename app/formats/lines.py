@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from app.formats.arrow import Flags, Strings, pa, pc, starts
 from app.formats.refusals import invalid
+from app.two_cores import side_by_side
 
 # With the no-break space of pasted text, and the byte-order mark, which joined files repeat.
 PADDING = " \t\u00a0\ufeff"
@@ -44,8 +45,10 @@ class Lines:
 
 def read_lines(data: bytes, skip: int) -> Lines:
     """The lines of valid UTF-8 after the first `skip`, less those with only padding and signs."""
-    offsets = _line_offsets(data)
-    if (position := _first_control_byte(data)) is not None:
+    offsets, position = side_by_side(
+        lambda: _line_offsets(data), lambda: _first_control_byte(data), len(data) // 16
+    )
+    if position is not None:
         line = int(np.searchsorted(offsets, position, side="right"))
         raise invalid(line, "there is a control character. Send plain text, or name its encoding=.")
     skip = min(skip, len(offsets) - 1)
@@ -86,7 +89,8 @@ def _line_offsets(data: bytes) -> NDArray[np.int64]:
     """Where each line starts, then the file's length. LF, CRLF and a bare CR each end a line."""
     octets = np.frombuffer(data, dtype=np.uint8)
     ends = octets == _LF
-    ends[:-1] |= (octets[:-1] == _CR) & ~ends[1:]
+    if b"\r" in data:
+        ends[:-1] |= (octets[:-1] == _CR) & ~ends[1:]
     ends[-1:] = True
     return np.concatenate(([0], np.flatnonzero(ends) + 1), dtype=np.int64)
 

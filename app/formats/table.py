@@ -9,6 +9,7 @@ from app.formats.arrow import Strings, csv, first, holds, matches, pa, pc
 from app.formats.lines import PADDING, Lines
 from app.formats.models import Delimiter
 from app.formats.refusals import invalid, shown
+from app.two_cores import WORTH_A_THREAD, side_by_side
 
 # These bound the work done in Python, on one row or for each column.
 MAX_COLUMNS = 1000
@@ -80,19 +81,29 @@ def _read_csv(rows: Lines, text: Strings, delimiter: Delimiter) -> list[Strings]
     names = [str(i) for i in range(_common_width(head, widths(text[:2], delimiter), delimiter))]
     quoted = holds(text, '"')
     line_end = pa.scalar("\n", pa.large_string())
-    joined = pc.binary_join(pa.LargeListArray.from_arrays([0, len(text)], text), line_end)
-    try:
+
+    def split(part: Strings) -> list[pa.Table]:
+        if not len(part):
+            return []
+        joined = pc.binary_join(pa.LargeListArray.from_arrays([0, len(part)], part), line_end)
         table = csv.read_csv(
             pa.BufferReader(joined[0].as_buffer()),
             csv.ReadOptions(column_names=names, use_threads=False),
             csv.ParseOptions(delimiter=_SIGNS[delimiter], newlines_in_values=quoted),
             csv.ConvertOptions(column_types=dict.fromkeys(names, pa.large_string())),
         )
+        return [table]
+
+    half = len(text) // 2 if len(text) >= WORTH_A_THREAD else len(text)
+    try:
+        top, bottom = side_by_side(
+            lambda: split(text[:half]), lambda: split(text[half:]), len(text)
+        )
     except pa.ArrowInvalid:
         # Arrow's message has no line, so look for the odd row.
         _common_width(rows, widths(text, delimiter), delimiter)
         raise invalid(rows.at(0)[0], "the quotes from here on do not follow CSV's rules.") from None
-    return [column.combine_chunks() for column in table.columns]
+    return [column.combine_chunks() for column in pa.concat_tables(top + bottom).columns]
 
 
 def _tidy_quoted(rows: Lines, delimiter: Delimiter) -> Strings:

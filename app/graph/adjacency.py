@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from app.graph.arrays import NONE, Ints, Record, Records, grown, new_record, record_type, resized
 from app.graph.edge_table import EdgeTable
 from app.graph.jit import entry, inline, kernel, wide
-from app.graph.order import before, edge_of, tie_of
+from app.graph.order import TIE_MASK, UNSCRAMBLE, before, edge_of, tie_of
 from app.graph.prefetch import AHEAD, prefetch
 
 FAN = 8
@@ -57,6 +57,13 @@ def fitted(adjacency: Adjacency, table: EdgeTable) -> Adjacency:
         size_class=resized(adjacency.size_class, len(table.degree)),
         position=resized(adjacency.position, 2 * len(table.rows)),
     )
+
+
+def edges_at(adjacency: Adjacency, vertex: int) -> Ints:
+    """In no order."""
+    start, degree = adjacency.blocks.item(vertex)
+    ties = adjacency.slots["tie"][start : start + degree].astype(np.int64)
+    return (ties * UNSCRAMBLE & TIE_MASK).astype(np.int32)
 
 
 @entry

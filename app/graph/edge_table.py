@@ -98,7 +98,7 @@ def expect_soon(table: EdgeTable, u: Ints, v: Ints, i: int) -> None:
     """In a loop over pairs that is now at i, start fetching for those a little further on."""
     far, near = min(i + 2 * AHEAD, len(u) - 1), min(i + AHEAD, len(u) - 1)
     expect(table, u[far], v[far])
-    prefetch(table.rows, table.buckets[_home(table, u[near], v[near])])
+    expect_rows(table, u[near], v[near])
 
 
 @inline
@@ -127,13 +127,18 @@ def next_edge(table: EdgeTable) -> int:
 @inline
 def insert(table: EdgeTable, u: int, v: int, w: float) -> int:
     """Needs room, u != v and no such edge yet. Returns the edge's number."""
+    return _insert_at(table, _bucket(table, u, v), u, v, w)
+
+
+@inline
+def _insert_at(table: EdgeTable, at: int, u: int, v: int, w: float) -> int:
     edge = next_edge(table)
     row = table.rows[edge]
     if table.head.free == NONE:
         table.head.used += 1
     else:
         table.head.free = row.v
-    table.buckets[_bucket(table, u, v)] = edge
+    table.buckets[at] = edge
     row.u, row.v, row.w = u, v, w
     table.head.edges += 1
     table.head.vertices += (table.degree[u] == 0) + (table.degree[v] == 0)
@@ -167,12 +172,13 @@ def remove(table: EdgeTable, edge: int) -> None:
 @inline
 def put(table: EdgeTable, u: int, v: int, w: float) -> int:
     """Insert, reweight or (with ABSENT) delete. Needs room. Returns the edge's number or NONE."""
-    edge = find(table, u, v)
+    at = _bucket(table, u, v)
+    edge = wide(table.buckets[at])
     if math.isnan(w):
         if edge != NONE:
             remove(table, edge)
     elif edge == NONE:
-        edge = insert(table, u, v, w)
+        edge = _insert_at(table, at, u, v, w)
     else:
         table.rows[edge].w = w
     return edge

@@ -1,7 +1,5 @@
 """A spanning forest, to ask questions of."""
 
-from functools import cached_property
-
 import numpy as np
 
 from app.graph import link_cut
@@ -12,6 +10,7 @@ from app.graph.graph import Graph
 from app.graph.jit import entry
 from app.graph.kruskal import spanning_forest
 from app.graph.union_find import new_sets, root_of, unite
+from app.lazy import lazy
 
 
 class Forest:
@@ -21,16 +20,16 @@ class Forest:
         self._graph = graph
         self._sign = sign
 
-    @cached_property
+    @lazy
     def edges(self) -> Ints:
         """Edge numbers, ascending."""
         return np.sort(spanning_forest(self._graph, self._sign))
 
-    @cached_property
+    @lazy
     def weight(self) -> float:
         return sum_of(self._graph.table.rows["w"][self.edges])
 
-    @cached_property
+    @lazy
     def nodes(self) -> Records:
         return link_cut.build_tree(self._graph.table, self.edges, self._sign)
 

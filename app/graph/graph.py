@@ -48,7 +48,8 @@ class Graph:
 
     def reserve(self, more_edges: int, vertices: int) -> None:
         table = edge_table.with_room(self.table, self.edge_count + more_edges, vertices)
-        self.table, self._handle = table, Handle(table)
+        if table.rows is not self.table.rows or table.degree is not self.table.degree:
+            self.table, self._handle = table, Handle(table)
 
     def put_all(self, u: Ints, v: Ints, w: Floats) -> None:
         """Apply updates in order, making room first."""

@@ -16,8 +16,8 @@ PACKAGE = Path(__file__).parent.parent
 def source_fingerprint(package: Path = PACKAGE) -> str:
     """Numba misses edits to a callee in another file, so any kernel edit changes the folder."""
     digest = hashlib.sha256(os.environ.get("NUMBA_BOUNDSCHECK", "").encode())
-    for layer in ("graph", "estimators"):
-        for path in sorted((package / layer).rglob("*.py")):
+    for sources in ("graph/**/*.py", "estimators/**/*.py", "packed_labels.py"):
+        for path in sorted(package.glob(sources)):
             digest.update(path.read_bytes())
     return digest.hexdigest()[:16]
 

@@ -43,7 +43,10 @@ def _pack(order: NDArray[np.int64], weights: Floats, edges: Ints) -> None:
 def _select(table: EdgeTable, keys: NDArray[np.int64], sets: Ints, forest: Ints) -> int:
     count = 0
     for i in range(len(keys)):
-        prefetch(table.rows, edge_of(keys[min(i + AHEAD, len(keys) - 1)] & TIE_MASK))
+        prefetch(table.rows, edge_of(keys[min(i + 2 * AHEAD, len(keys) - 1)] & TIE_MASK))
+        soon = table.rows[edge_of(keys[min(i + AHEAD, len(keys) - 1)] & TIE_MASK)]
+        prefetch(sets, soon.u)
+        prefetch(sets, soon.v)
         edge = edge_of(keys[i] & TIE_MASK)
         a, b = root_of(sets, table.rows[edge].u), root_of(sets, table.rows[edge].v)
         if a != b:

@@ -13,6 +13,7 @@ from app.graph.arrays import NONE, Floats, Ints, Records
 from app.graph.edge_table import ABSENT, EdgeTable
 from app.graph.graph import Graph
 from app.graph.jit import entry, inline
+from app.graph.prefetch import AHEAD
 
 POLICIES = ("min", "max", "first", "last", "sum", "error")
 MIN, MAX, FIRST, LAST, SUM, ERROR = range(len(POLICIES))
@@ -43,6 +44,15 @@ def merge(
 
 
 @inline
+def _expect_soon(table: EdgeTable, scratch: EdgeTable, ids: Ints, u: Ints, v: Ints, i: int) -> None:
+    edge_table.expect_soon(scratch, u, v, i)
+    if table.head.edges:
+        far, near = min(i + 2 * AHEAD, len(u) - 1), min(i + AHEAD, len(u) - 1)
+        edge_table.expect(table, ids[u[far]], ids[v[far]])
+        edge_table.expect_rows(table, ids[u[near]], ids[v[near]])
+
+
+@inline
 def _stored(table: EdgeTable, ids: Ints, u: int, v: int) -> float:
     if ids[u] == NONE or ids[v] == NONE:
         return ABSENT
@@ -63,6 +73,7 @@ def _rehearse(
 ) -> None:
     count = table.head.vertices
     for i in range(len(w)):
+        _expect_soon(table, scratch, ids, u, v, i)
         pair = edge_table.find(scratch, u[i], v[i])
         if pair == NONE:
             pair = edge_table.insert(scratch, u[i], v[i], _stored(table, ids, u[i], v[i]))
@@ -88,7 +99,7 @@ def _merge(
     duplicate: NDArray[np.bool_],
 ) -> None:
     for i in range(len(w)):
-        edge_table.expect_soon(scratch, u, v, i)
+        _expect_soon(table, scratch, ids, u, v, i)
         if u[i] == v[i]:
             continue
         pair = edge_table.find(scratch, u[i], v[i])

@@ -1,7 +1,5 @@
 """What a network's writes did, to be stored or undone."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from app.edge_list import EdgeList, Label
@@ -35,7 +33,7 @@ class Changes:
     def backward(self) -> list[EdgeList]:
         self._gather()
         return [
-            replace(edges, u=edges.u[::-1], v=edges.v[::-1], w=previous[::-1])
+            EdgeList(edges.packed, edges.u[::-1], edges.v[::-1], previous[::-1])
             for edges, previous in reversed(self._done)
         ]
 

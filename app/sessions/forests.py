@@ -55,7 +55,7 @@ def _joined_by(network: Network, edges: Ints) -> Clustering:
     count = network.graph.vertex_count
     budget.hold(100 * count + network.labels.copy_bytes(count), margin=True)
     vertices, sizes = network.forest().groups(edges)
-    labels = [network.labels.label(vertex) for vertex in vertices.tolist()]
+    labels = network.labels.take(vertices).unpacked()
     clusters = [labels[a:b] for a, b in pairwise([0, *np.cumsum(sizes).tolist()])]
     sign, weights = network.config.sign, network.graph.rows(edges)["w"]
     return Clustering(clusters, sign * float((sign * weights).max()) if len(edges) else None)

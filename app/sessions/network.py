@@ -6,7 +6,6 @@ estimator is then rebuilt from that table before its next use.
 Not thread-safe: the session's lock decides who may call.
 """
 
-from dataclasses import replace
 from math import isnan
 from typing import NamedTuple
 
@@ -19,11 +18,11 @@ from app.graph import rehearsal
 from app.graph.arrays import NONE, Floats, Ints
 from app.graph.edge_table import ABSENT
 from app.graph.forest import Forest
+from app.graph.labels import Labels
 from app.memory import budget
 from app.sessions.capacity import BYTES_PER_NEW_VERTEX, Capacity, rebuild_bytes
 from app.sessions.changes import Changes
 from app.sessions.config import SessionConfig
-from app.sessions.labels import Labels
 from app.sessions.rules import Locate, Rules, in_batch, quoted
 from app.sessions.updates import Batch, Duplicates, Update
 
@@ -71,13 +70,14 @@ class Network:
         previous = ABSENT if u == NONE or v == NONE else self.graph.weight(u, v)
         self._rules.check(update, previous, len(self.labels) + (u == NONE) + (v == NONE))
         if isnan(previous):
-            self._check_growth(1, [end for end, at in ((update.u, u), (update.v, v)) if at == NONE])
+            lengths = [len(str(end)) for end, at in ((update.u, u), (update.v, v)) if at == NONE]
+            self._check_growth(1, len(lengths), sum(lengths), max(lengths, default=0))
         self.changed = True
         try:
             u = self.labels.add(update.u) if u == NONE else u
             v = self.labels.add(update.v) if v == NONE else v
         except Exception:
-            self._take_back([update.u, update.v])
+            self._take_back(np.array([u, v], np.int32))
             raise
         return u, v, update.w, previous
 
@@ -97,25 +97,25 @@ class Network:
             return  # its labels may be gone, so it stays, and `changed` says so
         u, v, _, previous = accepted
         self.graph.take_back(np.array([u], np.int32), np.array([v], np.int32), np.array([previous]))
-        self._take_back([self.labels.label(u), self.labels.label(v)])
+        self._take_back(np.array([u, v], np.int32))
 
     def apply(self, batch: Batch, trace: bool = False, locate: Locate = in_batch) -> Floats | None:
         """All of the batch or none. With `trace`, returns the weight after each update."""
         edges = batch.edges
-        ids = self.labels.find_all(edges.labels)
+        ids = self.labels.find_all(edges.packed)
         previous, vertices = rehearsal.rehearse(self.graph, ids, edges.u, edges.v, edges.w)
         self._rules.check_batch(batch, previous, vertices, locate)
         return self._commit(edges, ids, previous, trace)
 
     def merge(self, edges: EdgeList, duplicates: Duplicates, locate: Locate) -> Merged:
         """Add a file's edges, all or none, skipping self-loops."""
-        ids, loops = self.labels.find_all(edges.labels), edges.u == edges.v
+        ids, loops = self.labels.find_all(edges.packed), edges.u == edges.v
         pairs, previous, repeated = rehearsal.merge(
             self.graph, ids, edges.u, edges.v, edges.w, duplicates
         )
         if duplicates == "error" and repeated.any():
             row = int(repeated.argmax())
-            u, v = edges.labels[edges.u[row]], edges.labels[edges.v[row]]
+            u, v = edges.ends(row)
             detail = f"{quoted(u)} and {quoted(v)} already have an edge. Set ?duplicates= to min, "
             raise locate(row, DuplicateEdge(detail + "max, first, last or sum to merge them."))
         if duplicates == "sum":
@@ -124,18 +124,19 @@ class Network:
             self._rules.check_weights(np.where(loops, ABSENT, edges.w), locate)
 
         changed = pairs["w"] != previous
-        changes = EdgeList(edges.labels, *(pairs[field][changed] for field in "uvw"))
-        self._rules.check_vertices(len(self.labels) + len(_newcomers(changes, ids)))
+        changes = EdgeList(edges.packed, *(pairs[field][changed] for field in "uvw"))
+        if self.config.vertex_count is not None:
+            self._rules.check_vertices(len(self.labels) + len(_newcomers(changes, ids)))
         merged = Merged(len(edges), int(repeated.sum()), int(loops.sum()))
         self._commit(changes, ids, previous[changed])
         return merged
 
     def delete_vertex(self, label: Label) -> int:
         """Returns how many edges went with it."""
-        rows = self.graph.rows(self.graph.edge_numbers(at=self.vertex(label)))
+        rows = self.graph.rows(self.edges_at(self.vertex(label)))
         ids, ends = np.unique([rows["u"], rows["v"]], return_inverse=True)
         u, v = ends.reshape(2, -1).astype(np.int32)
-        labels = [self.labels.label(vertex) for vertex in ids.tolist()]
+        labels = self.labels.take(ids)
         self._commit(EdgeList(labels, u, v, np.full(len(rows), ABSENT)), ids, rows["w"].copy())
         return len(rows)
 
@@ -144,9 +145,8 @@ class Network:
         self.changed = True
         self._revive()
         for edges in changes:
-            ids = self.labels.find_all(edges.labels)
-            for index in np.flatnonzero(ids != NONE).tolist():
-                self.labels.respell(ids.item(index), edges.labels[index])
+            ids = self.labels.find_all(edges.packed)
+            self.labels.respell(edges.packed, ids)
             self.estimator.apply(*self._numbered(edges, ids, _newcomers(edges, ids)), edges.w)
             self._release(ids)
 
@@ -155,12 +155,17 @@ class Network:
             raise VertexNotFound(f"No edge ends at {quoted(label)}, so there is no such vertex.")
         return number
 
-    def _check_growth(self, edges_added: int, new_labels: list[Label]) -> None:
-        lengths = [len(str(label)) for label in new_labels]
-        self._capacity.limits.check("max_label_length", max(lengths, default=0), "A vertex's label")
+    def edges_at(self, vertex: int) -> Ints:
+        """Its edges' numbers, ascending."""
+        return (
+            self.graph.edge_numbers(at=vertex) if self._stale else self.estimator.edges_at(vertex)
+        )
+
+    def _check_growth(self, edges: int, vertices: int, text: int, longest_label: int) -> None:
+        self._capacity.limits.check("max_label_length", longest_label, "A vertex's label")
         # A graph stops growing while there is still room to rebuild it.
-        more = BYTES_PER_NEW_VERTEX * len(lengths) + 2 * sum(lengths) + self._rebuild_bytes()
-        self._capacity.check_edges(self.graph.edge_count, edges_added, more)
+        more = BYTES_PER_NEW_VERTEX * vertices + 3 * text + self._rebuild_bytes()
+        self._capacity.check_edges(self.graph.edge_count, edges, more)
 
     def _rebuild_bytes(self) -> int:
         return rebuild_bytes(self.graph.edge_count, len(self.labels))
@@ -172,58 +177,49 @@ class Network:
         growth = int(
             np.cumsum(np.isnan(previous).astype(np.int32) - np.isnan(edges.w)).max(initial=0)
         )
-        self._check_growth(growth, [edges.labels[i] for i in new.tolist()])
+        longest = self._capacity.limits.max_label_length
+        self._check_growth(growth, len(new), *edges.packed.measure(new, longest))
         one_by_one = trace or not (growth or budget.try_hold(self._rebuild_bytes()))
-        shown = self._as_shown(edges, ids) if self.changes else edges
+        shown = self.labels.as_shown(edges.packed, ids) if self.changes else edges.packed
         self._revive()
         self.changed, self.estimator.reached = True, 0
         u = v = ids[:0]
         try:
-            self.estimator.reserve(growth, len(self.labels) + len(new))
+            if one_by_one or len(edges) < self.graph.edge_count:  # a bulk load makes its own room
+                self.estimator.reserve(growth, len(self.labels) + len(new))
             u, v = self._numbered(edges, ids, new)
             weights = (self.estimator.trace if one_by_one else self.estimator.apply)(u, v, edges.w)
             self._release(ids)
         except Exception:
             self.graph.take_back(u, v, previous[: self.estimator.reached])
-            self._take_back(edges.labels)
+            self._take_back(ids)
             raise
         if self.changes:
-            self.changes.note(shown, previous)
+            self.changes.note(EdgeList(shown, edges.u, edges.v, edges.w), previous)
         return weights if trace else None
 
-    def _as_shown(self, edges: EdgeList, ids: Ints) -> EdgeList:
-        shown, known = edges.labels.copy(), np.flatnonzero(ids != NONE)
-        for index, vertex in zip(known.tolist(), ids[known].tolist(), strict=True):
-            shown[index] = self.labels.label(vertex)
-        return replace(edges, labels=shown)
-
     def _numbered(self, edges: EdgeList, ids: Ints, new: Ints) -> tuple[Ints, Ints]:
-        add, labels = self.labels.add, edges.labels
-        ids[new] = [add(labels[index]) for index in new.tolist()]
+        self.labels.add_all(edges.packed, new, ids)
         return ids[edges.u], ids[edges.v]
 
     def _release(self, ids: Ints) -> None:
-        self._forest, ids = None, ids[ids != NONE]
-        self.labels.release(*ids[self.graph.table.degree[ids] == 0].tolist())
+        self._forest = None
+        self.labels.release_unused(ids, self.graph.table.degree)
 
     def _after_one(self, accepted: Accepted) -> None:
         u, v, w, previous = accepted
         self._forest = None
         shown = (self.labels.label(u), self.labels.label(v)) if self.changes else None
-        if isnan(w):
-            self.labels.release(*[end for end in (u, v) if self.graph.degree(end) == 0])
+        if isnan(w) and not (self.graph.degree(u) and self.graph.degree(v)):
+            self._release(np.array([u, v], np.int32))
         self._finished = accepted
         if self.changes and shown:
             self.changes.note_one(*shown, w, previous)
 
-    def _take_back(self, labels: list[Label]) -> None:
-        """Once the edge table is as it was: forget those of the labels that the write brought."""
-        self._stale, self._forest, degree = True, None, self.graph.table.degree
-        for label in labels:
-            if (vertex := self.labels.find(label)) != NONE and not (
-                vertex < len(degree) and degree[vertex]
-            ):
-                self.labels.release(vertex)
+    def _take_back(self, ids: Ints) -> None:
+        """Once the edge table is as it was: forget those of the vertices that the write brought."""
+        self._stale = True
+        self._release(ids)
         self.changed = False
 
     def _revive(self) -> None:

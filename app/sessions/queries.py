@@ -42,8 +42,11 @@ def list_edges(network: Network, u: Label | None, v: Label | None, start: int, l
     if len(ends) == 2:
         edge = network.graph.edge_number(*ends)
         numbers = np.array([edge] if edge >= start else [], np.int32)
+    elif ends:
+        numbers = network.edges_at(ends[0])
+        numbers = numbers[np.searchsorted(numbers, start) :][: limit + 1]
     else:
-        numbers = network.graph.edge_numbers(start, limit + 1, *ends)
+        numbers = network.graph.edge_numbers(start, limit + 1)
     edges = [
         # Turned so that a filtered end is in the field that the filter named.
         (b, a, w) if str(b) == u or str(a) == v else (a, b, w)
@@ -54,8 +57,9 @@ def list_edges(network: Network, u: Label | None, v: Label | None, start: int, l
 
 def labelled(network: Network, edges: Ints) -> list[Edge]:
     budget.hold(REPLY_BYTES_PER_EDGE * len(edges), margin=True)
-    label = network.labels.label
-    return [(label(u), label(v), w) for u, v, w in network.graph.rows(edges).tolist()]
+    rows = network.graph.rows(edges)
+    u, v = (network.labels.take(rows[end].copy()).unpacked() for end in "uv")
+    return list(zip(u, v, rows["w"].tolist(), strict=True))
 
 
 def copy_edges(network: Network, edges: Ints) -> EdgeList:
@@ -67,5 +71,5 @@ def copy_edges(network: Network, edges: Ints) -> EdgeList:
     used = np.zeros(len(network.graph.table.degree), np.bool_)
     used[rows["u"]] = used[rows["v"]] = True
     index = np.cumsum(used, dtype=np.int32) - 1
-    labels = [network.labels.label(vertex) for vertex in np.flatnonzero(used).tolist()]
+    labels = network.labels.take(np.flatnonzero(used).astype(np.int32))
     return EdgeList(labels, index[rows["u"]], index[rows["v"]], rows["w"])

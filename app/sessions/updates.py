@@ -55,4 +55,4 @@ class Batch:
     def __getitem__(self, row: int) -> Update:
         edges, w = self.edges, float(self.edges.w[row])
         op: Op = "insert" if self.inserts[row] else "delete" if np.isnan(w) else "set"
-        return Update(op, edges.labels[edges.u[row]], edges.labels[edges.v[row]], w)
+        return Update(op, *edges.ends(row), w)

@@ -5,6 +5,7 @@ import numpy as np
 from app.estimators import ALGORITHMS
 from app.estimators.adaptive.ladder import lowest_rung
 from app.estimators.groundwork import Groundwork
+from app.graph.label_json import as_json
 from app.sessions import forests, queries
 from app.sessions.config import SessionConfig
 from app.sessions.network import Network
@@ -14,7 +15,7 @@ from app.sessions.updates import Batch
 
 def warm_up() -> None:
     """Kernels compile on first use, so this uses each on a tiny graph."""
-    batch = Batch.of([{"op": "set", "u": 0, "v": 1, "w": 1.0}])
+    batch = Batch.of([{"op": "set", "u": 0, "v": "a", "w": 1.0}])
     u, v, w = np.zeros(1000, np.int32), np.ones(1000, np.int32), np.ones(1000)
     for algorithm in ALGORITHMS:
         config = SessionConfig.model_validate({"name": "warm-up", "algorithm": algorithm, "W": 1})
@@ -22,9 +23,10 @@ def warm_up() -> None:
         network.apply(batch, trace=True)
         network.merge(batch.edges, "min", in_batch)
         network.graph.take_back(u[:0], v[:0], w[:0])
-        queries.list_edges(network, "0", "1", 0, 1)
+        queries.list_edges(network, "0", "a", 0, 1)
         queries.recompute(network)
         forests.clusters_at(network, 1.0)
-        forests.path(network, 0, 1)
+        forests.path(network, 0, "a")
         network.estimator.apply(u, v, w)  # long enough to be a bulk load
+    as_json(batch.edges.packed)
     lowest_rung(Groundwork(network.graph), config.epsilon, 0)  # no tiny graph is offered one

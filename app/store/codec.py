@@ -4,9 +4,10 @@ import struct
 from collections.abc import Iterable, Iterator
 
 import numpy as np
-from pydantic_core import from_json, to_json
+from pydantic_core import from_json
 
 from app.edge_list import EdgeList, Label
+from app.graph.label_json import as_json
 from app.store.journal import Damaged
 
 HEADER = struct.Struct("<QQ")  # bytes of labels, rows
@@ -16,7 +17,7 @@ COLUMNS = ("<i4", "<i4", "<f8")
 def encode(changes: Iterable[EdgeList]) -> bytes:
     pieces = []
     for edges in changes:
-        labels = to_json(edges.labels)
+        labels = as_json(edges.packed)
         pieces += [HEADER.pack(len(labels), len(edges)), labels]
         for column, kind in zip((edges.u, edges.v, edges.w), COLUMNS, strict=True):
             pieces.append(np.asarray(column, kind).tobytes())

@@ -64,3 +64,12 @@ def test_a_bad_setting_names_its_flag_and_variable():
 def test_a_flag_beats_its_variable():
     with running_server("--access-log", SPANWEIGHT_PORT="1", SPANWEIGHT_LOG_LEVEL="info") as server:
         assert server.url in server.log()
+
+
+def test_text_replies_have_a_schema_for_generated_clients(client, session):
+    paths = client.get("/openapi.json").json()["paths"]
+    for route in ("/export", "/forest.csv"):
+        content = paths["/sessions/{name}" + route]["get"]["responses"]["200"]["content"]
+        assert next(iter(content.items())) == ("text/csv", {"schema": {"type": "string"}})
+    accepted(put(session, 1, 2, 3))
+    assert session.get("/forest.csv").text == session.get("/forest?format=csv").text != ""

@@ -83,3 +83,14 @@ def test_searches_that_outgrow_their_arrays(make):
         estimator.update(*update)
         oracle.put(edges, *update)
         check(estimator, edges)
+
+
+def test_a_vertexs_edges_are_listed_without_the_table(make):
+    rng = random.Random(5)
+    edges = random_graph(rng, 300, 700, lambda: rng.uniform(1, 4))
+    estimator = load(make(), edges)
+    for u, v, w in wander(rng, edges, 320, 700, lambda: rng.uniform(1, 4), 600, hubs=2):
+        estimator.update(u, v, w)
+        for vertex in (u, v, 0):
+            numbers = [estimator.graph.edge_number(*ends) for ends in edges if vertex in ends]
+            assert estimator.edges_at(vertex).tolist() == sorted(numbers)

@@ -5,11 +5,10 @@ import random
 
 import pytest
 
-from app.estimators import Parameters, handover
+from app.estimators import Parameters, groundwork, handover
 from app.estimators.adaptive import Adaptive
 from app.estimators.adaptive.ladder import RUNGS
 from app.estimators.deterministic import Deterministic
-from app.estimators.groundwork import Groundwork
 from app.estimators.randomized import Randomized
 from benchmarks import workloads
 from tests import oracle
@@ -20,8 +19,10 @@ from tests.histories import DELETE, columns, load, paths, wander
 @pytest.fixture
 def passes(monkeypatch):
     """One entry for each pass over a whole graph, counted apart from the estimators' books."""
-    seen, forest = [], Groundwork.forest.func
-    monkeypatch.setattr(Groundwork.forest, "func", lambda ground: seen.append(1) or forest(ground))
+    seen, kruskal = [], groundwork.spanning_forest
+    monkeypatch.setattr(
+        groundwork, "spanning_forest", lambda *given: seen.append(1) or kruskal(*given)
+    )
     return seen
 
 

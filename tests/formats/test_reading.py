@@ -7,8 +7,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from app import two_cores
 from app.edge_list import Label
-from app.formats import ReadOptions
+from app.errors import SpanweightError
+from app.formats import ReadOptions, read_file, table
 from tests.formats.reading import parse, rows
 
 ROOT = Path(__file__).parents[2]
@@ -129,3 +131,21 @@ def test_arrow_is_not_imported_at_start_up() -> None:
 def test_the_manual_names_every_option() -> None:
     manual = (ROOT / "docs" / "files.md").read_text(encoding="utf-8")
     assert [name for name in ReadOptions.model_fields if f"`{name}`" not in manual] == []
+
+
+@pytest.mark.parametrize("row", ["{},{},2.5", '"a {}";"b;{}";2,5', "{}\t0{}\t2.5"])
+def test_a_file_read_on_two_cores_is_the_same(row, monkeypatch):
+    def outcome(text):
+        try:
+            edges = read_file(text.encode(), ReadOptions()).edges
+        except SpanweightError as error:
+            return error.detail
+        return [(*edges.ends(index), edges.w[index]) for index in range(len(edges))]
+
+    whole = "".join(row.format(x, x + 1) + "\n" for x in range(301))
+    texts = [whole, whole + "1,2,3,4\n", whole + "\x01"]
+    expected = [*map(outcome, texts)]
+    for module in (two_cores, table):
+        monkeypatch.setattr(module, "WORTH_A_THREAD", 2)
+    assert [*map(outcome, texts)] == expected
+    assert len(expected[0]) == 301

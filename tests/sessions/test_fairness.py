@@ -2,10 +2,12 @@ import asyncio
 import gc
 import threading
 import tracemalloc
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from app.estimators import ALGORITHMS
+from app.estimators import ALGORITHMS, groundwork
+from app.graph import forest
 from app.sessions.config import SessionConfig
 from app.sessions.session import Session
 from app.sessions.updates import Update
@@ -26,6 +28,17 @@ def test_slow_requests_leave_a_thread_for_another_session():
         assert (edges, all(outcome[1] for outcome in outcomes[:60])) == (1, True)
 
     asyncio.run(scenario())
+
+
+@pytest.mark.parametrize(
+    ("module", "part"), [(groundwork, "Groundwork.forest"), (forest, "Forest.edges")]
+)
+def test_one_sessions_sort_does_not_hold_up_anothers(module, part, monkeypatch):
+    both, (kind, name) = threading.Barrier(2, timeout=120), part.split(".")
+    monkeypatch.setattr(module, "spanning_forest", lambda *_: [both.wait()])
+    with ThreadPoolExecutor(2) as pool:
+        sorts = [pool.submit(getattr, getattr(module, kind)(None), name) for _ in range(2)]
+    assert sorted(sort.result()[0] for sort in sorts) == [0, 1]
 
 
 @pytest.mark.parametrize("algorithm", ALGORITHMS)

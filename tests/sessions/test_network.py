@@ -69,14 +69,17 @@ def test_batches_match_a_model_and_refusals_change_nothing(algorithm):
 
 
 @pytest.mark.parametrize("algorithm", ALGORITHMS)
-def test_endless_churn_with_ever_new_labels_does_not_grow(algorithm):
+@pytest.mark.parametrize(
+    "name", [int, lambda step: f"site {step:+06}"], ids=["integers", "strings"]
+)
+def test_endless_churn_with_ever_new_labels_does_not_grow(algorithm, name):
     network, window, sizes = new_network(algorithm), 200, []
     for step in range(20_000):
         for back in (1, 7):
-            network.finish(network.accept(Update("insert", step, step - back, 2.0)))
+            network.finish(network.accept(Update("insert", name(step), name(step - back), 2.0)))
             if (old := step - window) >= 0:
-                network.finish(network.accept(Update("delete", old, old - back)))
+                network.finish(network.accept(Update("delete", name(old), name(old - back))))
         if step in (4_999, 19_999):
-            sizes.append((array_bytes(network.estimator.state), len(network.labels._texts)))
+            sizes.append((array_bytes(network.estimator.state), array_bytes(network.labels.table)))
     assert sizes[0] == sizes[1]
     assert len(network.labels) == window + 7

@@ -1,6 +1,5 @@
 """The true forest, for any weights. docs/exact.md explains it."""
 
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -14,6 +13,7 @@ from app.graph.arrays import Floats, Ints
 from app.graph.forest import Forest
 from app.graph.graph import Graph
 from app.graph.jit import entry
+from app.lazy import lazy
 
 __all__ = ["ENGINE", "Exact", "MaintainedForest", "build_state"]
 
@@ -49,7 +49,7 @@ class MaintainedForest(Forest):
         self._in_forest = state.in_forest
         self.nodes = state.nodes
 
-    @cached_property
+    @lazy
     def edges(self) -> Ints:
         return np.flatnonzero(self._in_forest).astype(np.int32)
 
@@ -64,4 +64,6 @@ class Exact(Driver):
         return MaintainedForest(self.graph, self.state)
 
     def _built(self) -> State:
-        return build_state(Groundwork(self.graph, self.parameters.sign))
+        ground = Groundwork(self.graph, self.parameters.sign)
+        ground.beside_adjacency(lambda: ground.forest)
+        return build_state(ground)

@@ -2,6 +2,8 @@
 
 import secrets
 
+import numpy as np
+
 from app.estimators.deterministic import search_limit
 from app.estimators.groundwork import Groundwork
 from app.estimators.handover import EXACT_STEPS, Handover, Offer
@@ -9,7 +11,7 @@ from app.estimators.protocol import Parameters
 from app.estimators.randomized.entries import ENGINE, start
 from app.estimators.randomized.plan import plan
 from app.estimators.randomized.state import PHASE, SETTINGS, State, build_state
-from app.graph.arrays import new_record
+from app.graph.arrays import NONE, Ints, new_record
 from app.graph.exact_sum import sum_of
 
 
@@ -40,9 +42,21 @@ class Randomized(Handover):
             "phase_length": max(1, 2 * int(half)),
         }
 
+    def edges_at(self, vertex: int) -> Ints:
+        edges, state = super().edges_at(vertex), self.state
+        if self.engine is not ENGINE:
+            return edges
+        # The adjacency lacks the queue's updates, and the table says which edges are still there.
+        queue = state.queue[state.phase["replayed"] : state.phase["queued"]]
+        edges = np.union1d(edges, queue["edge"][(queue["u"] == vertex) | (queue["v"] == vertex)])
+        rows = self.graph.rows(edges := edges.astype(np.int32))
+        there: Ints = edges[(rows["u"] == vertex) | ((rows["v"] == vertex) & (rows["u"] != NONE))]
+        return there
+
     def _built(self, ground: Groundwork | None = None) -> State:
-        forest = self.graph.table.rows["w"][(ground or Groundwork(self.graph)).forest]
-        state = build_state(self.graph.table, self._settings, int(self._phase["number"]))
+        ground = ground or Groundwork(self.graph)
+        forest = self.graph.table.rows["w"][ground.forest]
+        state = build_state(ground, self._settings, int(self._phase["number"]))
         start(state, sum_of(forest), self.graph.vertex_count - len(forest))
         self._phase = state.phase
         return state

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from app.estimators.groundwork import Groundwork
 from app.graph import adjacency, sampler, search
 from app.graph.adjacency import Adjacency
 from app.graph.arrays import Record, Records, grown, new_record, record_type
@@ -84,8 +85,9 @@ class State(NamedTuple):
     total: ExactSum  # of the samples' levels, or of the forest
 
 
-def build_state(table: EdgeTable, settings: Record, phases_so_far: int) -> State:
+def build_state(ground: Groundwork, settings: Record, phases_so_far: int) -> State:
     """A state with nothing published and no phase begun."""
+    table = ground.graph.table
     return State(
         settings,
         new_record(PHASE, number=phases_so_far),
@@ -95,7 +97,7 @@ def build_state(table: EdgeTable, settings: Record, phases_so_far: int) -> State
         np.zeros(2, STRATUM),
         table,
         np.zeros(64, UPDATE),
-        adjacency.build_adjacency(table),
+        ground.adjacency,
         sampler.build_sampler(table.degree),
         search.new_searches(1, len(table.degree))[0],
         new_sum(),

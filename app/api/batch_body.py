@@ -1,0 +1,136 @@
+"""A batch's body: JSON at once, JSON in pieces, or Arrow columns."""
+
+import json
+import re
+from collections.abc import Iterable, Iterator
+from itertools import chain
+from typing import Annotated, Any, Literal, NoReturn, NotRequired, Self, cast
+
+from fastapi import Request
+from pydantic import ConfigDict, Field, PrivateAttr, ValidationError, with_config
+from typing_extensions import TypedDict
+
+from app.api.bodies import LARGE_BODY, Piecewise, hold_or_overdraw, read_body
+from app.api.lease import LEASE
+from app.api.problems import refusal
+from app.api.routing import registry_of
+from app.api.schemas import STRICT, Vertex
+from app.memory import budget
+from app.sessions.updates import Batch, UpdateFields
+from app.threads import in_thread
+
+ARROW = "application/vnd.apache.arrow.stream"
+PIECE_BYTES = 2**17
+BETWEEN_UPDATES = re.compile(rb"\}\s*,\s*\{")
+
+EXAMPLE: Any = [
+    {"op": "insert", "u": "Bern", "v": "Basel", "w": 98},
+    {"op": "set", "u": "Basel", "v": "Zürich", "w": 87},
+    {"op": "delete", "u": "Bern", "v": "Basel"},
+]
+
+
+# Typed dictionaries rather than models: they validate several times faster.
+@with_config(STRICT)
+class Weighting(TypedDict):
+    op: Literal["insert", "set"]
+    u: Vertex
+    v: Vertex
+    w: float
+
+
+@with_config(STRICT)
+class Deletion(TypedDict):
+    op: Literal["delete"]
+    u: Vertex
+    v: Vertex
+    w: NotRequired[Annotated[float | None, Field(description="Ignored.")]]
+
+
+class Updates(Piecewise):
+    model_config = STRICT | ConfigDict(json_schema_extra={"examples": [{"updates": EXAMPLE}]})
+
+    updates: list[Annotated[Weighting | Deletion, Field(discriminator="op")]] = Field(
+        fail_fast=True
+    )
+    _batch: Batch | None = PrivateAttr(
+        None
+    )  # in place of `updates`, when read in pieces or as columns
+
+    @classmethod
+    async def in_other_form(cls, request: Request) -> Self | None:
+        if ARROW not in request.headers.get("content-type", "").lower():
+            return None
+        try:
+            return cls._holding(await _read_arrow(request))
+        except MemoryError:
+            raise registry_of(request).capacity.out_of_memory() from None
+
+    @classmethod
+    def in_pieces(cls, raw: bytes) -> Self | None:
+        """Only one piece is ever held as Python objects, or holds the GIL."""
+        try:
+            pieces = (cls.model_validate_json(piece).updates for piece in _pieces(raw))
+            batch = Batch.of(cast(Iterable[UpdateFields], chain.from_iterable(pieces)))
+        except ValidationError:
+            return None
+        return cls._holding(batch)
+
+    @classmethod
+    def _holding(cls, batch: Batch) -> Self:
+        whole = cls(updates=[])
+        whole._batch = batch
+        return whole
+
+    @staticmethod
+    def may_add(raw: bytes) -> bool:
+        return b'"set"' in raw or b'"insert"' in raw
+
+    def batch(self) -> Batch:
+        return self._batch or Batch.of(cast(list[UpdateFields], self.updates))
+
+
+async def _read_arrow(request: Request) -> Batch:
+    limits, lease = request.app.state.limits, request.scope[LEASE]
+    raw = await read_body(request, "max_body_bytes", Updates)
+
+    def read() -> tuple[Any, int, bool]:
+        # Imported on first use, in a thread, so that neither start-up nor the loop waits for Arrow.
+        from app.api import arrow_batch, arrow_stream
+
+        budget.hold(arrow_stream.checked_size(raw, limits), margin=True)
+        table = arrow_stream.read_table(raw, limits, arrow_batch.check_columns)
+        limits.check(
+            "max_body_bytes", (text := arrow_batch.text_bytes(table)) // 2, "The strings' size"
+        )
+        return (
+            table,
+            arrow_batch.BYTES_PER_ROW * len(table) + 5 * text,
+            arrow_batch.only_deletes(table),
+        )
+
+    table, size, frees = await in_thread(read, queue=len(raw) > LARGE_BODY)
+    await hold_or_overdraw(lease, size, True, frees)
+    from app.api.arrow_batch import as_batch
+
+    return await in_thread(as_batch, table, _refuse)
+
+
+def _refuse(update: dict[str, object], index: int) -> NoReturn:
+    try:
+        Updates.model_validate_json(json.dumps({"updates": [update]}))
+    except ValidationError as invalid:
+        raise refusal(invalid, "body", index) from None
+    raise AssertionError("the two forms of a batch must refuse the same updates")
+
+
+def _pieces(raw: bytes) -> Iterator[bytes]:
+    """Bodies that hold the updates between them. A cut inside a string makes one invalid."""
+    start, opening = 0, b""
+    while cut := BETWEEN_UPDATES.search(raw, start + PIECE_BYTES):
+        if cut.start() - start > 4 * PIECE_BYTES:
+            break
+        yield opening + raw[start : cut.start() + 1] + b"]}"
+        start, opening = cut.end() - 1, b'{"updates":['
+    # What cannot be cut small is left to be parsed at once, with the memory for that.
+    yield opening + raw[start:] if len(raw) - start <= 4 * PIECE_BYTES else b""

@@ -1,0 +1,67 @@
+"""Counted: a batch or an import runs no Python for each row, and a vertex costs its degree."""
+
+import sys
+
+import numpy as np
+import pyarrow as pa
+import pytest
+
+from app.api.arrow_batch import as_batch
+from app.formats import ReadOptions, read_file
+from app.graph.graph import Graph
+from app.packed_labels import PackedLabels
+from app.sessions import queries
+from app.sessions.changes import Changes
+from app.sessions.config import SessionConfig
+from app.sessions.network import Network
+from app.sessions.rules import in_batch
+from app.store import codec
+from tests.servers import ROOT
+
+ROWS = 50_000
+
+
+@pytest.mark.parametrize("prefix", ["", "site-"])
+@pytest.mark.parametrize("form", ["arrow", "csv"])
+def test_no_python_object_for_each_row_or_vertex(prefix, form, monkeypatch):
+    u, v = ([f"{prefix}{x + end}" for x in range(ROWS)] for end in (0, 1))
+    table = pa.table({"u": u, "v": v, "w": np.ones(ROWS)})
+    file = "".join(f"{a},{b},1\n" for a, b in zip(u, v, strict=True)).encode()
+
+    def write():
+        network = Network(SessionConfig(name="n"))
+        network.changes = Changes()
+        if form == "arrow":
+            network.apply(as_batch(table, None), trace=True)
+        else:
+            network.merge(read_file(file, ReadOptions()).edges, "min", in_batch)
+        codec.encode(network.changes.forward())
+        assert len(network.labels) == ROWS + 1
+
+    write()  # loads the kernels
+    monkeypatch.delattr(PackedLabels, "unpacked")
+    before, blocks, source = sys.getallocatedblocks(), [], str(ROOT / "app")
+
+    def watch(frame, *_):
+        if frame.f_code.co_filename.startswith(source) and len(blocks) < ROWS / 5:
+            blocks.append(sys.getallocatedblocks() - len(blocks))
+
+    sys.setprofile(watch)
+    try:
+        write()
+    finally:
+        sys.setprofile(None)
+    assert len(blocks) < ROWS / 5  # our calls and returns
+    assert max(blocks) - before < ROWS / 2
+
+
+def test_one_vertexs_edges_need_no_scan(monkeypatch):
+    network = Network(SessionConfig(name="n"))
+    network.merge(read_file(b"1,2,3\n2,3,4\n3,4,5\n4,5,6\n", ReadOptions()).edges, "min", in_batch)
+    monkeypatch.delattr(Graph, "edge_numbers")
+    first = queries.list_edges(network, "2", None, 0, 1)
+    assert first.edges + queries.list_edges(network, "2", None, first.next, 1).edges == [
+        (2, 1, 3),
+        (2, 3, 4),
+    ]
+    assert network.delete_vertex(2) == 2
