@@ -7,6 +7,7 @@ from pathlib import Path
 from app.estimators import ALGORITHMS
 from benchmarks import (
     batches,
+    client,
     durability,
     faults,
     files,
@@ -32,7 +33,8 @@ SUITES: dict[str, Callable[[argparse.Namespace], None]] = {
     ),
     "wide": lambda options: speed.run_wide(options.algorithms),
     "http": lambda options: requests.run(options.algorithms),
-    "files": lambda _: files.run(),
+    "client": lambda _: client.run(),
+    "files": lambda options: files.run(options.algorithms),
     "memory": lambda options: memory.run(options.algorithms),
     "limit": lambda _: limit.run(),
     "faults": lambda _: faults.run(),

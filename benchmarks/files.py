@@ -1,35 +1,41 @@
-"""From a CSV file to its weight: an upload to a real server, against NetworkX."""
+"""From a CSV file to its weight: an upload to a real server, against pandas and NetworkX."""
 
 import io
 import math
 import statistics
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 import networkx as nx
+import pandas
 import psutil
+from scipy.sparse import csr_matrix
+from scipy.sparse.csgraph import minimum_spanning_tree
 
-from app.estimators import ALGORITHMS
 from benchmarks import report, workloads
+from benchmarks.baselines import median_seconds
 from benchmarks.service import SERVE, as_csv, running
 
-REPEATS = 3
+REPEATS = 5
 
 
-def run(edges: int = 10**6) -> None:
+def run(algorithms: Sequence[str], edges: int = 10**6) -> None:
     small, large = (as_csv(workloads.make("random", n // 4, 2).graph) for n in (edges // 10, edges))
     baseline, weight = _networkx(large)
-    costs = {name: (_import(name, small), _import(name, large, weight)) for name in ALGORITHMS}
-    report.table(
-        f"From a CSV of {edges:,} edges to its weight",
-        ["reader", "seconds", "times faster than NetworkX"],
-        [
-            ["NetworkX", baseline, 1.0],
-            *([name, seconds, baseline / seconds] for name, (_, (seconds, _)) in costs.items()),
-        ],
-    )
+    costs, rows = {}, []
+    for name in algorithms:
+        costs[name] = _import(name, small), _import(name, large, weight)
+        seconds, frames = costs[name][1][0], median_seconds(lambda: _pandas(large), patience=3)
+        rows.append([name, seconds, seconds / frames, baseline / seconds])
+    columns = [
+        "algorithm",
+        "seconds",
+        "× the time of pandas and SciPy",
+        "times faster than NetworkX",
+    ]
+    report.table(f"From a CSV of {edges:,} edges to its weight", columns, rows)
     report.table(
         f"Importing {edges // 10:,} rows, and ten times as many",
         ["algorithm", "seconds", "at 10 x", "ratio", "peak MB", "at 10 x", "ratio"],
@@ -38,6 +44,13 @@ def run(edges: int = 10**6) -> None:
             for name, ((time1, peak1), (time10, peak10)) in costs.items()
         ),
     )
+
+
+def _pandas(file: bytes) -> float:
+    frame = pandas.read_csv(io.BytesIO(file))
+    size = max(frame.source.max(), frame.target.max()) + 1
+    matrix = csr_matrix((frame.weight, (frame.source, frame.target)), (size, size))
+    return float(minimum_spanning_tree(matrix).sum())
 
 
 def _networkx(file: bytes) -> tuple[float, float]:

@@ -1,0 +1,143 @@
+"""Columns of updates as requests: Arrow where pyarrow is installed, and JSON where not."""
+
+import json
+import sys
+import traceback
+import warnings
+from contextlib import suppress
+from importlib import import_module
+from typing import Any
+
+import httpx
+
+from spanweight_client.errors import SpanweightError, SplitBatchWarning
+from spanweight_client.labels import Aliases, as_list, is_missing
+from spanweight_client.results import Applied
+from spanweight_client.steps import Request, Steps, parsed, send
+
+ARROW = "application/vnd.apache.arrow.stream"
+SPLITTING_HELPS = ("max_batch_updates", "max_body_bytes")
+
+
+def optional(name: str) -> Any:
+    with suppress(ImportError):
+        return import_module(name)
+
+
+class Rows:
+    """Updates as JSON. A missing weight deletes."""
+
+    def __init__(self, columns: dict[str, Any], aliases: Aliases) -> None:
+        u, v = ([aliases.sent(label) for label in as_list(columns[end])] for end in "uv")
+        w = [None if is_missing(weight) else float(weight) for weight in as_list(columns["w"])]
+        implied = ["delete" if weight is None else "set" for weight in w]
+        ops = as_list(columns["op"]) if "op" in columns else implied
+        self.rows = [
+            dict(zip(("op", "u", "v", "w"), row, strict=True))
+            for row in zip(ops, u, v, w, strict=True)
+        ]
+
+    def body(self, start: int, stop: int) -> tuple[bytes, dict[str, str]]:
+        return as_json({"updates": self.rows[start:stop]})
+
+
+class Columns:
+    """Updates as Arrow. Raises TypeError or ValueError for what only JSON can carry."""
+
+    def __init__(self, columns: dict[str, Any], pa: Any) -> None:
+        def column(values: Any) -> Any:
+            native = isinstance(values, pa.Array | pa.ChunkedArray)
+            return values if native else pa.array(values, from_pandas=True)
+
+        self._pa, arrays = pa, {name: column(values) for name, values in columns.items()}
+        for end in "uv":
+            kind = arrays[end].type
+            kind = kind.value_type if pa.types.is_dictionary(kind) else kind
+            if not (pa.types.is_integer(kind) or "string" in str(kind).split("_")):
+                raise TypeError(kind)
+        weights, pc = arrays["w"].cast(pa.float64(), safe=False), import_module("pyarrow.compute")
+        self._table = pa.table(arrays | {"w": pc.if_else(pc.is_nan(weights), None, weights)})
+
+    def body(self, start: int, stop: int) -> tuple[bytes, dict[str, str]]:
+        sink = self._pa.BufferOutputStream()
+        with self._pa.ipc.new_stream(sink, self._table.schema) as writer:
+            writer.write_table(self._table.slice(start, stop - start))
+        return sink.getvalue().to_pybytes(), {"Content-Type": ARROW, "Accept": ARROW}
+
+
+def as_json(value: Any) -> tuple[bytes, dict[str, str]]:
+    """NumPy's scalars are numbers too."""
+    return json.dumps(value, default=lambda scalar: scalar.item()).encode(), {
+        "Content-Type": "application/json"
+    }
+
+
+def apply(
+    path: str, columns: dict[str, Any], aliases: Aliases, trace: bool, if_version: int | None
+) -> Steps[Applied]:
+    """A 413 means that nothing landed, so halving the batch repeats no write."""
+    count = size = len(columns["u"])
+    if any(len(column) != count for column in columns.values()):
+        raise ValueError("The columns must be equally long.")
+    updates, done, traces = _encoded(columns, aliases), 0, list[Any]()
+    while True:
+        query = {"trace": trace or None, "if_version": if_version}
+        try:
+            reply = yield from send(Request("POST", path, query, *updates.body(done, done + size)))
+        except SpanweightError as error:
+            if error.fields.get("limit") in SPLITTING_HELPS and size > 1:
+                if size == count:
+                    detail = f"{count:,} updates are past the server's {error.fields['limit']}"
+                    warnings.warn(
+                        f"{detail}, so they go as several batches.", SplitBatchWarning, _depth()
+                    )
+                size = (size + 1) // 2
+                continue
+            raise _located(error, done) from None
+        reading, weights = _decoded(reply)
+        done, traces = done + size, [*traces, weights]
+        if_version = None if if_version is None else reading["version"]
+        if done >= count:
+            return Applied.of(
+                reading, trace=_joined(traces) if trace else None, batches=len(traces)
+            )
+
+
+def _depth() -> int:
+    """Of the first frame outside this package, for a warning to point at."""
+    frames = (frame for frame, _ in traceback.walk_stack(sys._getframe(1)))
+    return next(
+        n for n, frame in enumerate(frames, 1) if frame.f_globals.get("__package__") != __package__
+    )
+
+
+def _encoded(columns: dict[str, Any], aliases: Aliases) -> Rows | Columns:
+    if pa := optional("pyarrow"):
+        with suppress(TypeError, ValueError, OverflowError, NotImplementedError):
+            return Columns(columns, pa)
+    return Rows(columns, aliases)
+
+
+def _decoded(reply: httpx.Response) -> tuple[dict[str, Any], Any]:
+    if reply.headers.get("content-type") == ARROW:
+        table = import_module("pyarrow").ipc.open_stream(reply.content).read_all()
+        weights = table["weight"].to_numpy() if optional("numpy") else table["weight"].to_pylist()
+        return json.loads(table.schema.metadata[b"reading"]), weights
+    reading = parsed(reply)
+    return reading, reading.get("trace")
+
+
+def _joined(traces: list[Any]) -> Any:
+    numpy = optional("numpy")
+    return numpy.concatenate(traces) if numpy else [weight for part in traces for weight in part]
+
+
+def _located(error: SpanweightError, done: int) -> SpanweightError:
+    if done:
+        error.applied = done
+        error.detail += (
+            f" This was in the part that starts at update {done}; those before it have landed."
+        )
+        if error.index is not None:
+            error.fields["index"] += done
+    return error

@@ -1,0 +1,210 @@
+"""Every route of a session, as steps."""
+
+import os
+from collections.abc import Hashable
+from pathlib import Path
+from typing import Any, Literal
+from urllib.parse import quote
+
+from spanweight_client import batches, graphs
+from spanweight_client.errors import SpanweightError
+from spanweight_client.labels import Aliases
+from spanweight_client.results import (
+    Applied,
+    Audit,
+    Bottleneck,
+    Clusters,
+    Components,
+    Edge,
+    Edges,
+    Forest,
+    Loaded,
+    Reading,
+    SessionInfo,
+    TimedReading,
+    VertexDeleted,
+)
+from spanweight_client.steps import Request, Steps, call, operation, send
+
+PAGE = 100_000
+FOREST_ATTEMPTS = 5
+
+
+def session_path(name: str) -> str:
+    if not name.strip(".") or "/" in name:  # would be another path altogether
+        raise ValueError(f"{name!r} cannot be a session's name.")
+    return "sessions/" + quote(name, safe="")
+
+
+class SessionOperations:
+    """Each write returns the reading after it, and takes `if_version` to make a retry safe."""
+
+    def __init__(self, name: str) -> None:
+        self.name, self._path, self._aliases = name, session_path(name), Aliases()
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} {self.name}>"
+
+    @operation
+    def set(
+        self, u: Hashable, v: Hashable, w: float, *, if_version: int | None = None
+    ) -> Steps[Reading]:
+        """Add an edge, or change its weight."""
+        return self._put("PUT", u, v, w, if_version)
+
+    @operation
+    def insert(
+        self, u: Hashable, v: Hashable, w: float, *, if_version: int | None = None
+    ) -> Steps[Reading]:
+        """Add an edge that is not there yet."""
+        return self._put("POST", u, v, w, if_version)
+
+    @operation
+    def delete(self, u: Hashable, v: Hashable, *, if_version: int | None = None) -> Steps[Reading]:
+        query = self._ends(u=u, v=v) | {"if_version": if_version}
+        return Reading.of((yield from call(Request("DELETE", f"{self._path}/edges", query))))
+
+    @operation
+    def delete_vertex(
+        self, vertex: Hashable, *, if_version: int | None = None
+    ) -> Steps[VertexDeleted]:
+        query = self._ends(id=vertex) | {"if_version": if_version}
+        return VertexDeleted.of(
+            (yield from call(Request("DELETE", f"{self._path}/vertices", query)))
+        )
+
+    @operation
+    def apply(
+        self,
+        u: Any,
+        v: Any,
+        w: Any,
+        *,
+        op: Any = None,
+        trace: bool = False,
+        if_version: int | None = None,
+    ) -> Steps[Applied]:
+        """Columns of updates, in order and all or none. Without `op`, a NaN or None weight deletes.
+
+        A batch that is past the server's limit goes in parts, with a SplitBatchWarning.
+        """
+        columns = {"u": u, "v": v, "w": w} | ({} if op is None else {"op": op})
+        return batches.apply(f"{self._path}/batch", columns, self._aliases, trace, if_version)
+
+    @operation
+    def load(self, /, graph: Any, *, if_version: int | None = None, **how: Any) -> Steps[Loaded]:
+        """Add the edges of a file (a path or bytes), which `how` says how to read, or of an object.
+
+        That is a NetworkX graph, a data frame, a sparse matrix or a tuple (u, v, w) of columns. Its
+        edges replace any between the same vertices, and `u=`, `v=` and `w=` name its columns.
+        """
+        if isinstance(graph, str | os.PathLike | bytes):
+            body = graph if isinstance(graph, bytes) else Path(graph).read_bytes()
+            request = Request(
+                "POST", f"{self._path}/import", how | {"if_version": if_version}, body
+            )
+            return Loaded.of((yield from call(request)))
+        if others := sorted(how.keys() - {"u", "v", "w"}):
+            raise TypeError(f"Only a file takes {', '.join(others)}.")
+        columns = graphs.columns_of(graph, how.get("u"), how.get("v"), how.get("w"))
+        objective = (yield from self._get(""))["objective"]
+        kept, rows, loops = graphs.merged(columns, self._aliases, objective == "max")
+        applied = yield from batches.apply(
+            f"{self._path}/batch", kept, self._aliases, False, if_version
+        )
+        duplicates = rows - loops - len(kept["w"])
+        return Loaded.of(
+            vars(applied), rows=rows, duplicates_merged=duplicates, self_loops_skipped=loops
+        )
+
+    @operation
+    def info(self) -> Steps[SessionInfo]:
+        return SessionInfo.of((yield from self._get("")))
+
+    @operation
+    def weight(self) -> Steps[Reading]:
+        return Reading.of((yield from self._get("/weight")))
+
+    @operation
+    def components(self) -> Steps[Components]:
+        return Components.of((yield from self._get("/components")))
+
+    @operation
+    def audit(self) -> Steps[Audit]:
+        """The reading beside the truth, which is recomputed from scratch."""
+        return Audit.of((yield from self._get("/audit")))
+
+    @operation
+    def history(self, limit: int | None = None) -> Steps[list[TimedReading]]:
+        return [*map(TimedReading.of, (yield from self._get("/history", limit=limit))["readings"])]
+
+    @operation
+    def edges(self, u: Hashable | None = None, v: Hashable | None = None) -> Steps[Edges]:
+        """All edges, one vertex's or one pair's. One that lives through the call is listed once."""
+        ends = self._ends(**{name: end for name, end in (("u", u), ("v", v)) if end is not None})
+        pages = yield from self._pages("/edges", **ends)
+        return Edges.of(pages[-1], edges=self._edges(*pages))
+
+    @operation
+    def forest(self) -> Steps[Forest]:
+        """The true forest, all of one version."""
+        for _ in range(FOREST_ATTEMPTS):
+            pages = yield from self._pages("/forest")
+            if pages[0]["version"] == pages[-1]["version"]:
+                return Forest.of(pages[-1], edges=self._edges(*pages))
+        detail = (
+            "Writes kept coming between the forest's pages. `forest_csv` needs only one request."
+        )
+        raise SpanweightError("version_mismatch", detail)
+
+    @operation
+    def clusters(
+        self, *, threshold: float | None = None, count: int | None = None
+    ) -> Steps[Clusters]:
+        reply = yield from self._get("/clusters", threshold=threshold, count=count)
+        return Clusters.of(
+            reply, clusters=[[*map(self._aliases.own, c)] for c in reply["clusters"]]
+        )
+
+    @operation
+    def bottleneck(self, u: Hashable, v: Hashable) -> Steps[Bottleneck]:
+        reply = yield from self._get("/bottleneck", **self._ends(u=u, v=v))
+        path, worst = [*map(self._aliases.own, reply["path"])], reply["bottleneck"]
+        return Bottleneck.of(
+            reply, path=path, edges=self._edges(reply), bottleneck=worst and self._edge(worst)
+        )
+
+    @operation
+    def export(self, format: Literal["csv", "jsonl", "graphml"] = "csv") -> Steps[bytes]:
+        return (yield from send(Request("GET", f"{self._path}/export", {"format": format}))).content
+
+    @operation
+    def forest_csv(self) -> Steps[bytes]:
+        return (yield from send(Request("GET", f"{self._path}/forest.csv"))).content
+
+    def _get(self, route: str, **query: Any) -> Steps[dict[str, Any]]:
+        return call(Request("GET", self._path + route, query))
+
+    def _put(
+        self, method: str, u: Hashable, v: Hashable, w: float, if_version: int | None
+    ) -> Steps[Reading]:
+        body = batches.as_json(self._ends(u=u, v=v) | {"w": float(w)})
+        request = Request(method, f"{self._path}/edges", {"if_version": if_version}, *body)
+        return Reading.of((yield from call(request)))
+
+    def _pages(self, route: str, **query: Any) -> Steps[list[dict[str, Any]]]:
+        pages = [(yield from self._get(route, limit=PAGE, **query))]
+        while pages[-1]["next"] is not None:
+            pages.append(
+                (yield from self._get(route, limit=PAGE, cursor=pages[-1]["next"], **query))
+            )
+        return pages
+
+    def _ends(self, **ends: Hashable) -> dict[str, Any]:
+        return {name: self._aliases.sent(end) for name, end in ends.items()}
+
+    def _edges(self, *pages: dict[str, Any]) -> list[Edge]:
+        return [self._edge(edge) for page in pages for edge in page["edges"]]
+
+    def _edge(self, edge: dict[str, Any]) -> Edge:
+        return Edge(self._aliases.own(edge["u"]), self._aliases.own(edge["v"]), edge["w"])

@@ -1,0 +1,136 @@
+"""What the server answers. docs/api.md gives each field's meaning."""
+
+from collections.abc import Hashable, Iterator, Sequence
+from dataclasses import dataclass, fields
+from importlib import import_module
+from typing import Any, NamedTuple, Self
+
+
+@dataclass(frozen=True)
+class Result:
+    @classmethod
+    def of(cls, reply: dict[str, Any], **more: Any) -> Self:
+        """Fields that a later server adds are passed over."""
+        given = reply | more
+        return cls(
+            **{field.name: given[field.name] for field in fields(cls) if field.name in given}
+        )
+
+
+@dataclass(frozen=True)
+class Reading(Result):
+    weight: float
+    lower: float
+    upper: float
+    exact: bool
+    version: int
+    vertices: int
+    edges: int
+
+
+@dataclass(frozen=True)
+class TimedReading(Reading):
+    time: float
+
+
+@dataclass(frozen=True)
+class Applied(Reading):
+    trace: Any = None  # if asked for: a NumPy array, or a list where NumPy is not installed
+    batches: int = 1  # more if it was split
+
+
+@dataclass(frozen=True)
+class Loaded(Reading):
+    rows: int
+    duplicates_merged: int
+    self_loops_skipped: int
+    read_as: dict[str, Any] | None = None  # of a file
+
+
+@dataclass(frozen=True)
+class VertexDeleted(Reading):
+    edges_deleted: int
+
+
+@dataclass(frozen=True)
+class Audit(Reading):
+    exact_weight: float
+    relative_error: float
+    exact_components: int
+
+
+@dataclass(frozen=True)
+class SessionInfo(Reading):
+    name: str
+    algorithm: str
+    epsilon: float
+    W: float | None
+    w_min: float | None
+    vertex_count: int | None
+    failure_probability: float
+    seed: int | None
+    objective: str
+    engine: str | None = None
+    search_limit: int | None = None
+    mode: str | None = None
+    samples: int | None = None
+    phase_length: int | None = None
+
+
+@dataclass(frozen=True)
+class Components(Result):
+    components: int
+    lower: int
+    upper: int
+    exact: bool
+    version: int
+
+
+class Edge(NamedTuple):
+    u: Hashable
+    v: Hashable
+    w: float
+
+
+@dataclass(frozen=True)
+class Edges(Result):
+    edges: Sequence[Edge]
+    version: int
+
+    def __iter__(self) -> Iterator[Edge]:
+        return iter(self.edges)
+
+    def __len__(self) -> int:
+        return len(self.edges)
+
+    def to_networkx(self) -> Any:
+        graph = import_module("networkx").Graph()
+        graph.add_weighted_edges_from(self.edges)
+        return graph
+
+    def to_pandas(self) -> Any:
+        return import_module("pandas").DataFrame(self.edges, columns=["u", "v", "w"])
+
+
+@dataclass(frozen=True)
+class Forest(Edges):
+    weight: float
+
+
+@dataclass(frozen=True)
+class Bottleneck(Edges):
+    connected: bool
+    path: list[Hashable]
+    bottleneck: Edge | None
+
+
+@dataclass(frozen=True)
+class Clusters(Result):
+    clusters: list[list[Hashable]]
+    count: int
+    threshold: float | None
+    version: int
+
+    def to_pandas(self) -> Any:
+        rows = [(vertex, n) for n, cluster in enumerate(self.clusters) for vertex in cluster]
+        return import_module("pandas").DataFrame(rows, columns=["vertex", "cluster"])

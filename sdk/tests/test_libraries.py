@@ -1,0 +1,46 @@
+"""Graphs from NetworkX, pandas and SciPy, where those are installed."""
+
+import pytest
+
+nx, np, pd, sparse = map(pytest.importorskip, ("networkx", "numpy", "pandas", "scipy.sparse"))
+
+
+def test_a_networkx_graph_comes_back_with_its_nodes(roads):
+    graph, rng = nx.grid_2d_graph(6, 7), np.random.default_rng(1)
+    nx.set_edge_attributes(graph, {ends: rng.random() for ends in graph.edges}, "km")
+    for wrong in ({}, {"w": "miles"}):
+        with pytest.raises(ValueError, match="weight"):
+            roads.load(graph, **wrong)
+    roads.load(graph, w="km")
+    forest = roads.forest().to_networkx()
+    assert nx.utils.edges_equal(forest.edges, nx.minimum_spanning_tree(graph, "km").edges)
+    assert len(roads.edges((np.int64(0), np.int64(0)))) == 2
+
+
+@pytest.mark.parametrize("kind", ["object", "string", "category"])
+def test_a_data_frame(roads, kind):
+    frame = pd.DataFrame({"from": ["7", "b"], "to": [1.0, 2.0], "km": [3, 4]}, index=[9, 5]).astype(
+        {"from": kind}
+    )
+    assert roads.load(frame).weight == 7
+    assert roads.edges().to_pandas().values.tolist() == [["7", 1, 3], ["b", 2, 4]]
+    weights = pd.array([None, 9], "Int64")
+    assert roads.apply(frame["from"], np.array([1, 2]), weights, trace=True).trace.tolist() == [
+        4,
+        9,
+    ]
+    assert roads.clusters(count=1).to_pandas().values.tolist() in (
+        [["b", 0], [2, 0]],
+        [[2, 0], ["b", 0]],
+    )
+    with pytest.raises(ValueError, match="u=, v= and w="):
+        roads.load(frame.assign(minutes=1))
+
+
+def test_a_sparse_matrix_and_arrays(roads):
+    matrix = sparse.csr_array(np.maximum(np.random.default_rng(1).random((40, 40)) - 0.8, 0))
+    matrix = matrix + matrix.T
+    expected = pytest.importorskip("scipy.sparse.csgraph").minimum_spanning_tree(matrix).sum()
+    assert roads.load(matrix).weight == pytest.approx(expected)
+    u, v, w = np.array(["x", "x"]), np.array([1, 1], np.int16), np.array([2, np.nan], np.float32)
+    assert roads.apply(u, v, w, trace=True).trace - expected == pytest.approx([2, 0])
