@@ -63,6 +63,7 @@ def checked_size(raw: bytes, limits: Limits) -> int:
     if raw.startswith(b"ARROW1"):
         raise broken("this is Arrow's file format; write it with `new_stream`")
     source, rows, size, messages, end = pa.BufferReader(raw), 0, 0, 0, 0
+    packed = False
     for message in pa.ipc.MessageReader.open_stream(source):
         end, messages, header = source.tell(), messages + 1, message.metadata.to_pybytes()
         if b"ARROW:experimental_compression" in header:
@@ -73,13 +74,15 @@ def checked_size(raw: bytes, limits: Limits) -> int:
                 batch = _table_at(header, batch, DICTIONARY_DATA)
             elif at := _field(header, batch, BATCH_LENGTH):
                 rows += struct.unpack_from("<Q", header, at)[0]
+            packed |= bool(_field(header, batch, BATCH_COMPRESSION))
             size += sum(_buffer_sizes(header, batch, memoryview(message.body or b"")))
         limits.check("max_batch_updates", rows, "The batch's length")
         limits.check("max_body_bytes", size, "The body's size, unpacked,")
     # The format lets a stream just stop, but then one that was cut short would look whole.
     if raw[end:] not in END:
         raise broken("it does not end with the end-of-stream marker")
-    return size + messages * BYTES_PER_MESSAGE
+    # What is not compressed is read where it lies.
+    return size * packed + messages * BYTES_PER_MESSAGE
 
 
 def _buffer_sizes(header: bytes, batch: int, body: memoryview) -> Iterator[int]:

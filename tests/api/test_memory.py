@@ -6,10 +6,13 @@ import socket
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 
+import numpy as np
 import psutil
+import pyarrow as pa
 import pytest
 
 from tests.api.helpers import accepted, all_edges, as_updates, batch, put, refused
+from tests.api.test_arrow import post, stream
 from tests.histories import DELETE
 from tests.servers import eventually, running_server
 
@@ -55,11 +58,12 @@ def test_a_full_server_refuses_growth_and_takes_large_batches_of_deletions():
                 break
         refused(batch(session, path(100_000, 60_000)), 409, "capacity_exceeded")
         accepted(put(session, 1, 2, 4))
+        ends = np.arange(30_010, 60_010)
+        columns = stream(pa.table({"u": ends, "v": ends + 1, "w": pa.nulls(len(ends))}))
         with ThreadPoolExecutor(2) as pool:
-            for reply in pool.map(
-                lambda at: batch(session, path(at, 30_000, DELETE)), (10, 30_010)
-            ):
-                accepted(reply)
+            rows = pool.submit(batch, session, path(10, 30_000, DELETE))
+            accepted(post(session, columns))
+            accepted(rows.result())
         assert all_edges(session) == {(1, 2): 4}
 
 
