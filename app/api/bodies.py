@@ -25,7 +25,7 @@ SMALL_BODY = 16_384
 # A larger one waits for a place among the parsers.
 LARGE_BODY = 2_000_000
 # What a byte of JSON takes: parsed at once, and parsed in pieces and then applied.
-PARSING_BYTES_PER_BYTE, PIECEWISE_BYTES_PER_BYTE = 40, 12
+PARSING_BYTES_PER_BYTE, PIECEWISE_BYTES_PER_BYTE = 40, 14
 OVERDRAFT_SECONDS = 60
 BODY = "spanweight.body"
 

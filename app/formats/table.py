@@ -9,6 +9,7 @@ from app.formats.arrow import Strings, csv, first, holds, matches, pa, pc
 from app.formats.lines import PADDING, Lines
 from app.formats.models import Delimiter
 from app.formats.refusals import invalid, shown
+from app.memory import budget
 from app.two_cores import WORTH_A_THREAD, side_by_side
 
 # These bound the work done in Python, on one row or for each column.
@@ -79,6 +80,8 @@ def _read_csv(rows: Lines, text: Strings, delimiter: Delimiter) -> list[Strings]
     """Split `text`, which is `rows` as strict CSV."""
     head = Lines(rows.text[:2], rows.numbers[:2])
     names = [str(i) for i in range(_common_width(head, widths(text[:2], delimiter), delimiter))]
+    # Each cell has two offsets, and each column a buffer for each megabyte that Arrow reads.
+    budget.hold(3 * text.nbytes + len(names) * (16 * len(text) + 2**14 + text.nbytes // 64))
     quoted = holds(text, '"')
     line_end = pa.scalar("\n", pa.large_string())
 

@@ -46,7 +46,9 @@ def clusters_counting(network: Network, count: int) -> Clustering:
 def path(network: Network, u: Label, v: Label) -> tuple[list[Label], list[Edge]]:
     """The vertices and edges from u to v in the forest; both empty if there is no path."""
     stops = network.forest().path(network.vertex(u), network.vertex(v)).tolist()
-    budget.hold(REPLY_BYTES_PER_EDGE * len(stops), margin=True)
+    budget.hold(
+        REPLY_BYTES_PER_EDGE * len(stops) + network.labels.copy_bytes(3 * len(stops)), margin=True
+    )
     label, weight = network.labels.label, network.graph.weight
     return [*map(label, stops)], [(label(a), label(b), weight(a, b)) for a, b in pairwise(stops)]
 

@@ -11,7 +11,7 @@ from app.graph.kruskal import spanning_forest
 from app.memory import budget
 from app.sessions.network import FOREST_BYTES_PER_EDGE, Network
 
-REPLY_BYTES_PER_EDGE = 800  # as tuples, as dictionaries, and as JSON
+REPLY_BYTES_PER_EDGE = 500  # as tuples, as dictionaries and as JSON, besides their labels
 
 Edge = tuple[Label, Label, float]
 
@@ -56,7 +56,8 @@ def list_edges(network: Network, u: Label | None, v: Label | None, start: int, l
 
 
 def labelled(network: Network, edges: Ints) -> list[Edge]:
-    budget.hold(REPLY_BYTES_PER_EDGE * len(edges), margin=True)
+    labels = network.labels.copy_bytes(2 * len(edges))
+    budget.hold(REPLY_BYTES_PER_EDGE * len(edges) + labels, margin=True)
     rows = network.graph.rows(edges)
     u, v = (network.labels.take(rows[end].copy()).unpacked() for end in "uv")
     return list(zip(u, v, rows["w"].tolist(), strict=True))
