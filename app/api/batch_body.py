@@ -53,9 +53,8 @@ class Updates(Piecewise):
     updates: list[Annotated[Weighting | Deletion, Field(discriminator="op")]] = Field(
         fail_fast=True
     )
-    _batch: Batch | None = PrivateAttr(
-        None
-    )  # in place of `updates`, when read in pieces or as columns
+    # In place of `updates`, when read in pieces or as columns.
+    _batch: Batch | None = PrivateAttr(None)
 
     @classmethod
     async def in_other_form(cls, request: Request) -> Self | None:
@@ -100,14 +99,11 @@ async def _read_arrow(request: Request) -> Batch:
 
         budget.hold(arrow_stream.checked_size(raw, limits), margin=True)
         table = arrow_stream.read_table(raw, limits, arrow_batch.check_columns)
-        limits.check(
-            "max_body_bytes", (text := arrow_batch.text_bytes(table)) // 2, "The strings' size"
-        )
-        return (
-            table,
-            arrow_batch.BYTES_PER_ROW * len(table) + 5 * text,
-            arrow_batch.only_deletes(table),
-        )
+        text = arrow_batch.text_bytes(table)
+        # Views are counted once as buffers and once as text.
+        limits.check("max_body_bytes", text // 2, "The strings' size")
+        size = arrow_batch.BYTES_PER_ROW * len(table) + 5 * text
+        return table, size, arrow_batch.only_deletes(table)
 
     table, size, frees = await in_thread(read, queue=len(raw) > LARGE_BODY)
     await hold_or_overdraw(lease, size, True, frees)

@@ -81,7 +81,7 @@ def _read_csv(rows: Lines, text: Strings, delimiter: Delimiter) -> list[Strings]
     head = Lines(rows.text[:2], rows.numbers[:2])
     names = [str(i) for i in range(_common_width(head, widths(text[:2], delimiter), delimiter))]
     # Each cell has two offsets, and each column a buffer for each megabyte that Arrow reads.
-    budget.hold(3 * text.nbytes + len(names) * (16 * len(text) + 2**14 + text.nbytes // 64))
+    budget.hold(5 * text.nbytes + len(names) * (16 * len(text) + 2**14 + text.nbytes // 64))
     quoted = holds(text, '"')
     line_end = pa.scalar("\n", pa.large_string())
 

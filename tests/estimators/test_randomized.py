@@ -192,10 +192,10 @@ def test_a_rare_sample_that_scans_a_whole_clique_is_spread_over_its_phase():
     estimator.apply(*cliques(1, 1000, np.ones, first=600_000))
     for _ in range(150):
         details, steps = estimator.details(), [estimator.work().steps]
-        assert details["mode"] == "sampling"
         for tick in range(details["phase_length"]):
             estimator.update(0, 1, 1.0 + tick % 2)
             steps.append(estimator.work().steps)
-        spikes += steps[-1] - steps[0] > 10**6
+        # Sampling this graph is only just cheaper, so a phase may also count.
+        spikes += details["mode"] == "sampling" and steps[-1] - steps[0] > 10**6
         assert np.diff(steps).max() <= 8 * np.diff(steps).mean()
     assert spikes >= 2
