@@ -1,6 +1,7 @@
 """The `spanweight` command. Heavy imports wait until a subcommand needs them."""
 
 import argparse
+import sys
 from collections.abc import Sequence
 
 from pydantic import ValidationError
@@ -10,7 +11,17 @@ from app.client.arguments import add_commands
 from app.settings import Settings
 
 
+class _NoPandas:
+    """pyarrow would import pandas wherever it is installed, which is slow and of no use to us."""
+
+    def find_spec(self, name: str, *_: object, **__: object) -> None:
+        if name == "pandas":
+            raise ModuleNotFoundError(name, name=name)
+
+
 def main(arguments: Sequence[str] | None = None) -> None:
+    if arguments is None:  # so the process is ours
+        sys.meta_path.insert(0, _NoPandas())
     parser = argparse.ArgumentParser(
         prog="spanweight", description="What it costs to keep a changing network connected."
     )

@@ -4,6 +4,7 @@ import logging
 import time
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
+from typing import Any
 
 from fastapi import FastAPI
 from fastapi.middleware.cors import CORSMiddleware
@@ -37,7 +38,7 @@ log = logging.getLogger("spanweight")
 
 # Routes are tried in order, so the busiest come first.
 RESOURCES = (edges, batch, readings, forests, live, files, sessions, probes, metrics, dashboard)
-# The order in /docs, which thus opens on creating a session.
+# The order in /docs.
 TAGS = ("sessions", "edges", "files", "questions", "service")
 
 
@@ -80,6 +81,7 @@ def create_app(settings: Settings | None = None) -> FastAPI:
         # Not `include_router`, which matches each request a second time.
         app.router.routes += resource.router.routes
     problems.install(app)
+    _open_docs_on_creating(app)
     app.add_middleware(Shortcut, routes=edges.router.routes)  # innermost: added first
     app.add_middleware(Guard, settings=settings)
     if settings.cors_origins:  # outside the guard, since a preflight carries no key
@@ -93,3 +95,14 @@ def create_app(settings: Settings | None = None) -> FastAPI:
     app.add_middleware(metrics.Timing, metrics=app.state.metrics)
     app.add_middleware(Front, root_path=settings.root_path)
     return app
+
+
+def _open_docs_on_creating(app: FastAPI) -> None:
+    generate = app.openapi
+
+    def reordered() -> dict[str, Any]:
+        paths = (schema := generate())["paths"]
+        paths["/sessions"] = {"post": None} | paths["/sessions"]  # FastAPI puts GET first
+        return schema
+
+    app.openapi = reordered  # type: ignore[method-assign]
