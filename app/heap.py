@@ -4,6 +4,8 @@ import asyncio
 import ctypes
 import sys
 
+M_ARENA_MAX = -8
+
 
 def trim_soon() -> None:
     """Trims in a thread, once the current request has let go of its buffers."""
@@ -14,3 +16,9 @@ def trim_soon() -> None:
 def trim() -> None:
     if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
         trim(0)
+
+
+def share_one_arena() -> None:
+    """glibc gives threads heaps of their own, and `trim` leaves the free end of each resident."""
+    if sys.platform == "linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
+        mallopt(M_ARENA_MAX, 1)

@@ -6,7 +6,7 @@ import statistics
 import threading
 import time
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 
 import networkx as nx
 import pandas
@@ -63,21 +63,20 @@ def _networkx(file: bytes) -> tuple[float, float]:
 
 
 def _import(algorithm: str, file: bytes, weight: float | None = None) -> tuple[float, float]:
-    """Median seconds, and median growth in MB at the peak, each time on a fresh server."""
-    seconds, megabytes = [], []
-    for _ in range(REPEATS):
+    """Median seconds, and the growth in MB at the peak, each time on a fresh server."""
+    seconds = []
+    for sampled in [False] * REPEATS + [True]:  # sampling would take a core from a timed import
         with running(*SERVE) as service:
             # A first import loads libraries, which is no cost of the file.
             service.post(service.create("first", algorithm) + "/import", b"u,v,w\n1,2,3\n")
             session = service.create("measured", algorithm)
-            with _resident_sizes(service.pid) as sizes:
+            with _resident_sizes(service.pid) if sampled else nullcontext([0]) as sizes:
                 started = time.perf_counter()
                 reading = service.post(f"{session}/import", file).json()
                 seconds.append(time.perf_counter() - started)
-        megabytes.append((max(sizes) - sizes[0]) / 1e6)
         if weight is not None and not reading["lower"] <= weight <= reading["upper"]:
             raise RuntimeError(f"{algorithm} read {reading}, but the weight is {weight}")
-    return statistics.median(seconds), statistics.median(megabytes)
+    return statistics.median(seconds[:-1]), (max(sizes) - sizes[0]) / 1e6
 
 
 @contextmanager
