@@ -4,7 +4,6 @@ import logging
 import time
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
-from typing import Any
 
 from fastapi import FastAPI
 from fastapi.middleware.cors import CORSMiddleware
@@ -19,6 +18,7 @@ from app.api import (
     forests,
     live,
     metrics,
+    openapi,
     probes,
     problems,
     readings,
@@ -81,7 +81,7 @@ def create_app(settings: Settings | None = None) -> FastAPI:
         # Not `include_router`, which matches each request a second time.
         app.router.routes += resource.router.routes
     problems.install(app)
-    _open_docs_on_creating(app)
+    openapi.install(app)
     app.add_middleware(Shortcut, routes=edges.router.routes)  # innermost: added first
     app.add_middleware(Guard, settings=settings)
     if settings.cors_origins:  # outside the guard, since a preflight carries no key
@@ -95,14 +95,3 @@ def create_app(settings: Settings | None = None) -> FastAPI:
     app.add_middleware(metrics.Timing, metrics=app.state.metrics)
     app.add_middleware(Front, root_path=settings.root_path)
     return app
-
-
-def _open_docs_on_creating(app: FastAPI) -> None:
-    generate = app.openapi
-
-    def reordered() -> dict[str, Any]:
-        paths = (schema := generate())["paths"]
-        paths["/sessions"] = {"post": None} | paths["/sessions"]  # FastAPI puts GET first
-        return schema
-
-    app.openapi = reordered  # type: ignore[method-assign]

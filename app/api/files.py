@@ -1,6 +1,7 @@
 """Whole files in and out."""
 
-from typing import Annotated
+from collections.abc import Callable
+from typing import Annotated, TypeVar
 
 import numpy as np
 from fastapi import APIRouter, Query, Request
@@ -9,7 +10,17 @@ from pydantic import Field
 
 from app.api.bodies import LARGE_BODY, read_body
 from app.api.lease import Streamed
-from app.api.routing import NamedSession, Parameters, StrictRoute, reads, registry_of, writes
+from app.api.problems import documented
+from app.api.routing import (
+    ANY_REQUEST,
+    ANY_WRITE,
+    NamedSession,
+    Parameters,
+    StrictRoute,
+    reads,
+    registry_of,
+    writes,
+)
 from app.api.schemas import TEXT, Reading, WriteParameters
 from app.errors import (
     AmbiguousFile,
@@ -22,23 +33,28 @@ from app.errors import (
     VertexCountExceeded,
     WeightOutOfRange,
 )
-from app.formats import ReadAs, ReadOptions, read_file
+from app.formats import Preview, ReadAs, ReadOptions, preview_file, read_file
 from app.formats.write import WRITERS, ExportFormat, export
+from app.limits import Limits
 from app.memory import budget
 from app.sessions import queries
 from app.sessions.network import Merged, Network
 from app.sessions.updates import Batch, Duplicates
 from app.threads import in_thread
 
-router = APIRouter(prefix="/sessions/{name}", tags=["files"], route_class=StrictRoute)
+router = APIRouter(tags=["files"], route_class=StrictRoute)
+
+T = TypeVar("T")
 
 CHECKING_BYTES_PER_ROW, CHECKING_BYTES_PER_LABEL = 80, 60
 
+BINARY = {"type": "string", "format": "binary"}
 FILE_BODY = {
     "required": True,
     "content": {
         "text/plain": {"schema": {"type": "string"}, "example": "from,to,km\nBern,Thun,28\n"},
-        "application/octet-stream": {"schema": {"type": "string", "format": "binary"}},
+        "application/octet-stream": {"schema": BINARY},
+        "multipart/form-data": {"schema": {"type": "object", "properties": {"file": BINARY}}},
     },
 }
 
@@ -49,6 +65,10 @@ class ImportParameters(WriteParameters, ReadOptions):
         description="What to keep of a pair that is listed again, or is already in the session. "
         "By default the session's objective.",
     )
+
+
+class PreviewParameters(Parameters, ReadOptions):
+    pass
 
 
 class ExportParameters(Parameters):
@@ -63,7 +83,7 @@ class Imported(Reading):
 
 
 @router.post(
-    "/import",
+    "/sessions/{name}/import",
     responses=writes(
         InvalidFile,
         AmbiguousFile,
@@ -80,13 +100,7 @@ async def import_file(
     request: Request, session: NamedSession, query: Annotated[ImportParameters, Query()]
 ) -> Imported:
     """Add the edges of the file that is the body, or apply its updates: all or none."""
-    body, capacity = await read_body(request), registry_of(request).capacity
-    try:
-        parsed = await in_thread(
-            read_file, body, query, capacity.limits, queue=len(body) > LARGE_BODY
-        )
-    except MemoryError:
-        raise capacity.out_of_memory() from None
+    parsed = await _read(request, read_file, query)
 
     def locate(row: int, error: SpanweightError) -> SpanweightError:
         line = parsed.line_of(row)
@@ -108,8 +122,18 @@ async def import_file(
     return Imported.of(committed, read_as=parsed.read_as, **merged._asdict())
 
 
+@router.post(
+    "/preview",
+    responses=documented(*ANY_REQUEST, *ANY_WRITE, InvalidFile, AmbiguousFile),
+    openapi_extra={"requestBody": FILE_BODY},
+)
+async def preview(request: Request, query: Annotated[PreviewParameters, Query()]) -> Preview:
+    """The first rows of the file that is the body, and how an import would read it."""
+    return await _read(request, preview_file, query)
+
+
 @router.get(
-    "/export",
+    "/sessions/{name}/export",
     response_class=StreamingResponse,
     responses={
         200: {"content": {writer.media_type: TEXT for writer in WRITERS.values()}},
@@ -127,3 +151,13 @@ async def export_file(
         media_type=WRITERS[query.format].media_type,
         headers={"Content-Disposition": f'attachment; filename="{name}"'},
     )
+
+
+async def _read(
+    request: Request, read: Callable[[bytes, ReadOptions, Limits], T], options: ReadOptions
+) -> T:
+    body, capacity = await read_body(request), registry_of(request).capacity
+    try:
+        return await in_thread(read, body, options, capacity.limits, queue=len(body) > LARGE_BODY)
+    except MemoryError:
+        raise capacity.out_of_memory() from None

@@ -120,13 +120,3 @@ async def _handle(request: Request, error: Exception) -> JSONResponse:
 def install(app: FastAPI) -> None:
     for kind in (SpanweightError, HTTPException, Exception):
         app.add_exception_handler(kind, _handle)
-    generate = app.openapi
-
-    def with_problem_schema() -> dict[str, Any]:
-        schema = generate()
-        schema["components"]["schemas"]["Problem"] = Problem.model_json_schema()
-        schema["components"]["securitySchemes"] = {"key": {"type": "http", "scheme": "bearer"}}
-        schema["security"] = [{"key": []}, {}]
-        return schema
-
-    app.openapi = with_problem_schema  # type: ignore[method-assign]

@@ -5,6 +5,7 @@ import math
 import os
 from collections.abc import Callable
 from contextlib import suppress
+from typing import Any
 
 from app.formats import ReadOptions
 
@@ -54,14 +55,25 @@ def _add_load(parser: argparse.ArgumentParser) -> None:
     new.add_argument("--w-min", type=_finite, help="the lightest weight allowed")
     new.add_argument("--objective", choices=["min", "max"], help="max asks for the heaviest forest")
     reading = parser.add_argument_group("how to read the file; by default, from its content")
-    for name, field in ReadOptions.model_fields.items():
-        described = (field.description or "").replace("%", "%%")
-        reading.add_argument("--" + name.replace("_", "-"), help=described)
+    for name, field in ReadOptions.model_json_schema()["properties"].items():
+        flag, described = "--" + name.replace("_", "-"), field["description"].replace("%", "%%")
+        if name == "strict":
+            reading.add_argument(flag, action="store_const", const="true", help=described)
+        else:  # checked as the server would, so not by `choices`
+            reading.add_argument(flag, metavar=_values(field), help=described)
     reading.add_argument(
         "--duplicates",
         choices=["min", "max", "first", "last", "sum", "error"],
         help="What to keep of a pair that is listed again, or is already in the session.",
     )
+
+
+def _values(schema: dict[str, Any]) -> str | None:
+    kinds = schema["anyOf"]
+    if {"type": "boolean"} in kinds:
+        return "{true,false}"
+    values = [value for kind in kinds for value in kind.get("enum", ())]
+    return "{" + ",".join(values) + "}" if values else None
 
 
 def _finite(text: str) -> float:

@@ -1,6 +1,7 @@
 """`spanweight load`: a file into a session, which is created if need be."""
 
 import argparse
+import re
 import sys
 from contextlib import suppress
 from pathlib import Path
@@ -8,7 +9,7 @@ from pathlib import Path
 from pydantic import ValidationError
 
 from app.client.connection import Connection, Failure, Json, at
-from app.client.output import counted, number, say, with_progress
+from app.client.output import counted, number, say, warn, with_progress
 from app.client.plan import name_after, plan
 from app.edge_list import EdgeList
 from app.errors import SpanweightError
@@ -19,6 +20,7 @@ HINTS = {
     "ambiguous_file": "Each parameter is a flag here, such as `--w 3` or `--header true`.",
     "weight_out_of_range": "--session with a new name makes a session that fits the file.",
 }
+_PARAMETER = re.compile(rf"\B'[^']*'\B|\b({'|'.join(ReadOptions.model_fields)})=(-?\w*)")
 
 
 def load(server: Connection, options: argparse.Namespace) -> Json:
@@ -118,3 +120,15 @@ def _summarize(reply: Json) -> None:
         parts.append(f"{counted(skipped, 'self-loop')} skipped")
     for line in (", ".join(parts) + ".", *reply["read_as"]["notes"]):
         say(line)
+    for warning in reply["read_as"].get("warnings", ()):
+        warn(as_flags(warning))
+
+
+def as_flags(advice: str) -> str:
+    """`no_edge=-1` is `--no-edge=-1` here. What is in quotes comes from the file, and stays."""
+
+    def flag(found: re.Match[str]) -> str:
+        name, value = found[1], found[2]
+        return found[0] if name is None else f"--{name.replace('_', '-')}{'=' * bool(value)}{value}"
+
+    return _PARAMETER.sub(flag, advice)

@@ -1,5 +1,6 @@
 """What the commands print: answers on standard output, all else on standard error."""
 
+import os
 import sys
 from collections.abc import Iterator
 
@@ -15,6 +16,13 @@ def printable(text: str) -> str:
 
 def say(message: str) -> None:
     print(printable(message), file=sys.stderr)
+
+
+def warn(message: str) -> None:
+    """On a terminal, in bold yellow."""
+    text = f"WARNING: {printable(message)}"
+    coloured = sys.stderr.isatty() and not os.environ.get("NO_COLOR")
+    print(f"\x1b[1;33m{text}\x1b[0m" if coloured else text, file=sys.stderr)
 
 
 def number(value: float) -> str:

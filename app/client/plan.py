@@ -16,7 +16,7 @@ WIDEST_RATIO = 1000
 
 
 def name_after(file: str) -> str:
-    stem = "stdin" if file == "-" else PurePath(file.removesuffix(".gz")).stem
+    stem = "stdin" if file == "-" else PurePath(re.sub(r"\.(gz|bz2|xz|zst)$", "", file)).stem
     plain = unicodedata.normalize("NFKD", stem).encode("ascii", "ignore").decode()
     return re.sub(r"[^\w.-]+", "-", plain).strip("_.-")[:64] or "graph"
 

@@ -1,9 +1,12 @@
-"""Files in and out. Bytes become UTF-8, that becomes columns of text, and those an edge list."""
+"""Files in and out. A file is unpacked, decoded, recognised and read; then its columns are chosen.
 
-from app.formats.models import ParsedFile, ReadAs, ReadOptions
+Each step has a folder, and `pipeline.py` runs them.
+"""
+
+from app.formats.models import ParsedFile, Preview, ReadAs, ReadOptions
 from app.limits import Limits
 
-__all__ = ["ParsedFile", "ReadAs", "ReadOptions", "read_file"]
+__all__ = ["ParsedFile", "Preview", "ReadAs", "ReadOptions", "preview_file", "read_file"]
 
 
 def read_file(data: bytes, options: ReadOptions, limits: Limits | None = None) -> ParsedFile:
@@ -12,6 +15,13 @@ def read_file(data: bytes, options: ReadOptions, limits: Limits | None = None) -
     Meant for a worker thread: passes over a whole table run in Arrow or NumPy, without the GIL.
     """
     # Imported on first use, so that start-up does not wait for Arrow.
-    from app.formats.recognise import read_any
+    from app.formats import pipeline
 
-    return read_any(data, options, limits or Limits())
+    return pipeline.read(pipeline.opened(data, options, limits or Limits()))
+
+
+def preview_file(data: bytes, options: ReadOptions, limits: Limits | None = None) -> Preview:
+    """The file's first rows, and how `read_file` would read it or why it would not."""
+    from app.formats import pipeline
+
+    return pipeline.preview(pipeline.opened(data, options, limits or Limits()))

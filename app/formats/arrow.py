@@ -1,6 +1,7 @@
 """The one door to pyarrow, which ships no type hints, and searches over its arrays."""
 # mypy: disable-error-code="import-untyped"
 
+from collections.abc import Iterable
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -9,7 +10,7 @@ import pyarrow.compute as pc
 import pyarrow.csv as csv
 from numpy.typing import NDArray
 
-__all__ = ["Flags", "Strings", "buffers", "csv", "first", "holds", "matches", "pa", "pc", "starts"]
+__all__ = ["csv", "pa", "pc"]
 
 # Arrow's own allocator keeps a large file's scratch space for good; the system's can be trimmed.
 pa.set_memory_pool(pa.system_memory_pool())
@@ -22,6 +23,23 @@ Flags: TypeAlias = Any
 def matches(strings: Strings, pattern: str) -> Flags:
     """Where an RE2 pattern is found. RE2 never backtracks, so any input takes linear time."""
     return pc.match_substring_regex(strings, pattern)
+
+
+def texts(cells: Iterable[str]) -> Strings:
+    return pa.array(list(cells), pa.large_string())
+
+
+def as_text(column: pa.Array) -> pa.Array:
+    """Numbers as their shortest exact spelling, whole ones without a point, and NaN as null."""
+    if not pa.types.is_floating(column.type):
+        return column.cast(pa.large_string())
+    column = column.cast(pa.float64())
+    text = pc.if_else(pc.is_nan(column), None, column).cast(pa.large_string())
+    # Arrow would give these an exponent.
+    large = pc.and_(pc.greater(pc.abs(column), 1e9), pc.less(pc.abs(column), 2.0**53))
+    if not (whole := pc.and_(large, pc.equal(pc.floor(column), column))).true_count:
+        return text
+    return pc.if_else(whole, column.cast(pa.int64(), safe=False).cast(pa.large_string()), text)
 
 
 def first(flags: Flags, value: bool = True) -> int | None:

@@ -2,19 +2,23 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 from numpy.typing import NDArray
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field, FiniteFloat
 
 from app.edge_list import EdgeList
+from app.formats.read import FORMATS, SHAPES
 
 Delimiter = Literal["comma", "tab", "semicolon", "pipe", "whitespace"]
 DecimalMark = Literal["point", "comma"]
-Format = Literal[
-    "edge_list", "matrix", "matrix_market", "dimacs", "graphml", "node_link", "jsonl", "updates"
-]
+if TYPE_CHECKING:
+    Format = str
+    FormatOrAlias = str
+else:
+    Format = Literal[*SHAPES, *FORMATS]
+    FormatOrAlias = Literal[Format, "csv"]
 
 _PICK = "by header name or 1-based position. Digits always mean a position."
 
@@ -24,7 +28,7 @@ class ReadOptions(BaseModel):
 
     model_config = ConfigDict(extra="forbid")
 
-    format: Literal[Format, "csv"] | None = Field(
+    format: FormatOrAlias | None = Field(
         None, description="The file's format; `csv` is another name for `edge_list`."
     )
     encoding: str | None = Field(
@@ -45,6 +49,15 @@ class ReadOptions(BaseModel):
     skip: int | None = Field(
         None, ge=0, description="How many lines to pass over at the top, such as a title or counts."
     )
+    no_edge: FiniteFloat | Literal["none"] | None = Field(
+        None, description="The number that means no edge, as 0 or -1 in a matrix, or `none`."
+    )
+    ids: Literal["text", "numbers"] | None = Field(
+        None, description="`numbers` makes 7, 7.0 and 7e0 one vertex; `text` keeps them apart."
+    )
+    sheet: str | None = Field(None, description="A workbook's sheet, by name or position from 1.")
+    member: str | None = Field(None, description="The file to read in an archive.")
+    strict: bool | None = Field(None, description="Refuse a file that would earn a warning.")
 
 
 class Column(BaseModel):
@@ -64,6 +77,24 @@ class ReadAs(BaseModel):
     v: Column | None = None
     w: Column | None = Field(default=None, description="Also null when every weight is 1.")
     notes: list[str] = Field(description="What was assumed or left out.")
+    warnings: list[str] = Field(
+        default=[],
+        description="Assumptions that could have changed the weight, each with the parameter "
+        "that settles it.",
+    )
+
+
+class Preview(BaseModel):
+    """What an import of the file would do."""
+
+    columns: list[str | None] = Field(
+        description="Of a table, whose columns `u`, `v` and `w` can pick; null without a header."
+    )
+    rows: list[list[str]] = Field(
+        description="The table's first rows. Without `columns`, the first edges as u, v and w."
+    )
+    read_as: ReadAs | None = Field(description="Null if the file would be refused.")
+    refusal: str | None = Field(description="Why it would be.")
 
 
 @dataclass(frozen=True)
@@ -82,10 +113,6 @@ class ParsedFile:
     def is_stream(self) -> bool:
         """Whether the rows are updates, to be applied in order."""
         return self.read_as.format == "updates"
-
-    @classmethod
-    def of(cls, edges: EdgeList, read_as: ReadAs, lines: NDArray[np.int64]) -> "ParsedFile":
-        return cls(edges, read_as, lambda row: int(lines[row]) if 0 <= row < len(lines) else None)
 
 
 def lines_of(numbers: NDArray[np.int64]) -> Callable[[int], int]:

@@ -1,7 +1,7 @@
 """A client for Spanweight. `Client` blocks, and `AsyncClient` has the same methods to await."""
 
 from spanweight_client.client import AsyncClient, AsyncSession, Client, Session
-from spanweight_client.errors import SpanweightError, SplitBatchWarning
+from spanweight_client.errors import ReadWarning, SpanweightError, SplitBatchWarning
 from spanweight_client.results import (
     Applied,
     Audit,
@@ -12,6 +12,7 @@ from spanweight_client.results import (
     Edges,
     Forest,
     Loaded,
+    Preview,
     Reading,
     SessionInfo,
     TimedReading,
@@ -31,6 +32,8 @@ __all__ = [
     "Edges",
     "Forest",
     "Loaded",
+    "Preview",
+    "ReadWarning",
     "Reading",
     "Session",
     "SessionInfo",

@@ -9,8 +9,8 @@ import httpx
 
 from spanweight_client.batches import as_json
 from spanweight_client.errors import SpanweightError, lost, refusal
-from spanweight_client.operations import SessionOperations, session_path
-from spanweight_client.results import SessionInfo, TimedReading
+from spanweight_client.operations import SessionOperations, content, session_path
+from spanweight_client.results import Preview, SessionInfo, TimedReading
 from spanweight_client.steps import Awaiting, Blocking, Request, Steps, call, operation, send
 
 DEFAULT_URL = "http://127.0.0.1:8000"
@@ -83,6 +83,11 @@ class ServerOperations:
     def delete(self, name: str) -> Steps[None]:
         """Delete a session and its graph."""
         yield from send(Request("DELETE", session_path(name)))
+
+    @operation
+    def preview(self, /, file: str | os.PathLike[str] | bytes, **how: Any) -> Steps[Preview]:
+        """A file's first rows, and how `load` would read it."""
+        return Preview.of((yield from call(Request("POST", "preview", how, content(file)))))
 
     @operation
     def healthy(self) -> Steps[bool]:

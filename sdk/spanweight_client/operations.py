@@ -1,13 +1,14 @@
 """Every route of a session, as steps."""
 
 import os
+import warnings
 from collections.abc import Hashable
 from pathlib import Path
 from typing import Any, Literal
 from urllib.parse import quote
 
 from spanweight_client import batches, graphs
-from spanweight_client.errors import SpanweightError
+from spanweight_client.errors import ReadWarning, SpanweightError
 from spanweight_client.labels import Aliases
 from spanweight_client.results import (
     Applied,
@@ -34,6 +35,10 @@ def session_path(name: str) -> str:
     if not name.strip(".") or "/" in name:  # would be another path altogether
         raise ValueError(f"{name!r} cannot be a session's name.")
     return "sessions/" + quote(name, safe="")
+
+
+def content(file: str | os.PathLike[str] | bytes) -> bytes:
+    return file if isinstance(file, bytes) else Path(file).read_bytes()
 
 
 class SessionOperations:
@@ -99,11 +104,11 @@ class SessionOperations:
         edges replace any between the same vertices, and `u=`, `v=` and `w=` name its columns.
         """
         if isinstance(graph, str | os.PathLike | bytes):
-            body = graph if isinstance(graph, bytes) else Path(graph).read_bytes()
-            request = Request(
-                "POST", f"{self._path}/import", how | {"if_version": if_version}, body
-            )
-            return Loaded.of((yield from call(request)))
+            query = how | {"if_version": if_version}
+            reply = yield from call(Request("POST", f"{self._path}/import", query, content(graph)))
+            for warning in reply["read_as"].get("warnings", ()):
+                warnings.warn(warning, ReadWarning, stacklevel=4)
+            return Loaded.of(reply)
         if others := sorted(how.keys() - {"u", "v", "w"}):
             raise TypeError(f"Only a file takes {', '.join(others)}.")
         columns = graphs.columns_of(graph, how.get("u"), how.get("v"), how.get("w"))

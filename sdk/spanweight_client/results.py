@@ -48,6 +48,14 @@ class Loaded(Reading):
 
 
 @dataclass(frozen=True)
+class Preview(Result):
+    columns: list[str | None]
+    rows: list[list[str]]
+    read_as: dict[str, Any] | None
+    refusal: str | None
+
+
+@dataclass(frozen=True)
 class VertexDeleted(Reading):
     edges_deleted: int
 

@@ -1,6 +1,10 @@
+import gzip
+
+import networkx as nx
 import pytest
 
 from tests.api.helpers import accepted, all_edges, everything, put, refused
+from tests.formats.writers import WRITERS
 
 
 @pytest.mark.parametrize(("policy", "weight"), [(None, 52958), ("last", 53593), ("first", 53032)])
@@ -70,6 +74,8 @@ def test_a_file_outside_the_range_is_told_the_range_that_fits(session):
         (["asoiaf-all-edges.csv"], {}, 2828),
         (["USAir97.mtx"], {}, 6.1165),
         (["p107_network.txt"], {}, 2153),
+        (["Sydney_net.tntp"], {"w": "length"}, 6333.219),
+        (["Sydney_net.tntp"], {"skip": 9, "delimiter": "whitespace", "w": 4}, 6333.219),
     ],
 )
 def test_real_graphs(new_session, data, names, params, weight):
@@ -95,3 +101,38 @@ def test_a_stream_is_all_or_nothing(session, update, status, code):
     problem = refused(session.post("/import", content=f"+ 5 6 1\n\n{update}\n"), status, code)
     assert problem["line"] == 3
     assert everything(session) == before
+
+
+def test_a_form_carries_a_file(session):
+    files = {"file": ("roads.csv.gz", gzip.compress(b"a,b,2\r\nb,c,3\r\n"))}
+    problem = refused(session.post("/import", files=files, data={"w": "3"}), 422, "invalid_file")
+    assert "'w'" in problem["detail"]
+    accepted(session.post("/import", files=files))
+    assert all_edges(session) == {("a", "b"): 2, ("b", "c"): 3}
+
+
+def test_strict_refuses_what_would_earn_a_warning(session):
+    body, before = "source,target,time\na,b,4\n", everything(session)
+    reply = session.post("/import", content=body, params={"strict": True})
+    warnings = refused(reply, 422, "ambiguous_file")["warnings"]
+    assert everything(session) == before
+    assert accepted(session.post("/import", content=body))["read_as"]["warnings"] == warnings != []
+
+
+@pytest.mark.parametrize("name", ["nx adjacency", "nx dict of dicts", "scipy npz, csr"])
+def test_an_edge_listed_at_both_ends_is_no_duplicate(session, name):
+    body = WRITERS[name](nx.Graph([(0, 1, {"weight": 2}), (1, 2, {"weight": 3})]))
+    accepted(session.post("/import", content=body, params={"duplicates": "error"}))
+    assert sorted(all_edges(session).values()) == [2, 3]
+
+
+def test_a_preview_shows_the_columns_of_a_file_that_would_be_refused(client):
+    body = "from,to,cost,distance\n" + "a,b,1,2\n" * 9
+    unsettled = accepted(client.post("/preview", content=body))
+    assert unsettled["columns"] == ["from", "to", "cost", "distance"]
+    assert (unsettled["rows"], unsettled["read_as"]) == ([["a", "b", "1", "2"]] * 5, None)
+    assert "w=" in unsettled["refusal"]
+    settled = accepted(client.post("/preview", content=body, params={"w": 4}))
+    assert (settled["read_as"]["w"]["name"], settled["refusal"]) == ("distance", None)
+    fixed = accepted(client.post("/preview", content="p sp 2 1\na 1 2 5\n"))
+    assert (fixed["columns"], fixed["rows"]) == ([], [["1", "2", "5"]])

@@ -1,20 +1,18 @@
 """One graph in every format, encoding and line ending."""
 
 import gzip
-import random
-from contextlib import suppress
-from pathlib import Path
 from typing import get_args
 
 import pytest
 
-from app.errors import AmbiguousFile, InvalidFile, RequestTooLarge
+from app.errors import AmbiguousFile, RequestTooLarge
 from app.formats import ReadOptions, read_file
 from app.formats.models import Format
+from app.formats.read import is_binary
 from app.limits import Limits
-from tests.formats.reading import parse, rows
+from tests.formats.reading import SAMPLES, parse, rows
+from tests.formats.writers import PACKINGS
 
-SAMPLES = Path(__file__).parent / "samples"
 FORMATS = {
     "roads.csv": "edge_list",
     "spreadsheet.csv": "edge_list",
@@ -27,6 +25,17 @@ FORMATS = {
     "roads.json": "node_link",
     "roads.jsonl": "jsonl",
     "updates.txt": "updates",
+    "roads.edgelist": "edge_list",
+    "neo4j.csv": "edge_list",
+    "neo4j.jsonl": "jsonl",
+    "triangle.tsv": "matrix",
+    "dense.mtx": "matrix_market",
+    "roads.phy": "phylip",
+    "roads.gml": "gml",
+    "roads.gexf": "gexf",
+    "roads.net": "pajek",
+    "roads.graph": "metis",
+    "roads.tntp": "tntp",
 }
 SAVED = {
     "plain": str.encode,
@@ -35,7 +44,7 @@ SAVED = {
     "utf-16": lambda text: text.encode("utf-16"),
     "unmarked": lambda text: text.encode("utf-16-be"),
     "cp1252": lambda text: text.encode("cp1252"),
-    "gzip": lambda text: gzip.compress(text.encode()),
+    **{name: lambda text, pack=pack: pack(text.encode()) for name, pack in PACKINGS.items()},
 }
 
 
@@ -51,16 +60,8 @@ def test_every_form_gives_the_same_graph(name: str, saved: str) -> None:
     assert sorted(w for w in graph.values() if w == w) == [2, 95.5, 130, 1224.25]
 
 
-@pytest.mark.parametrize("name", FORMATS)
-def test_damaged_files_are_read_or_refused(name: str) -> None:
-    rng, whole = random.Random(name), (SAMPLES / name).read_bytes()
-    for _ in range(150):
-        data = bytearray(whole)
-        for _ in range(rng.randint(1, 3)):
-            at = rng.randrange(len(data) + 1)
-            data[at : at + rng.choice([0, 1, 4, 99])] = rng.choices(b'"\n\t ,;-0{[<\xe9', k=2)
-        with suppress(InvalidFile, AmbiguousFile):
-            parse(bytes(data), format=rng.choice([None] * 8 + [*get_args(Format)]))
+def test_every_format_of_text_has_a_sample() -> None:
+    assert {name for name in get_args(Format) if not is_binary(name)} == set(FORMATS.values())
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from app.errors import InvalidFile
-from app.formats import json_walk
+from app.formats.decode import json_walk
 
 scalars = st.none() | st.booleans() | st.integers() | st.floats() | st.text(max_size=30)
 documents = st.recursive(

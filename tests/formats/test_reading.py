@@ -10,7 +10,8 @@ import pytest
 from app import two_cores
 from app.edge_list import Label
 from app.errors import SpanweightError
-from app.formats import ReadOptions, read_file, table
+from app.formats import ReadOptions, read_file
+from app.formats.decode import cells
 from tests.formats.reading import parse, rows
 
 ROOT = Path(__file__).parents[2]
@@ -51,10 +52,49 @@ ROOT = Path(__file__).parents[2]
         '<graphml><key id="k" attr.name="cost"><default>2</default></key><graph><edge source="a" '
         'target="b"><data key="k">1.5</data></edge><edge source="b" target="c"/></graph></graphml>',
         "a,b,1.5,,\nb,c,2,,\n",
+        "0,1,2\na,b,1.5\nb,c,2\n",
+        "0,a,b,1.5\n1,b,c,2\n",
+        '"from" "to" "weight"\n"7" "a" "b" 1.5\n"3" "b" "c" 2\n',
+        '"";"from";"to";"weight"\n"1";"a";"b";1,5\n"2";"b";"c";2\n',
+        "# weight source target\n1.5,a,b\n2,b,c\n",
+        "% sym posweighted\na b 1.5 1700000000\nb c 2 1700000001\n",
+        ":START_ID(Town),:END_ID(Town),cost:double\na,b,1.5\nb,c,2\n",
+        'a.name, b.name, r.cost\n"a", "b", 1.5\n"b", "c", 2\n',
+        '[["from", "to", "km"], ["a", "b", 1.5], ["b", "c", 2]]',
+        '[{"data": {"id": "a"}}, {"data": {"source": "a", "target": "b", "weight": 1.5}},'
+        '{"group": "edges", "data": {"source": "b", "target": "c", "weight": 2}}]',
+        '{"graph": {"edges": [{"source": "a", "target": "b", "metadata": {"weight": 1.5}},'
+        '{"source": {"id": "b"}, "target": {"id": "c"}, "metadata": {"weight": 2}}]}}',
+        '{"a": {"b": 1.5}, "b": {"a": 1.5, "c": 2}}',
+        '{"a": [["b", 1.5]], "b": [["c", 2]]}',
+        "*Vertices 3\n1 a\n2 b\n3 c\n*Matrix\n0 1.5 0\n1.5 0 2\n0 2 0\n",
     ],
 )
 def test_twins(text: str) -> None:
     assert rows(text) == [("a", "b", 1.5), ("b", "c", 2.0)]
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("*Vertices 3 1\n*Matrix\n1.5 2\n", [(1, 2, 1.5), (1, 3, 2)]),
+        ("*Vertices 3\n1 a\n2 a\n3 b\n*Arcslist\n1 2 3\n", [(1, 2, 1), (1, 3, 1)]),
+        ("*Vertices 3\n*Edges\n1 2 c Red\n2 3 5\n", [(1, 2, 1), (2, 3, 5)]),
+        ("3 2 11 2\n9 9 2 5\n9 9 1 5 3 6\n9 9 2 6\n", [(1, 2, 5), (2, 3, 6)]),
+        ("% bip unweighted\n1 1\n", [("left:1", "right:1", 1)]),
+        (
+            '<gexf><graph><edge source="a" target="b"/><edge source="b" target="c" weight="5"/>'
+            "</graph></gexf>",
+            [("a", "b", 1), ("b", "c", 5)],
+        ),
+        (
+            'graph [ node [ id 1 label "a" ] node [ id 2 label "a" ] edge [ source 1 target 2 ] ]',
+            [(1, 2, 1)],
+        ),
+    ],
+)
+def test_what_a_format_itself_lays_down(text, expected):
+    assert rows(text) == expected
 
 
 @pytest.mark.parametrize("text", ["1 2\n2 3\n", "from,to\n1,2\n2,3\n", "# From\tTo\n1\t2\n2\t3\n"])
@@ -105,6 +145,7 @@ def test_columns_by_name_or_position() -> None:
         "v": {"position": 1, "name": "p"},
         "w": {"position": 3, "name": "r"},
         "notes": ["Columns not used: 2."],
+        "warnings": [],
     }
 
 
@@ -145,7 +186,7 @@ def test_a_file_read_on_two_cores_is_the_same(row, monkeypatch):
     whole = "".join(row.format(x, x + 1) + "\n" for x in range(301))
     texts = [whole, whole + "1,2,3,4\n", whole + "\x01"]
     expected = [*map(outcome, texts)]
-    for module in (two_cores, table):
+    for module in (two_cores, cells):
         monkeypatch.setattr(module, "WORTH_A_THREAD", 2)
     assert [*map(outcome, texts)] == expected
     assert len(expected[0]) == 301

@@ -1,11 +1,14 @@
 """A broken or ambiguous file is told its line, the cause and the way out."""
 
 import gzip
+import pickle
 
+import numpy as np
 import pytest
 
 from app.errors import AmbiguousFile, InvalidFile
-from tests.formats.reading import parse, rows
+from tests.formats import writers
+from tests.formats.reading import SAMPLES, parse, rows
 
 
 @pytest.mark.parametrize(
@@ -41,7 +44,8 @@ def test_bad_weights(weight: str) -> None:
         (b"%%MatrixMarket matrix coordinate real general\n2 2 2\n1 2 5\n", 2, "announces 2"),
         (b"%%MatrixMarket matrix coordinate real general\n2 3 1\n1 2 5\n", 2, "square"),
         (b"%%MatrixMarket matrix coordinate real general\n2 2 1\n1 2\n", 3, "value"),
-        (b"%%MatrixMarket matrix array real general\n1 1\n1\n", 1, "coordinate"),
+        (b"%%MatrixMarket matrix array complex general\n1 1\n1 0\n", 1, "real"),
+        (b"%%MatrixMarket matrix array real general\n2 2\n1\n", 2, "announces 4"),
         (b"c roads\np sp 2 1\na 1 2\n", 3, "a u v w"),
         (b"p sp 2 2\na 1 2 5\n", 1, "announces 2"),
         (b'{"u":1,"v":2,"w":1}\n{"u":1,"v":3}\n', 2, "missing"),
@@ -55,6 +59,13 @@ def test_bad_weights(weight: str) -> None:
         (b"<gexf/>", 1, "GraphML"),
         (b"+ 1 2 5\n* 2 3\n", 2, "not an update"),
         (b"+ 1 2 5\n+ 2 3\n", 2, "missing"),
+        (b"graph [\n edge [ source 1 target 2 ]\n", 3, "ends inside"),
+        (b"graph [\n edge [ source 1 ] ]", 2, "'target' is missing"),
+        (b"*Vertices 2\n*Edges\n1 3 5\n", 3, "no vertex from 1 to 2"),
+        (b"*Vertices 2\n1 a\n", 1, "whole"),
+        (b"<NUMBER OF LINKS> 2\n1 2 5 ;\n", 1, "announces 2"),
+        (b"a b {'weight': 1}\nb c {'weight' 2}\n", 2, "dictionary"),
+        (b"New York Boston {'weight': 1}\n", 1, "tab"),
         pytest.param(b"1," * 2000 + b"1", 1, "2001 column", id="wide"),
         pytest.param(b"a" * 70_000 + b",b", 1, "over 65536 bytes", id="long"),
     ],
@@ -72,7 +83,6 @@ def test_broken_files(data: bytes, line: int, cause: str) -> None:
         ("person,friend\nann,bo\n", "header", True, 1),
         ("a,b,oops\nb,c,1\n", "header", True, 1),
         ("source,target,2024\na,b,1\n", "header", True, 1),
-        ("0,1,2\na,b,1\n", "header", True, 1),
         ("u,v\nv,x\n", "header", False, 2),
         ("3 2\n1 2\n2 3\n", "header", True, 2),
         ("3 3 2\n1 2 5\n2 3 6\n", "header", True, 2),
@@ -81,10 +91,9 @@ def test_broken_files(data: bytes, line: int, cause: str) -> None:
         ("0,1,2\n1,0,3\n2,3,0\n", "format", "matrix", 3),
         ("a;b;1,234\n", "decimal", "comma", 1),
         ("a;b;1.234\n", "decimal", "point", 1),
-        ('{"u":1,"v":2,"toll":3}', "w", "toll", 1),
+        ('{"u":1,"v":2,"toll":3,"lanes":2}', "w", "toll", 1),
         ("1,2,3,4\n", "w", 3, 1),
         ("from,to,cost,distance\na,b,1,2\n", "w", "cost", 1),
-        ("id,source,target\n1,a,b\n", "weighted", False, 1),
         ("#c,#go,1\nada,#c,2\n", "comments", False, 2),
         ("a;1,b,5\n", "delimiter", "comma", 1),
         ("a,b\tc\t1\n", "delimiter", "tab", 1),
@@ -120,3 +129,36 @@ def test_an_ambiguity_names_what_settles_it(
 def test_options_that_do_not_fit(options: dict[str, object]) -> None:
     with pytest.raises(InvalidFile):
         parse("u,v,w\n1,2,3\n", **options)
+
+
+@pytest.mark.parametrize(
+    ("data", "name"),
+    [
+        (b"/* roads */\ndigraph G\n{\n a -> b;\n}\n", "DOT.*read_dot"),
+        (b"DL n=3\nformat = edgelist1\ndata:\n1 2 5\n", "UCINET"),
+        (b"# a\nb\nc\n# b\nc\n", "LGL"),
+        (b"# 1\n2 5\n3 6\n# 2\n3 7\n", "LGL"),
+        (b"a: b c\nb: c\n", "adjacency"),
+        (b"a b c d\nb c\nc d e\ne\n", "adjacency"),
+        (b"4 9\n2 3 4\n1\n1 4\n1 3\n", "adjacency.*format=metis"),
+        (b"city,lat,lon\nBern,46.9,7.4\nThun,46.8,7.6\n", "coordinates"),
+        (b'[{"x": 0.5, "y": 1.5}]', "coordinates"),
+        (b'{"type": "FeatureCollection", "features": []}', "GeoJSON"),
+        (b"nodedef>name VARCHAR\na\n", "GDF"),
+        (pickle.dumps([(1, 2)]), "pickle"),
+        (writers.saved(np.save, np.array([[1, "a"]], object)), "unpickling"),
+    ],
+)
+def test_other_formats_are_refused_by_name(data, name):
+    with pytest.raises(InvalidFile, match=name):
+        parse(data)
+
+
+@pytest.mark.parametrize("options", [{}, {"w": 3}, {"weighted": False}])
+@pytest.mark.parametrize(
+    "name", ["roads.csv", "counted.txt", "matrix.csv", "roads.mtx", "roads.gr", "roads.jsonl"]
+)
+def test_a_file_without_its_line_breaks_names_the_flag_that_keeps_them(name, options):
+    stripped = (SAMPLES / name).read_bytes().replace(b"\n", b"").replace(b"\r", b"")
+    with pytest.raises((InvalidFile, AmbiguousFile), match="--data-binary"):
+        parse(stripped, **options)

@@ -1,0 +1,202 @@
+"""Chooses the columns or fields that hold the two ends and the weight, for every format."""
+
+from typing import NamedTuple
+
+from app.formats.columns import names
+from app.formats.columns.names import Role
+from app.formats.columns.table import Table
+from app.formats.models import ReadOptions
+from app.formats.refusals import ambiguous, invalid, shown
+
+ROLES: tuple[Role, ...] = ("u", "v", "w")
+
+Chosen = dict[Role, int]
+
+
+class Choice(NamedTuple):
+    """Distinct 0-based positions. Without `w`, every weight is 1."""
+
+    u: int
+    v: int
+    w: int | None
+
+
+def is_name(pick: str | int | None) -> bool:
+    return isinstance(pick, str) and not (pick.isascii() and pick.isdigit() and len(pick) < 10)
+
+
+def choose(table: Table, options: ReadOptions) -> Choice:
+    """Go by the options, then by the format, by names, by content, and last by order."""
+    chosen = _picked(table, options)
+    if (options.weighted or "w" in chosen) and len(table.fields) < 3:
+        raise invalid(
+            table.top_line,
+            f"two {table.noun}s leave none for a weight. Leave out w= and weighted=.",
+        )
+    weighted = options.weighted is not False and len(table.fields) > 2
+    roles = ROLES if weighted else ROLES[:2]
+    for role in roles:
+        if role not in chosen and len(found := _known_as(role, table, chosen)) == 1:
+            chosen[role] = found[0]
+    if missing := [role for role in ROLES[:2] if role not in chosen]:
+        _refuse_coordinates(table, chosen)
+        ends = _ends(table, options, chosen, len(missing), weighted and "w" not in chosen)
+        if len(ends) != len(missing):
+            raise _unclear(table, [role for role in roles if role not in chosen])
+        chosen.update(zip(missing, ends, strict=True))
+    w = chosen["w"] if "w" in chosen else _weight(table, chosen, options) if weighted else None
+    return Choice(chosen["u"], chosen["v"], w)
+
+
+def _free(table: Table, chosen: Chosen) -> list[int]:
+    return [i for i in range(len(table.fields)) if i not in chosen.values()]
+
+
+def _known_as(role: Role, table: Table, chosen: Chosen) -> list[int]:
+    free = _free(table, chosen)
+    if table.given.get(role) in free:
+        return [table.given[role]]
+    among = free if table.noun == "field" else range(len(table.fields))
+    found = names.loosely_named_for(role, [table.names[i] for i in among]) if table.names else []
+    return [among[i] for i in found if among[i] not in chosen.values()]
+
+
+def _ends(table: Table, options: ReadOptions, chosen: Chosen, count: int, weigh: bool) -> list[int]:
+    """The columns for the `count` ends that have no name, or none if they are in doubt."""
+    fields, free = table.fields, _free(table, chosen)
+    if _leads_with_row_index(table, options, free, count):
+        free = free[1:]
+        weigh = weigh and len(free) > count
+    ends = free[:count]
+    if not table.names:
+        # With the weight settled, the ends of a headerless list are its first two columns.
+        return ends if len(free) == count + weigh or (ends == [0, 1] and not weigh) else []
+    if len(free) != count + weigh:
+        pair = [free[i] for i in names.twins([table.names[i] for i in free])]
+        worded = [i for i in free if fields[i].is_words]
+        ends = pair or (ends if worded == ends else [])
+        if any(fields[i].has_fractions for i in ends):
+            return []
+    return [] if any(names.named_for("w", [table.names[i]]) for i in ends) else ends
+
+
+def _leads_with_row_index(table: Table, options: ReadOptions, free: list[int], count: int) -> bool:
+    """Whether the first column numbers the rows, as pandas, R and databases have it."""
+    if free[:1] != [0] or len(free) <= count:
+        return False
+    index, ends = table.fields[0], [table.fields[i] for i in free[1 : count + 1]]
+    worded = count == 2 and all(end.is_words for end in ends) and bool(index.values)
+    if index.name is None:
+        untold = options.w is None and options.weighted is None
+        return untold and worded and index.counts_rows and len(table) > 1
+    is_distinct = index.is_distinct and bool(index.values) and not index.has_fractions
+    if names.names_a_row(index.name):
+        has_room = len(table.fields) > 3 and not index.name
+        return has_room or (is_distinct and not any(end.has_fractions for end in ends))
+    is_pair = bool(names.twins([end.name or "" for end in ends]))
+    return names.names_an_id(index.name) and is_distinct and (worded or is_pair)
+
+
+def _weight(table: Table, chosen: Chosen, options: ReadOptions) -> int | None:
+    free = _free(table, chosen)
+    if not table.names:
+        free = [i for i in free if i > chosen["v"]] if len(free) > 1 else free
+        is_index = free == [0] and options.u is None and options.v is None
+        if is_index and not options.weighted:
+            return None
+        if len(free) == 1 and (options.u is options.v is None or len(table.fields) == 3):
+            return free[0]
+        raise _unclear(table, ["w"])
+    if _known_as("w", table, chosen):
+        raise _unclear(table, ["w"])  # several are
+    likely = [i for i in free if not names.unlike_a_weight(table.names[i])]
+    # A lone empty column is missing weights, and one of words is none.
+    found = [i for i in likely if table.fields[i].has_numbers] or [
+        i
+        for i in likely
+        if len(free) == 1
+        and len(table.fields[i].cells) == len(table)
+        and not any(table.fields[i].sample)
+    ]
+    if not found and not options.weighted:
+        return None
+    found = found or [i for i in free if table.fields[i].has_numbers]
+    if len(found) > 1:
+        found = [i for i in found if names.hints_at_a_weight(table.names[i])]
+    if len(found) != 1:
+        raise _unclear(table, ["w"])
+    return found[0]
+
+
+def _unclear(table: Table, roles: list[Role]) -> Exception:
+    width = len(table.fields)
+    if not table.names and len(roles) > 1 and all(field.is_words for field in table.fields[:3]):
+        return ambiguous(
+            table.top_line,
+            f"{table.top} has more words than an edge has ends. A label with a space needs quotes, "
+            "or tabs around it. If each word is a column, pass u=, v= and w= their positions.",
+        )
+    return ambiguous(
+        table.top_line,
+        f"it is unclear which of the {width} {table.noun}s of {table.top} to use. "
+        f"Pass {', '.join(f'{role}=' for role in roles)} with a name or a position from 1"
+        + ("; if none is a weight, pass weighted=false." if "w" in roles else ".")
+        + " For a matrix, pass format=matrix." * (len(roles) == 3 and abs(len(table) - width) < 2),
+    )
+
+
+def _refuse_coordinates(table: Table, chosen: Chosen) -> None:
+    found, is_sure = names.coordinates(table.names)
+    if not found or "u" in chosen or "v" in chosen:
+        return
+    free = _free(table, chosen)
+    others = [table.names[i] for i in free if i not in found]
+    if names.twins(others) or sum(table.fields[i].is_words for i in free) > 1:
+        return  # edges, with a place for each
+    axes, leader = [table.fields[i] for i in found], table.fields[0]
+    is_keyed = 0 not in found and leader.is_distinct and "w" not in chosen
+    if all(axis.values for axis in axes) and (
+        is_sure or is_keyed or all(axis.has_fractions for axis in axes)
+    ):
+        raise invalid(
+            table.top_line,
+            f"{table.top} is a table of coordinates, and has no edges. Send the distances between "
+            "the points: np.save('distances.npy', scipy.spatial.distance.pdist(points)).",
+        )
+
+
+def _picked(table: Table, options: ReadOptions) -> Chosen:
+    line, width = table.top_line, len(table.fields)
+    if options.w is not None and options.weighted is False:
+        raise invalid(line, "w= names a weight and weighted=false denies it. Drop one.")
+    chosen: Chosen = {}
+    for role, pick in zip(ROLES, (options.u, options.v, options.w), strict=True):
+        if pick is None:
+            continue
+        if is_name(pick) or (table.noun == "field" and str(pick) in table.names):
+            position = _find_name(role, str(pick), table)
+        elif not 0 <= (position := int(pick) - 1) < width:
+            raise invalid(line, f"{role}= is outside the {table.noun}s, 1 to {width}.")
+        if position in chosen.values():
+            raise invalid(line, f"{table.title(position)} is picked twice. u=, v=, w= must differ.")
+        chosen[role] = position
+    return chosen
+
+
+def _find_name(role: Role, name: str, table: Table) -> int:
+    line, loose = table.top_line, name.strip().casefold()
+    if not table.names:
+        raise invalid(line, f"{role}={shown(name)} needs a header. Give a position from 1 instead.")
+    found = (
+        [i for i, other in enumerate(table.names) if other == name]
+        or [i for i, other in enumerate(table.names) if other.casefold() == loose]
+        or [i for i, other in enumerate(table.names) if names.bare(other).casefold() == loose]
+    )
+    if len(found) == 1:
+        return found[0]
+    way_out = f"called {shown(name)} in {table.top}. Give {role}= a position from 1."
+    raise (
+        ambiguous(line, f"several {table.noun}s are {way_out}")
+        if found
+        else invalid(line, f"no {table.noun} is {way_out}")
+    )

@@ -1,0 +1,102 @@
+"""Warnings on a table that reads well enough, and may still mean something else."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from app.edge_list import EdgeList
+from app.formats.columns import names
+from app.formats.columns.choose import Choice
+from app.formats.columns.table import Table
+from app.formats.models import ReadOptions
+
+_UNIX = 3e8, 4.2e9  # seconds, from 1979 to 2103
+_TIMES = (
+    *(("Unix times", _UNIX[0] * scale, _UNIX[1] * scale) for scale in (1, 1e3, 1e6, 1e9)),
+    ("dates", 1900_01_01, 2100_12_31),
+    ("years", 1900, 2100),
+)
+
+
+def doubts(table: Table, choice: Choice, edges: EdgeList, options: ReadOptions) -> Iterator[str]:
+    if options.u is None and options.v is None and "u" not in table.given and len(edges):
+        yield from _ends(table, choice)
+    if options.w is None and options.weighted is not False and len(edges):
+        yield from _weight(table, choice, edges, options)
+    if options.no_edge is None and choice.w is not None:
+        yield from _stacked_matrix(edges)
+
+
+def _ends(table: Table, choice: Choice) -> Iterator[str]:
+    if names.names_both_ends(table.names):
+        return
+    settle = "Pass u= and v= to say which hold the vertices."
+    for end in choice[:2]:
+        if end is not None and table.fields[end].has_fractions:
+            yield f"Vertices are read from {table.title(end)}, which holds fractions. {settle}"
+            return
+    first, second, *rest = table.fields
+    if not rest or choice.u != 0 or not first.is_distinct or len(table) < 3:
+        return
+    third = rest[0]
+    # In a path or a tree, a vertex can count the rows too. The next two columns tell.
+    shared = set(second.sample) & set(third.sample)
+    alike = (second.is_words and third.is_words) or (
+        len(table) > 4 and 2 * len(shared) >= len(set(third.sample)) > 2
+    )
+    is_an_index = first.name is not None and names.names_a_row(first.name)
+    is_path = [value + 1 for value in first.values] == second.values
+    alike |= choice.w not in (None, 2)  # the third column is then unused
+    if (first.counts_rows and alike and not is_path) or is_an_index:
+        yield f"Vertices are read from {table.title(0)}, which may only number the rows. {settle}"
+
+
+def _weight(table: Table, choice: Choice, edges: EdgeList, options: ReadOptions) -> Iterator[str]:
+    name = "" if choice.w is None else table.fields[choice.w].name or ""
+    if names.is_called_weight(name):
+        return
+    unused = [
+        index
+        for index, field in enumerate(table.fields[:1000])
+        if index not in choice and field.name and not names.names_an_id(field.name) and field.values
+    ]
+    if choice.w is None:
+        if unused:
+            yield (
+                f"Every weight is 1, though {table.title(unused[0])} holds numbers. Pass "
+                f"w={table.pick(unused[0])} to use them, or weighted=false."
+            )
+        return
+    taken = f"Weights are read from {table.title(choice.w)}"
+    settle = f"Pass w={table.pick(choice.w)} if they are weights, or else weighted=false."
+    is_hinted = names.hints_at_a_weight(name)
+    if unused:
+        yield f"{taken}, but {table.title(unused[0])} holds numbers too. Pass w= to choose."
+    elif options.weighted or is_hinted:
+        return
+    elif times := _as_times(edges):
+        yield f"{taken}, whose numbers look like {times}. {settle}"
+    elif name and not name.isdigit() and names.names_both_ends(table.names):
+        yield f"{taken}, the only other one with numbers. {settle}"
+
+
+def _as_times(edges: EdgeList) -> str | None:
+    low, high = edges.w.min(), edges.w.max()
+    for what, earliest, latest in _TIMES:
+        if earliest <= low <= high <= latest and (what == "Unix times" or not (edges.w % 1).any()):
+            return what
+    return None
+
+
+def _stacked_matrix(edges: EdgeList) -> Iterator[str]:
+    """pandas' `stack` and R's `melt` list every cell, those that stand for no edge too."""
+    size = edges.packed.size
+    is_full = len(edges) in (size * size, size * (size - 1), size * (size - 1) // 2)
+    if is_full and size > 2 + (len(edges) < size * size):
+        weights = edges.w[edges.u != edges.v]
+        for mark in (0, -1):
+            if np.any(weights == mark) and not np.any((weights < 0) & (weights != mark)):
+                yield (
+                    f"Every pair of vertices is listed, as from a matrix, and {mark} is read as a "
+                    f"weight. Pass no_edge={mark} if it means no edge, or no_edge=none."
+                )

@@ -1,0 +1,96 @@
+"""From a table to its edges."""
+
+from typing import Any
+
+import numpy as np
+
+from app.formats.arrow import Strings, as_text, pa, texts
+from app.formats.columns.choose import Choice, choose
+from app.formats.columns.doubts import doubts
+from app.formats.columns.labels import build_edges
+from app.formats.columns.matrix import read_if_matrix
+from app.formats.columns.table import Field, Table
+from app.formats.columns.weights import find_decimal, read_weights
+from app.formats.models import Column, ParsedFile
+from app.formats.refusals import counting, shown
+from app.formats.source import PREVIEW_ROWS, Source
+from app.memory import budget
+
+_PREVIEW_COLUMNS = 50
+
+
+def read_table(
+    source: Source,
+    table: Table,
+    format: str,
+    choice: Choice | None = None,
+    has_lines: bool = True,
+    **how: Any,
+) -> ParsedFile:
+    """`how` joins `read_as`."""
+    options, line_of = source.options, table.line_of
+    show_first_rows(source, table)
+    choice = choice or choose(table, options)
+    source.notes[:0] = _notes(table, choice)
+    weights = None
+    if choice.w is not None:
+        cells, semicolons = table.column(choice.w), how.get("delimiter") == "semicolon"
+        decimal = options.decimal or find_decimal(cells, line_of, semicolons)
+        weights = read_weights(cells, line_of, decimal, picked=True)
+        if decimal == "comma":
+            source.notes.append("The comma is read as the decimal mark.")
+    edges = build_edges(source, table.column(choice.u), table.column(choice.v), weights, line_of)
+    source.warnings += doubts(table, choice, edges, options)
+    for role, index in choice._asdict().items():
+        if index is not None:
+            how[role] = Column(position=index + 1, name=table.fields[index].name)
+    return source.parsed(edges, table.numbers if has_lines else None, format, **how)
+
+
+def read_frame(
+    source: Source, names: list[str] | None, columns: list[pa.Array], format: str
+) -> ParsedFile:
+    """Typed columns of one length, with nulls. A column named "" is a data frame's index."""
+    size = len(columns[0]) if columns else 0
+    budget.hold(sum(3 * column.nbytes + 50 * size for column in columns))
+    cells, numbers = [*map(as_text, columns)], np.arange(1, size + 1)
+    with counting("Row"):
+        if size <= len(columns) or source.options.format == "matrix":
+            rows = ([texts(names)] if names else []) + _rows(cells, size)
+            lines = np.arange(not names, size + 1)
+            if matrix := read_if_matrix(source, rows, lines, format, has_lines=False):
+                return matrix
+        fields = [Field.of(names[i] if names else None, text) for i, text in enumerate(cells)]
+        return read_table(source, Table(fields, numbers, 1), format, has_lines=False)
+
+
+def show_first_rows(source: Source, table: Table) -> None:
+    fields = table.fields[:_PREVIEW_COLUMNS]
+    tops = [field.cells[:PREVIEW_ROWS].to_pylist() for field in fields]
+    source.first_rows = (
+        [field.name for field in fields],
+        [
+            ["".join(top[row : row + 1])[:80] for top in tops]
+            for row in range(min(len(table), PREVIEW_ROWS))
+        ],
+    )
+
+
+def _rows(columns: list[Strings], size: int) -> list[Strings]:
+    if not 0 < size <= len(columns) + 1:
+        return []
+    cells = pa.concat_arrays(columns).fill_null("")
+    return [cells.take(np.arange(row, len(cells), size)) for row in range(size)]
+
+
+def _notes(table: Table, choice: Choice) -> list[str]:
+    notes, unused = [], [i for i in range(len(table.fields)) if i not in choice]
+    if choice.w is None:
+        is_pair = table.noun == "column" and not unused
+        reason = "The file has two columns" if is_pair else f"No weight {table.noun} is used"
+        notes.append(f"{reason}, so every weight is 1.")
+    if unused and table.noun == "field" and table.names:
+        notes.append(f"Fields not used: {shown(', '.join(table.names[i] for i in unused))}.")
+    elif unused:
+        notes.append(f"Columns not used: {', '.join(str(i + 1) for i in unused[:1000])}.")
+    return notes

@@ -1,0 +1,117 @@
+"""Turns columns of text into numbered vertices and their labels."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from app.edge_list import EdgeList
+from app.formats.arrow import Strings, buffers, matches, pa
+from app.formats.columns.oddities import as_numbers, remark_on
+from app.formats.refusals import invalid
+from app.formats.source import Source
+from app.memory import budget
+from app.packed_labels import PackedLabels
+from app.two_cores import side_by_side
+
+# The integers that `str(int(text))` gives back unchanged, short enough for int64.
+_CANONICAL = r"^(0|-?[1-9][0-9]{0,15})$"
+# From here on, a JSON client that reads numbers as doubles would change the label.
+_EXACT_LIMIT = 2**53
+_ZERO = ord("0")
+# What numbering the labels takes, and then comparing them, besides their text.
+_BYTES_PER_ROW, _BYTES_PER_HASHED, _BYTES_PER_LABEL = 45, 60, 150
+
+
+def build_edges(
+    source: Source,
+    u: Strings,
+    v: Strings,
+    w: NDArray[np.float64] | None,
+    line_of: Callable[[int], int],
+) -> EdgeList:
+    """One edge per row. Without `w`, every weight is 1."""
+    (at_u, _), (at_v, _) = buffers(u), buffers(v)
+    if (empty := (at_u[1:] == at_u[:-1]) | (at_v[1:] == at_v[:-1])).any():
+        raise invalid(
+            line_of(int(empty.argmax())),
+            "a vertex is empty. Fill it in, or if it is none, pick columns with u= and v=."
+            + " To pass over a title, use skip=." * bool(empty[0]),
+        )
+    weights = np.ones(len(u)) if w is None else w
+    budget.hold(3 * (u.nbytes + v.nbytes) // 2 + _BYTES_PER_ROW * len(u))
+    numbers = side_by_side(lambda: _plain_integers(u), lambda: _plain_integers(v), len(u))
+    if numbers[0] is not None and numbers[1] is not None:
+        labels, codes = _number_integers(pa.concat_arrays(numbers))
+    else:
+        labels, codes = _number_texts(source, _encoded(pa.concat_arrays([u, v])))
+    return EdgeList(labels, codes[: len(u)], codes[len(u) :], weights)
+
+
+def edges_among(
+    source: Source,
+    names: Strings | int,
+    u: NDArray[np.integer[Any]],
+    v: NDArray[np.integer[Any]],
+    w: NDArray[np.float64] | None,
+) -> EdgeList:
+    """For ends that are indexes into `names`, or are numbers themselves that count from it."""
+    budget.hold(2 * _BYTES_PER_ROW * len(u))
+    numbered, codes = _number_integers(pa.array(np.concatenate((u, v), dtype=np.int64)))
+    if isinstance(names, int):
+        labels = PackedLabels.of_numbers(numbered.numbers + names)
+    else:
+        labels, among = _number_texts(source, _encoded(names.take(numbered.numbers)))
+        codes = among[codes]
+    weights = np.ones(len(u)) if w is None or source.options.weighted is False else w
+    return EdgeList(labels, codes[: len(u)], codes[len(u) :], weights)
+
+
+def _number_texts(source: Source, ends: pa.Array) -> tuple[PackedLabels, NDArray[np.int32]]:
+    distinct, codes = ends.dictionary, ends.indices.to_numpy().copy()
+    budget.hold(_BYTES_PER_LABEL * len(distinct) + 6 * distinct.nbytes)
+    if source.options.ids == "numbers":
+        merged = as_numbers(distinct).dictionary_encode()
+        distinct, codes = merged.dictionary, merged.indices.to_numpy()[codes]
+    remark_on(source, distinct)
+    return _to_labels(distinct), codes
+
+
+def _encoded(ends: pa.Array) -> pa.Array:
+    budget.hold(3 * ends.nbytes + _BYTES_PER_HASHED * len(ends))
+    return ends.dictionary_encode()
+
+
+def _plain_integers(ends: Strings) -> pa.Array | None:
+    """The usual ids, if all are: no sign, no leading zero, and safely below the limit."""
+    offsets, octets = buffers(ends)
+    text, sizes = octets[offsets[0] : offsets[-1]], np.diff(offsets)
+    if (
+        text.min(initial=_ZERO) < _ZERO
+        or text.max(initial=0) > _ZERO + 9
+        or sizes.max(initial=0) > 15
+    ):
+        return None
+    return None if ((octets[offsets[:-1]] == _ZERO) & (sizes > 1)).any() else ends.cast(pa.int64())
+
+
+def _to_labels(distinct: Strings) -> PackedLabels:
+    as_integer = matches(distinct, _CANONICAL).to_numpy(zero_copy_only=False, writable=True)
+    whole = np.flatnonzero(as_integer)
+    as_integer[whole] = np.abs(distinct.take(whole).cast(pa.int64()).to_numpy()) < _EXACT_LIMIT
+    return PackedLabels.of_texts(*buffers(distinct), as_integer)
+
+
+def _number_integers(ends: pa.Array) -> tuple[PackedLabels, NDArray[np.int32]]:
+    """The distinct labels, and each end's index among them. No end is negative."""
+    values = ends.to_numpy()
+    if len(values) and values.max() < 2 * len(values):
+        # Small ids index an array, which is several times faster than hashing them.
+        present = np.zeros(values.max() + 1, dtype=np.bool_)
+        present[values] = True
+        distinct, codes = np.flatnonzero(present), (present.cumsum(dtype=np.int32) - 1)[values]
+    else:
+        encoded = _encoded(ends)
+        distinct, codes = encoded.dictionary.to_numpy(), encoded.indices.to_numpy().copy()
+    return PackedLabels.of_numbers(distinct), codes

@@ -1,0 +1,182 @@
+"""Walks JSON a value at a time, so that no step holds the GIL for long or makes many objects."""
+
+import json
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+
+from app.errors import RequestTooLarge
+from app.formats.refusals import DATA_BINARY, invalid, shown
+from app.memory import budget
+
+_WINDOW = 2**16  # characters that one value is first looked for in
+_BYTES_PER_CHARACTER = 60  # as Python objects, at worst
+_TOO_LONG = object()
+_SPACE = re.compile(r"[ \t\n\r]*")
+_COMMA = re.compile(r"[ \t\n\r]*,[ \t\n\r]*")
+
+
+def _object(pairs: list[tuple[str, object]]) -> dict[str, object]:
+    record = dict(pairs)
+    if len(record) < len(pairs):
+        raise KeyError(", ".join(key for key, _ in pairs))
+    return record
+
+
+_DECODER = json.JSONDecoder(
+    parse_int=str, parse_float=str, parse_constant=str, object_pairs_hook=_object
+)
+
+
+class Walk:
+    """Numbers stay text. `line` is that of the text's start."""
+
+    def __init__(self, data: bytes, line: int = 1) -> None:
+        text_bytes = len(data) if data.isascii() else 5 * len(data)
+        budget.hold(text_bytes + _BYTES_PER_CHARACTER * min(len(data), _WINDOW))
+        self._text, self._line = data.decode(errors="replace").lstrip("\ufeff"), line
+        self._at = self._window_at = 0
+        self._window = self._text[:_WINDOW]
+
+    def peek(self) -> str:
+        """The next character that is not space, or nothing at the end."""
+        if space := _SPACE.match(self._text, self._at):
+            self._at = space.end()
+        return self._text[self._at : self._at + 1]
+
+    @property
+    def place(self) -> int:
+        return self._at
+
+    def go_to(self, place: int) -> "Walk":
+        self._at = place
+        if not 0 <= place - self._window_at < len(self._window):
+            self._window, self._window_at = self._text[place : place + _WINDOW], place
+        return self
+
+    def value(self, grow: bool = True) -> Any:
+        """Needs a `peek` before it. The parser sees only a window, which grows if need be."""
+        while True:
+            start, size = self._at - self._window_at, len(self._window)
+            is_last = self._window_at + size == len(self._text)
+            try:
+                value, end = _DECODER.raw_decode(self._window, start)
+                if is_last or end < size - 2:  # or it could be the start of a longer number
+                    self._at = self._window_at + end
+                    return value
+            except json.JSONDecodeError as error:
+                cut_short = error.pos > size - 12 or error.msg.startswith("Unterminated")
+                if is_last or not cut_short:
+                    raise self._broken(error.msg, self._window_at + error.pos) from None
+            except KeyError as error:
+                raise self._repeated(error.args[0]) from None
+            except RecursionError:
+                raise invalid(self._line, "the JSON is nested too deeply. Flatten it.") from None
+            if not (grow or start):
+                return _TOO_LONG
+            size = _WINDOW if start else 2 * size
+            budget.hold(_BYTES_PER_CHARACTER * min(size, len(self._text) - self._at))
+            self._window, self._window_at = self._text[self._at : self._at + size], self._at
+
+    def items(self) -> Iterator[Any]:
+        """The values of the list that starts here."""
+        for _ in self.entries():
+            yield self.value()
+
+    def members(self) -> Iterator[str]:
+        """The keys of the object that starts here. Read each one's value before the next."""
+        seen: dict[str, None] = {}
+        for _ in self.entries("}"):
+            if self.peek() != '"':
+                raise self._broken("Expecting property name enclosed in double quotes")
+            if (key := self.value()) in seen:
+                raise self._repeated(key)
+            seen[key] = None
+            if len(seen) % 2**12 == 0:
+                budget.hold(200 * len(seen))  # the table doubles
+            self._expect(":")
+            yield key
+
+    def places(self) -> dict[str, int]:
+        """Where each value of the object that starts here does."""
+        places = {}
+        for key in self.members():
+            places[key] = self._at
+            self.skip()
+        return places
+
+    def skip(self) -> None:
+        opener = self.peek()
+        if self.value(grow=opener not in "[{") is _TOO_LONG:
+            for _ in self.members() if opener == "{" else self.entries():
+                self.skip()
+
+    def end(self) -> None:
+        if following := self.peek():
+            if following in "[{" and "\n" not in self._text and "\r" not in self._text:
+                raise invalid(self._line, f"several JSON values share one line. {DATA_BINARY}")
+            raise self._broken("Extra data")
+
+    def entries(self, closer: str = "]") -> Iterator[None]:
+        """Stops at each value of the list that starts here. Read each before the next."""
+        self._at += 1
+        if self.peek() != closer:
+            yield
+            while comma := _COMMA.match(self._text, self._at):
+                self._at = comma.end()
+                yield
+        if self.peek() != closer:
+            raise self._broken("Expecting ',' delimiter")
+        self._at += 1
+
+    def _expect(self, sign: str) -> None:
+        if self.peek() != sign:
+            raise self._broken(f"Expecting {sign!r} delimiter")
+        self._at += 1
+        self.peek()
+
+    def _broken(self, cause: str, at: int | None = None) -> Exception:
+        where = json.JSONDecodeError(cause, self._text, self._at if at is None else at)
+        line = self._line + where.lineno - 1
+        return invalid(line, f"the JSON is broken at column {where.colno}: {cause}.")
+
+    def _repeated(self, keys: str) -> Exception:
+        cause = f"an object here or below repeats a key among {shown(keys)}. Keep one."
+        return invalid(self._line, cause)
+
+
+def load(data: bytes, line: int) -> Any:
+    if len(data) < _WINDOW:
+        with suppress(ValueError, KeyError, RecursionError):  # the walk will name the fault
+            return _DECODER.decode(data.decode())
+    walk = Walk(data, line)
+    walk.peek()
+    value = walk.value()
+    walk.end()
+    return value
+
+
+def check_depth(data: bytes, most: int) -> None:
+    """Counted before parsing, since the parser recurses."""
+    budget.hold(2 * len(data) + 12 * min(len(data), 16 * _WINDOW))
+    octets = np.frombuffer(data.replace(b"\\\\", b"").replace(b'\\"', b""), np.uint8)
+    steps = np.zeros(256, np.int8)
+    steps[list(b"[{")], steps[list(b"]}")] = 1, -1
+    structural = steps != 0
+    structural[ord('"')] = True
+    depth, in_string = 0, False
+    for start in range(0, len(octets), 16 * _WINDOW):
+        piece = octets[start : start + 16 * _WINDOW]
+        marks = piece[structural[piece]]
+        inside = np.logical_xor.accumulate(marks == ord('"')) ^ in_string
+        depths = depth + (steps[marks] * ~inside).cumsum(dtype=np.int32)
+        if depths.max(initial=0) > most:
+            raise RequestTooLarge(
+                f"The JSON is nested more than {most} deep. Flatten it, or raise max_json_depth.",
+                limit="max_json_depth",
+            )
+        if len(marks):
+            depth, in_string = int(depths[-1]), bool(inside[-1])

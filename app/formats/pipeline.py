@@ -1,0 +1,75 @@
+"""Runs the steps, and makes the checks that hold for every format."""
+
+import re
+
+from app.errors import AmbiguousFile, InvalidFile
+from app.formats.models import ParsedFile, Preview, ReadOptions
+from app.formats.read import reader
+from app.formats.recognise import recognise
+from app.formats.refusals import DATA_BINARY, invalid
+from app.formats.source import PREVIEW_ROWS, Source
+from app.formats.unpack import unpack
+from app.limits import Limits
+
+# What three rows of three cells come to when they run together.
+_RUN_TOGETHER = 7
+
+
+def opened(data: bytes, options: ReadOptions, limits: Limits) -> Source:
+    data, notes = unpack(data, options.member, limits)
+    source = Source(data, options, limits)
+    source.outer_notes += notes
+    return source
+
+
+def read(source: Source) -> ParsedFile:
+    try:
+        parsed = recognise(source)(source)
+    except (InvalidFile, AmbiguousFile) as error:
+        if not (cells := _cells_of_only_line(source)):
+            raise
+        if cells >= _RUN_TOGETHER:
+            raise _stripped(cells) from None
+        raise type(error)(f"{error.detail} {DATA_BINARY}", **error.fields) from None
+    if (cells := _cells_of_only_line(source)) and _ran_together(source, parsed, cells):
+        raise _stripped(cells)
+    if source.options.sheet is not None and not reader("xlsx").fits(source):
+        raise InvalidFile("The file is no workbook. Leave out sheet=.")
+    if source.options.strict and (warnings := parsed.read_as.warnings):
+        raise AmbiguousFile(f"With strict=true: {' '.join(warnings)}", warnings=warnings)
+    return parsed
+
+
+def preview(source: Source) -> Preview:
+    try:
+        parsed = read(source)
+    except (InvalidFile, AmbiguousFile) as error:
+        columns, rows = source.first_rows or ([], [])
+        return Preview(columns=columns, rows=rows, read_as=None, refusal=error.detail)
+    edges = parsed.edges
+    first_edges = [
+        [*(str(end)[:80] for end in edges.ends(row)), f"{edges.w[row]:.15g}".replace("nan", "")]
+        for row in range(min(len(edges), PREVIEW_ROWS))
+    ]
+    columns, rows = source.first_rows or ([], first_edges)
+    return Preview(columns=columns, rows=rows, read_as=parsed.read_as, refusal=None)
+
+
+def _cells_of_only_line(source: Source) -> int:
+    """0 unless the file was read as lines, and has no line break."""
+    if not source.is_lines or b"\n" in source.text or b"\r" in source.text:
+        return 0
+    signs = max(map(source.text.count, (b",", b";", b"|", b"\t")))
+    return (signs or len(source.text[: 2**16].split()) - 1) + 1
+
+
+def _ran_together(source: Source, parsed: ParsedFile, cells: int) -> bool:
+    """A lone header has no numbers, and a lone edge has few cells."""
+    if len(parsed.edges):
+        return cells >= _RUN_TOGETHER and source.options.header is None
+    has_number = re.search(rb"[,;|\s]-?[0-9.]+([,;|\s]|$)", source.text) is not None
+    return parsed.read_as.format == "edge_list" and cells > 3 and has_number
+
+
+def _stripped(cells: int) -> InvalidFile:
+    return invalid(1, f"the file is a single line of {cells} columns. {DATA_BINARY}")

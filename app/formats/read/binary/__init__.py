@@ -1,0 +1,1 @@
+"""Formats that are no text, and are told by their first bytes."""

@@ -1,0 +1,33 @@
+"""Tries rows of delimited text as a matrix. Their number and lengths rule most files out."""
+
+from app.formats.arrow import matches
+from app.formats.columns.matrix import MOST_COLUMNS, may_hold_matrix, read_if_matrix, too_wide
+from app.formats.decode.cells import split_rows, widths
+from app.formats.decode.lines import Lines
+from app.formats.models import Delimiter, ParsedFile
+from app.formats.source import Source
+
+_SIGNS: dict[Delimiter, str] = {"semicolon": ";", "pipe": "[|]", "tab": "\t", "comma": ","}
+
+
+def read_if_triangle(source: Source, rows: Lines) -> ParsedFile | None:
+    """Its shortest row has no delimiter, and would pass for a title or a count."""
+    if not (2 < len(rows) <= MOST_COLUMNS + 1 and may_hold_matrix(source)):
+        return None
+    middle = rows.text[len(rows) // 2 :][:1]
+    found = (name for name, sign in _SIGNS.items() if matches(middle, sign).true_count)
+    delimiter = source.options.delimiter or next(found, "whitespace")
+    before, last = widths(rows.text[-2:], delimiter).to_pylist()
+    return read_if_square(source, rows, delimiter) if abs(last - before) == 1 else None
+
+
+def read_if_square(source: Source, rows: Lines, delimiter: Delimiter) -> ParsedFile | None:
+    if not may_hold_matrix(source):
+        return None
+    width = max(widths(part, delimiter)[-1].as_py() for part in (rows.text[:2], rows.text[-1:]))
+    if abs(width - len(rows)) > 2:
+        return None
+    if len(rows) > MOST_COLUMNS + 1:
+        raise too_wide(rows.at(0)[0])
+    cells = split_rows(rows, delimiter)
+    return read_if_matrix(source, cells, rows.numbers, "matrix", delimiter=delimiter)

@@ -1,0 +1,127 @@
+"""Pajek: `*Vertices`, and then sections of edges, neighbour lists or a matrix."""
+
+import re
+from collections.abc import Iterator
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+
+from app.formats.arrow import Strings, first, matches, pc, starts
+from app.formats.columns.labels import edges_among
+from app.formats.columns.matrix import read_cells
+from app.formats.decode.lines import Lines
+from app.formats.models import ParsedFile
+from app.formats.read.lines import counted
+from app.formats.refusals import invalid, shown
+from app.formats.source import Source
+
+# The two ends, the weights if any are given, and the lines.
+Part = tuple[NDArray[np.int64], NDArray[np.int64], NDArray[np.float64] | None, NDArray[np.int64]]
+
+_MOST_SECTIONS = 1000
+_VERTICES = re.compile(r"(?i)\*vertices\s+([0-9]{1,18})(?:\s+([0-9]{1,18}))?\s*")
+_LABEL = r'^\t*(?P<number>\S+)(?:\s+(?:"(?P<quoted>[^"]*)"|(?P<bare>\S+)))?'
+# Options such as `c Blue` may follow the ends with no weight between.
+_EDGE = r'^\t*(?P<u>\S+)\s+(?P<v>\S+)(?:\s+"?(?P<w>(?:[-+.0-9]|(?i:nan\b|inf))[^\s"]*))?'
+
+
+def fits(source: Source) -> bool:
+    return re.match(r"(?i)(?:%.*\n)*+\*(network\b|vertices\s+[0-9])", source.head) is not None
+
+
+def read(source: Source) -> ParsedFile:
+    counted.refuse_picks(source, "pajek")
+    sections = _sections(source.lines.uncommented("%"))
+    line, title, rows = next(sections, (1, "", source.lines))
+    if not (sizes := _VERTICES.fullmatch(title)):
+        raise invalid(line, "a Pajek file starts with `*Vertices` and their number.")
+    count, parts, listed = int(sizes[1]), [], rows
+    for line, title, rows in sections:
+        kind = title.split(None, 1)[0].lower()
+        if kind in ("*edges", "*arcs"):
+            parts.append(_edges(source, rows, count))
+        elif kind in ("*edgeslist", "*arcslist"):
+            parts.append(_lists(rows, count))
+        elif kind == "*matrix":
+            parts.append(_matrix(source, line, rows, count, int(sizes[2] or 0)))
+        elif kind in ("*partition", "*vector", "*cluster", "*permutation", "*hierarchy"):
+            break  # of a project file, and about the vertices only
+        else:
+            raise invalid(line, f"{shown(title)} is not a section of edges. Send one network.")
+    if not parts:
+        raise invalid(line, "no `*Edges`, `*Arcs` or `*Matrix` follows. Is the file whole?")
+    u, v, lines = (np.concatenate([part[i] for part in parts]) for i in (0, 1, 3))
+    weights = None
+    if source.options.weighted is not False and any(part[2] is not None for part in parts):
+        weights = np.concatenate([np.ones(len(u)) if w is None else w for u, _, w, _ in parts])
+    else:
+        counted.weights_of(source, None, lines)
+    edges = edges_among(source, _names(source, listed, count), u, v, weights)
+    return source.parsed(edges, lines, "pajek")
+
+
+def _sections(lines: Lines) -> Iterator[tuple[int, str, Lines]]:
+    titles = np.flatnonzero(starts(lines.text, "\t*", r"^\t*\*").to_numpy(zero_copy_only=False))
+    if len(titles) > _MOST_SECTIONS:
+        raise invalid(lines.at(0)[0], f"the file has over {_MOST_SECTIONS} sections. Join some.")
+    for start, stop in pairwise([*titles.tolist(), len(lines)]):
+        line, title = lines.at(start)
+        if start or not title.strip().lower().startswith("*network"):
+            yield line, title.strip(), lines[start + 1 : stop]
+
+
+def _names(source: Source, rows: Lines, count: int) -> Strings | int:
+    """The labels, if every vertex has one of its own."""
+    if not len(rows):
+        return 1
+    numbers, quoted, bare = pc.extract_regex(rows.text, _LABEL).flatten()
+    order = counted.vertices(numbers.fill_null(""), rows.numbers, count)
+    labels = pc.if_else(pc.equal(quoted, ""), bare, quoted)
+    is_whole = len(rows) == count == len(np.unique(order)) == len(labels.unique())
+    if is_whole and not matches(labels, "^$").true_count:
+        return labels.take(np.argsort(order))
+    source.notes.append("Some labels are missing or shared, so vertices keep their numbers.")
+    return 1
+
+
+def _edges(source: Source, rows: Lines, count: int) -> Part:
+    found = pc.extract_regex(pc.replace_substring_regex(rows.text, r"^\d+:\s*", ""), _EDGE)
+    if (row := first(found.is_null())) is not None:
+        raise invalid(rows.at(row)[0], f"{shown(rows.at(row)[1])} is not an edge, `u v w`.")
+    u, v, w = found.flatten()
+    bare, weights = pc.equal(w, ""), None
+    if bare.false_count and source.options.weighted is not False:
+        weights = counted.weights_of(source, pc.if_else(bare, "1", w), rows.numbers)
+        if bare.true_count:
+            source.notes.append("An edge without a weight weighs 1, as in Pajek.")
+    ends = [counted.vertices(end, rows.numbers, count) for end in (u, v)]
+    return ends[0], ends[1], weights, rows.numbers
+
+
+def _lists(rows: Lines, count: int) -> Part:
+    words, starts = counted.words_of(rows)
+    lengths = np.diff(starts)
+    lines = np.repeat(rows.numbers, lengths)
+    numbers, later = counted.vertices(words, lines, count), np.ones(len(words), np.bool_)
+    later[starts[:-1]] = False
+    return np.repeat(numbers[starts[:-1]], lengths - 1), numbers[later], None, lines[later]
+
+
+def _matrix(source: Source, line: int, rows: Lines, count: int, left: int) -> Part:
+    """A two-mode network has a row for each of the `left` vertices, and columns for the rest."""
+    cells, starts = counted.words_of(rows)
+    width = count - left
+    counted.check_count(line, (left or count) * width, len(cells), "entries")
+
+    def line_of(cell: int) -> int:
+        return int(rows.numbers[starts.searchsorted(cell, "right") - 1])
+
+    weights = read_cells(source, cells, line_of).reshape(left or count, max(width, 0))
+    present = ~np.isnan(weights)
+    if (no_edge := source.options.no_edge) != "none":
+        present &= weights != (no_edge or 0)
+    if not left:
+        present &= ~np.tril(weights == weights.T)
+    u, v = np.nonzero(present)
+    return u, v + left, weights[u, v], rows.numbers[starts.searchsorted(u * width, "right") - 1]

@@ -1,0 +1,76 @@
+"""GEXF's edges, with their weight and attribute values as fields. A vertex is its id."""
+
+from app.formats.columns.records import Record, Records
+from app.formats.decode.xml_walk import XmlWalk, root_of
+from app.formats.models import ParsedFile
+from app.formats.read.nested.graphml import ENDS, add_default
+from app.formats.refusals import invalid
+from app.formats.source import Source
+
+
+def fits(source: Source) -> bool:
+    return root_of(source.text) == "gexf"
+
+
+def read(source: Source) -> ParsedFile:
+    walk = _Walk(records := Records(source))
+    walk.run(source.text)
+    if not walk.has_graph:
+        raise invalid(1, "this GEXF has no <graph>. Save it again, or as GraphML.")
+    table = records.table(ENDS)
+    if not walk.weighed:  # then the attributes may hold the weight
+        table.fields = [field for field in table.fields if field.name != "weight"]
+    elif walk.weighed < len(records):
+        source.notes.append("An edge without a weight weighs 1, as GEXF has it.")
+    return records.read("gexf", table)
+
+
+class _Walk(XmlWalk):
+    root = "gexf"
+
+    def __init__(self, records: Records) -> None:
+        super().__init__()
+        self.has_graph, self.weighed = False, 0
+        self._records = records
+        self._titles: dict[str, str] = {}  # by an edge attribute's id
+        self._defaults: Record = {}
+        self._for_edges = False
+        self._title = ""
+        self._edge: Record = {}
+        self._edge_line = 0
+
+    def start(self, tag: str, parent: str | None, attributes: dict[str, str]) -> None:
+        if tag == "edge":
+            if "edge" in self.open[:-1]:
+                raise invalid(self.line, "an edge stands inside another. Close the first.")
+            self._edge, self._edge_line = {end: attributes.get(end) for end in ENDS}, self.line
+            self._edge |= {key: attributes[key] for key in ("weight", "label") if key in attributes}
+        elif tag == "attvalue" and self.open[-3:-2] == ["edge"]:
+            self._add_value(attributes)
+        elif tag == "attributes":
+            self._for_edges = attributes.get("class") == "edge"
+        elif tag == "attribute" and self._for_edges:
+            key = attributes.get("id", "")
+            self._title = self._titles[key] = _plain(attributes.get("title", key))
+        self.has_graph |= tag == "graph"
+
+    def end(self, tag: str, parent: str | None, text: str) -> None:
+        if tag == "edge":
+            edge = self._defaults | self._edge
+            self.weighed += "weight" in edge
+            # Gephi leaves out a weight of 1.
+            self._records.add(dict.fromkeys(ENDS) | {"weight": "1"} | edge, self._edge_line)
+        elif (parent, tag) == ("attribute", "default") and self._for_edges:
+            add_default(self._defaults, self._title, text, self.line)
+
+    def _add_value(self, attributes: dict[str, str]) -> None:
+        key = attributes.get("for", attributes.get("id", ""))
+        title, value = self._titles.get(key) or _plain(key), attributes.get("value")
+        if title not in ENDS and self._edge.setdefault(title, value) != value:
+            if title == "weight":
+                raise invalid(self.line, "an edge has two weights. Export one point in time.")
+            self._edge[title] = [value]  # no one number, so it cannot be picked
+
+
+def _plain(title: str) -> str:
+    return "weight" if title == "Weight" else title

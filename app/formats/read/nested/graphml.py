@@ -1,0 +1,76 @@
+"""GraphML's edges, with their keys as fields."""
+
+import re
+
+from app.formats.columns.records import Record, Records
+from app.formats.decode.xml_walk import XmlWalk
+from app.formats.models import ParsedFile
+from app.formats.refusals import invalid
+from app.formats.source import Source
+
+# Defaults are copied into every edge, so their number bounds the memory that an edge takes.
+MOST_DEFAULTS = 64
+ENDS = "source", "target"
+
+
+def fits(source: Source) -> bool:
+    """Any XML, so that another kind is refused as such."""
+    return (
+        re.match(rb"\s*<(\?xml|!|(\w+:)?graphml|(graph|osm) \w+=)", source.text[:4096]) is not None
+    )
+
+
+def read(source: Source) -> ParsedFile:
+    walk = _Walk(records := Records(source))
+    walk.run(source.text)
+    return records.read("graphml", records.table(ENDS))
+
+
+def add_default(defaults: Record, name: str, text: str, line: int) -> None:
+    defaults[name] = text
+    if len(defaults) > MOST_DEFAULTS:
+        raise invalid(line, "too many edge keys have a default. Drop some.")
+
+
+class _Walk(XmlWalk):
+    root = "graphml"
+
+    def __init__(self, records: Records) -> None:
+        super().__init__()
+        self._records = records
+        self._edges: list[tuple[Record, int]] = []  # with their lines, until the outermost closes
+        self._open_edges = 0
+        self._names: dict[str, str] = {}  # a key's id to its name
+        self._defaults: Record = {}
+        self._key: str | None = None  # the name that the text being read belongs to
+
+    def start(self, tag: str, parent: str | None, attributes: dict[str, str]) -> None:
+        if tag == "hyperedge":
+            raise invalid(self.line, "a hyperedge has no two ends. Replace it with edges.")
+        if tag == "key":
+            key = attributes.get("id", "")
+            self._names[key] = attributes.get("attr.name", key)
+            for_edges = attributes.get("for", "all") in ("edge", "all")
+            self._key = self._names[key] if for_edges else None
+        elif tag == "edge":
+            ends = {end: attributes.get(end) for end in ENDS}
+            if "weight" in attributes:
+                ends["weight"] = attributes["weight"]
+            self._edges.append((self._defaults | ends, self.line))
+            self._open_edges += 1
+        elif tag == "data" and parent == "edge":
+            key = attributes.get("key", "")
+            self._key = self._names.get(key, key)
+
+    def end(self, tag: str, parent: str | None, text: str) -> None:
+        # An attribute called `source` or `target` must not displace the edge's end.
+        if self._key is not None and self._key not in ENDS:
+            if (parent, tag) == ("edge", "data"):
+                self._edges[-1][0][self._key] = text
+            elif (parent, tag) == ("key", "default"):
+                add_default(self._defaults, self._key, text, self.line)
+        self._open_edges -= tag == "edge"
+        if self._edges and not self._open_edges:
+            for edge, line in self._edges:
+                self._records.add(edge, line)
+            self._edges.clear()

@@ -1,0 +1,139 @@
+"""One JSON value as the fields of an edge."""
+
+from collections.abc import Callable, Iterable
+from functools import lru_cache
+from itertools import chain, islice
+from types import NoneType
+
+import numpy as np
+
+from app.formats.arrow import Strings, texts
+from app.formats.columns.matrix import MOST_COLUMNS, may_hold_matrix, read_if_matrix
+from app.formats.columns.names import loosely_named_for, names_both_ends
+from app.formats.columns.records import Record, Records, is_text
+from app.formats.columns.weights import is_number
+from app.formats.models import ParsedFile
+from app.formats.refusals import counting, invalid
+from app.formats.source import Source
+from app.memory import budget
+
+Numbered = Iterable[tuple[int, object]]
+
+ENDS = "source", "target"
+# Where Cytoscape, graphology, Neo4j and the JSON Graph Format keep an edge's own fields.
+_HOLDERS = {"data", "attributes", "properties", "metadata"}
+_OF_CYTOSCAPE = {"data", "group", "position", "classes", "selected", "selectable", "removed"}
+_OF_CYTOSCAPE |= {"locked", "grabbed", "grabbable", "pannable", "scratch", "style"}
+_CONTAINERS = {dict, list}
+
+
+def read_items(
+    source: Source, items: Callable[[], Numbered], format: str, has_lines: bool
+) -> ParsedFile:
+    """A list of edges, or of a matrix's rows. `items` starts it afresh."""
+    if matrix := _as_matrix(source, items(), format, has_lines):
+        return matrix
+    records, rest = Records(source, has_lines), iter(items())
+    first = list(islice(rest, 1))
+    top = (_row(first[0][1]) if first else None) or []
+    names = top if _is_header(source, top) else None
+    odd = None  # its refusal waits, since broken JSON further on would be the likelier cause
+    for number, item in chain([] if names else first, rest):
+        if (edge := item if type(item) is dict else _fields(item, names)) is None:
+            odd = odd or number
+        elif not _is_node(edge):
+            records.add(flattened(edge), number)
+    with counting("Edge", has_lines):
+        if odd:
+            form = '{"source": 1, "target": 2, "weight": 3} or [1, 2, 3]'
+            raise invalid(odd, f"an edge is written {form}.")
+    table = records.table()
+    if len(top) > 3 and not names:
+        table.noun = "column"
+        for field in table.fields:
+            field.name = None
+    return records.read(format, table)
+
+
+def flattened(item: Record) -> Record:
+    """With `data.weight` for a field in `data`, and text for an end that is a list or a node."""
+    if _CONTAINERS.isdisjoint(map(type, item.values())):
+        return item
+    flat: Record = {}
+    for key, value in item.items():
+        if key in _HOLDERS and type(value) is dict:
+            for name, inner in value.items():
+                flat[f"{key}.{name}"] = label(inner) if name in ENDS else inner
+        else:
+            flat[key] = label(value) if type(value) in _CONTAINERS and _is_end(key[:64]) else value
+    return flat
+
+
+def label(end: object) -> object:
+    """A tuple is spelt as Python does, so that it is the same vertex in every format."""
+    if isinstance(end, dict):
+        return end.get("id", end)
+    return _spelt(end) if isinstance(end, list) else end
+
+
+def _spelt(part: object) -> str:
+    if isinstance(part, list):
+        return f"({', '.join(map(_spelt, part))}{',' * (len(part) == 1)})"
+    return part if isinstance(part, str) and is_number(part) else repr(part)
+
+
+@lru_cache(256)
+def _is_end(key: str) -> bool:
+    return bool(loosely_named_for("u", [key]) or loosely_named_for("v", [key]))
+
+
+def _is_node(item: Record) -> bool:
+    """Neo4j and Cytoscape list them among the edges."""
+    if type(data := item.get("data")) is dict and item.keys() <= _OF_CYTOSCAPE:
+        return "id" in data and "source" not in data and "target" not in data
+    return item.get("type") == "node" and "labels" in item and "id" in item
+
+
+def _fields(item: object, names: list[str] | None) -> Record | None:
+    if not isinstance(item, list) or len(item) < 2:
+        return None
+    if names:
+        return dict(zip(names, item, strict=True)) if len(item) == len(names) else None
+    if len(item) in (3, 4) and isinstance(item[-1], dict):  # a multigraph has a key between
+        return {**item[-1], "source": item[0], "target": item[1]}
+    keys = (*ENDS, "weight") if len(item) <= 3 else map(str, range(1, len(item) + 1))
+    return dict(zip(keys, item, strict=False))
+
+
+def _row(item: object) -> list[str] | None:
+    """Its cells, if it is a list of plain ones."""
+    if not isinstance(item, list) or not {str, NoneType}.issuperset(map(type, item)):
+        return None
+    cells = [cell or "" for cell in item]
+    return cells if is_text("".join(cells)) else None
+
+
+def _is_header(source: Source, row: list[str]) -> bool:
+    if len(set(row)) < len(row) or source.options.header is False or any(map(is_number, row)):
+        return False
+    return names_both_ends(row) and (len(row) > 2 or row == [*ENDS])
+
+
+def _as_matrix(source: Source, items: Numbered, format: str, has_lines: bool) -> ParsedFile | None:
+    if not may_hold_matrix(source):
+        return None
+    rows: list[Strings] = []
+    numbers, widest = [], 0
+    for number, item in items:
+        cells = _row(item)
+        widest = max(widest, len(cells or ()))
+        if cells is None or len(rows) > min(widest, MOST_COLUMNS) + 1:
+            rows = []
+            break
+        budget.hold(2**20 + 100 * len(cells))
+        rows.append(texts(cells))
+        numbers.append(number)
+    with counting("Row", has_lines):
+        return read_if_matrix(
+            source, rows, np.array(numbers), "matrix", has_lines, settled_by=f"format={format}"
+        )

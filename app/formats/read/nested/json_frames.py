@@ -1,0 +1,137 @@
+"""The JSON that pandas and R write for a data frame, other than a list of records."""
+
+from collections.abc import Callable, Iterable, Iterator
+from itertools import islice
+from typing import Any
+
+from app.formats.arrow import pa
+from app.formats.columns.edges import read_frame
+from app.formats.columns.matrix import MOST_COLUMNS
+from app.formats.columns.names import named_for, names_both_ends, twins
+from app.formats.columns.records import is_text
+from app.formats.columns.table import is_numbering
+from app.formats.decode.json_walk import Walk
+from app.formats.models import ParsedFile
+from app.formats.read.nested.json_edge import label, read_items
+from app.formats.refusals import ambiguous, invalid, listed, shown
+from app.formats.source import Source
+from app.memory import budget
+
+_LOOK = 50  # keys of a member that say what it is
+_CHUNK = 4096
+
+
+def read(source: Source, walk: Walk, places: dict[str, int]) -> ParsedFile | None:
+    """By pandas' names, the orientations `table`, `split`, `index`, `columns` and `list`."""
+    keys = list(islice(places, MOST_COLUMNS + 1))
+    openers = {walk.go_to(places[key]).peek() for key in keys[:_LOOK]}
+    if "data" in places and walk.go_to(places["data"]).peek() == "[":
+        if "schema" in places:
+            return _read_records(source, lambda: walk.go_to(places["data"]).items())
+        if "columns" in places:
+            return _read_split(source, walk, places)
+    is_named = names_both_ends(keys) or source.has_picks
+    if openers == {"["} and 1 < len(keys) <= MOST_COLUMNS:
+        return _read_lists(source, walk, places, is_named)
+    if openers != {"{"}:
+        return None
+    looks = [_look(walk.go_to(places[key])) for key in keys[:_LOOK]]
+    if not (rows := looks[0]) or any(look != rows for look in looks):
+        return None
+    is_by_row = all(map(str.isdigit, keys)) and not all(map(str.isdigit, rows))
+    if is_by_row and (names_both_ends(rows) or twins(rows) or source.has_picks):
+        return _read_records(source, lambda: (walk.go_to(at).value() for at in places.values()))
+    is_matrix = rows == keys[:_LOOK]
+    is_numbered = is_numbering(keys) and is_numbering(rows)
+    is_indexed = all(map(str.isdigit, rows)) and not any(map(str.isdigit, keys))
+    if len(keys) > MOST_COLUMNS or not (is_named or is_matrix or is_numbered or is_indexed):
+        return None
+    index = list(walk.go_to(places[keys[0]]).places())
+    columns = [_column(_values(walk.go_to(places[key]), index, key)) for key in keys]
+    if index == keys:
+        return _read_columns(source, ["", *keys], [_column(index), *columns])
+    return _read_columns(source, keys, columns)
+
+
+def _read_lists(
+    source: Source, walk: Walk, places: dict[str, int], is_named: bool
+) -> ParsedFile | None:
+    """None for lists of neighbours, which name the keys themselves or differ in length."""
+    keys = list(places)
+    items = (
+        item for key in keys[:_LOOK] for item in islice(walk.go_to(places[key]).items(), _LOOK)
+    )
+    heads = (item[0] if isinstance(item, list) and item else item for item in items)
+    if not is_named and any(isinstance(head, str) and head in places for head in heads):
+        return None
+    columns = [_column(walk.go_to(places[key]).items()) for key in keys]
+    if not is_named and len({*map(len, columns)}) > 1:
+        return None
+    if not (is_named or twins(keys) or named_for("w", keys)):
+        raise ambiguous(
+            1,
+            f"the lists under {listed(keys)} may be columns or neighbours. If they are columns, "
+            "pass u= and v= their names; if not, write the graph as a list of edges.",
+        )
+    return _read_columns(source, keys, columns)
+
+
+def _read_records(source: Source, items: Callable[[], Iterable[object]]) -> ParsedFile:
+    return read_items(source, lambda: enumerate(items(), 1), "node_link", has_lines=False)
+
+
+def _read_split(source: Source, walk: Walk, places: dict[str, int]) -> ParsedFile:
+    def list_under(key: str) -> list[Any]:
+        is_list = key in places and walk.go_to(places[key]).peek() == "["
+        return list(islice(walk.items(), MOST_COLUMNS + 1)) if is_list else []
+
+    names, index = [str(label(name)) for name in list_under("columns")], list_under("index")
+    chunks: list[list[pa.Array]] = [[_column([])] for _ in names]
+    rows = walk.go_to(places["data"]).items()
+    while chunk := list(islice(rows, 1 + 2**18 // (1 + len(names)))):
+        if any(not isinstance(row, list) or len(row) != len(names) for row in chunk):
+            raise invalid(1, f'each row of "data" must be a list of {len(names)} cells.')
+        for parts, cells in zip(chunks, zip(*chunk, strict=True), strict=True):
+            parts.append(_column(cells))
+    columns = [*map(pa.concat_arrays, chunks)]
+    if names and [str(label(name)) for name in index] == names and len(columns[0]) == len(names):
+        return _read_columns(source, ["", *names], [_column(names), *columns])
+    return _read_columns(source, names, columns)
+
+
+def _read_columns(source: Source, names: list[str], columns: list[pa.Array]) -> ParsedFile:
+    if len({*map(len, columns)}) != 1 or not is_text("".join(names)):
+        raise invalid(1, f"the columns {shown(', '.join(names))} must be of one length.")
+    return read_frame(source, names, columns, "node_link")
+
+
+def _look(walk: Walk) -> list[str]:
+    """The first few keys, or none if an object stands under one."""
+    keys = []
+    for key in islice(walk.members(), _LOOK):
+        if walk.peek() == "{":
+            return []
+        walk.skip()
+        keys.append(key)
+    return keys
+
+
+def _values(walk: Walk, index: list[str], name: str) -> Iterator[object]:
+    if walk.peek() == "{":
+        for row, key in enumerate(walk.members()):
+            if index[row : row + 1] != [key]:
+                break
+            yield walk.value()
+        else:
+            return
+    raise invalid(1, f"the column {shown(name)} does not have the rows of the first, in order.")
+
+
+def _column(cells: Iterable[object]) -> pa.Array:
+    """Null for whatever is no text."""
+    rest, chunks, size = map(label, cells), [pa.array([], pa.large_string())], 0
+    while chunk := list(islice(rest, _CHUNK)):
+        plain = [c if isinstance(c, str) and (c.isascii() or is_text(c)) else None for c in chunk]
+        chunks.append(pa.array(plain, pa.large_string()))
+        budget.hold(size := size + chunks[-1].nbytes)
+    return pa.concat_arrays(chunks)

@@ -1,0 +1,75 @@
+"""One JSON document. Finds the edges in it, wherever the usual libraries put them."""
+
+import re
+from collections.abc import Iterator
+
+from app.formats.decode.json_walk import Walk, check_depth
+from app.formats.models import ParsedFile
+from app.formats.read.nested import json_frames, json_neighbours
+from app.formats.read.nested.json_edge import read_items
+from app.formats.refusals import invalid, listed
+from app.formats.source import Source
+
+_START = re.compile(rb'\s*(\{\s*["}]|\[\s*[\[\]{"]|\[[^\[\]\n]*,[^\[\]\n]*\][ \t]*(\r|\n|$))')
+_LISTS = ("edges", "links")
+# Where Cytoscape, the JSON Graph Format and Neo4j keep them.
+_OTHER_LISTS = ("elements", "relationships", "rels")
+_WRAPPERS = ("elements", "graph")
+_NO_EDGES = 'the JSON must be a list of edges, or hold one under "edges" or "links".'
+
+
+def fits(source: Source) -> bool:
+    head = source.text[:4096]
+    return bool(_START.match(head) or re.match(rb"\s*\[[-+0-9.eE, ]{4000}", head))
+
+
+def read(source: Source) -> ParsedFile:
+    check_depth(source.text, source.limits.max_json_depth)
+    walk = Walk(source.text)
+    opener, start = walk.peek(), walk.place
+    if opener != "{":
+        return _read_list(source, walk, start, is_all=True)
+    places = walk.places()
+    walk.end()
+    return _read_object(source, walk, places)
+
+
+def _read_object(source: Source, walk: Walk, places: dict[str, int]) -> ParsedFile:
+    def holding(opener: str, keys: tuple[str, ...]) -> list[str]:
+        found = (key for key in places if key.lower() in keys)
+        return [key for key in found if walk.go_to(places[key]).peek() == opener]
+
+    if len(lists := holding("[", _LISTS) or holding("[", _OTHER_LISTS)) > 1:
+        raise invalid(1, f"the JSON has edges under each of {listed(lists)}. Keep one.")
+    if lists:
+        return _read_list(source, walk, places[lists[0]])
+    if len(holding("[", ("nodes", "adjacency"))) == 2 and {"nodes", "adjacency"} <= places.keys():
+        return json_neighbours.read_lists(source, walk, places["nodes"], places["adjacency"])
+    for key in holding("{", _WRAPPERS):
+        inner = walk.go_to(places[key]).places()
+        if any(name in inner for name in _LISTS):
+            return _read_object(source, walk, inner)
+    if places.get("type") and walk.go_to(places["type"]).value(grow=False) == "FeatureCollection":
+        raise invalid(
+            1,
+            "this file is GeoJSON, which has coordinates and no edges. Make a graph of its lines "
+            "with momepy's `gdf_to_nx`, and save that with nx.write_weighted_edgelist.",
+        )
+    if parsed := json_frames.read(source, walk, places) or json_neighbours.read(
+        source, walk, places
+    ):
+        return parsed
+    raise invalid(1, _NO_EDGES)
+
+
+def _read_list(source: Source, walk: Walk, start: int, is_all: bool = False) -> ParsedFile:
+    if walk.go_to(start).peek() != "[":
+        walk.skip()
+        raise invalid(1, _NO_EDGES)
+
+    def items() -> Iterator[tuple[int, object]]:
+        yield from enumerate(walk.go_to(start).items(), 1)
+        if is_all:
+            walk.end()
+
+    return read_items(source, items, "node_link", has_lines=False)

@@ -1,0 +1,91 @@
+"""One file on its way through the steps, and what has been said about it so far."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from app.edge_list import EdgeList
+from app.formats.arrow import pc
+from app.formats.decode.encodings import decode
+from app.formats.decode.lines import Lines, read_lines
+from app.formats.models import ParsedFile, ReadAs, ReadOptions
+from app.lazy import lazy
+from app.limits import Limits
+
+T = TypeVar("T")
+
+HEAD_LINES, HEAD_CHARACTERS = 200, 2000
+PREVIEW_ROWS = 5
+
+
+class Source:
+    """`data` is unpacked. It is decoded only as far as a reader asks."""
+
+    def __init__(self, data: bytes, options: ReadOptions, limits: Limits) -> None:
+        self.data, self.options, self.limits = data, options, limits
+        self.notes: list[str] = []
+        self.outer_notes: list[str] = []  # on the packing and the encoding
+        self.warnings: list[str] = []
+        self.first_rows: tuple[list[str | None], list[list[str]]] | None = None  # of a table
+        self._found: dict[object, Any] = {}
+
+    @lazy
+    def text(self) -> bytes:
+        """Valid UTF-8."""
+        text, notes = decode(self.data, self.options.encoding)
+        self.outer_notes += notes
+        return text
+
+    @lazy
+    def lines(self) -> Lines:
+        return read_lines(self.text, self.options.skip or 0)
+
+    @lazy
+    def head(self) -> str:
+        """The starts of the first lines that are not blank, each ending in LF."""
+        starts = pc.utf8_slice_codeunits(self.lines.text[:HEAD_LINES], 0, HEAD_CHARACTERS)
+        return "".join(f"{line.strip()}\n" for line in starts.to_pylist())
+
+    @property
+    def is_lines(self) -> bool:
+        """Whether a reader has gone by the line breaks."""
+        return "lines" in vars(self)
+
+    @property
+    def has_picks(self) -> bool:
+        options = self.options
+        return (options.u, options.v, options.w, options.header) != (None, None, None, None)
+
+    def once(self, find: Callable[["Source"], T]) -> T:
+        """For a format whose test is most of its reading."""
+        if find not in self._found:
+            self._found[find] = find(self)
+        found: T = self._found[find]
+        return found
+
+    def warn(self, warning: str) -> None:
+        self.warnings.append(warning)
+
+    def parsed(
+        self, edges: EdgeList, lines: NDArray[np.int64] | None, format: str, **how: Any
+    ) -> ParsedFile:
+        """A reader's last step. `lines` has each edge's line, if the format has lines."""
+        no_edge = self.options.no_edge
+        is_weighed = self.options.weighted is not False and format != "updates"
+        if isinstance(no_edge, float) and is_weighed and not (kept := edges.w != no_edge).all():
+            self.notes.append(f"Rows left out as no edge: {len(kept) - kept.sum()}.")
+            edges = EdgeList(edges.packed, edges.u[kept], edges.v[kept], edges.w[kept])
+            lines = None if lines is None else lines[kept]
+        read_as = ReadAs(
+            format=format,
+            notes=list(dict.fromkeys(self.notes + self.outer_notes)),
+            warnings=list(dict.fromkeys(self.warnings)),
+            **how,
+        )
+        return ParsedFile(
+            edges,
+            read_as,
+            lambda row: int(lines[row]) if lines is not None and 0 <= row < len(lines) else None,
+        )

@@ -1,0 +1,117 @@
+"""How each reader's time and memory grow with its input, in process."""
+
+import multiprocessing
+import os
+import time
+from collections.abc import Callable
+from functools import cache
+from typing import Any
+
+import networkx as nx
+import numpy as np
+from scipy.io import mmwrite
+
+from app import heap
+from app.formats import ReadOptions, read_file
+from benchmarks import report
+from benchmarks.files import resident_sizes
+from tests.formats.writers import PACKINGS, WRITERS, csv, saved
+
+REPEATS = 3
+Writer = Callable[[int], bytes]  # from the number of edges
+
+
+@cache
+def _graph(edges: int) -> Any:
+    graph = nx.gnm_random_graph(edges // 4, edges, seed=1)
+    weights = np.random.default_rng(1).integers(8, 8000, edges) / 8
+    nx.set_edge_attributes(graph, dict(zip(graph.edges, weights.tolist(), strict=True)), "weight")
+    return graph
+
+
+def _distances(edges: int) -> Any:
+    """With ten cells for each edge that the lists have."""
+    size = round((10 * edges) ** 0.5)
+    lower = np.tril(np.random.default_rng(1).integers(8, 8000, (size, size)) / 8, -1)
+    return lower + lower.T
+
+
+def _metis(edges: int) -> bytes:
+    graph = _graph(edges)
+    lists = (" ".join(f"{v + 1} {e['weight']}" for v, e in graph[u].items()) for u in graph)
+    return "\n".join([f"{len(graph)} {edges} 1", *lists, ""]).encode()
+
+
+def _tntp(edges: int) -> bytes:
+    rows = (f"\t{u}\t{v}\t{w}\t;" for u, v, w in _graph(edges).edges(data="weight"))
+    return "\n".join([f"<NUMBER OF LINKS> {edges}", "~ from to length ;", *rows, ""]).encode()
+
+
+def _phylip(edges: int) -> bytes:
+    rows = [f"s{i} " + " ".join(map(str, row)) for i, row in enumerate(_distances(edges).tolist())]
+    return "\n".join([str(len(rows)), *rows, ""]).encode()
+
+
+def _by(name: str) -> Writer:
+    return lambda edges: bytes(WRITERS[name](_graph(edges)))
+
+
+def _packed(name: str) -> Writer:
+    return lambda edges: bytes(PACKINGS[name](csv(_graph(edges))))
+
+
+FILES: dict[str, Writer] = {
+    "CSV": _by("pandas csv, no index"),
+    **{f"CSV in {name}": _packed(name) for name in ("zip", "tar", "bz2", "xz", "zstd")},
+    "NetworkX edge list": _by("nx edgelist"),
+    "GML": _by("nx gml"),
+    "GEXF": _by("nx gexf"),
+    "Pajek": _by("nx pajek"),
+    "METIS": _metis,
+    "TNTP": _tntp,
+    "JSON, Cytoscape": _by("nx cytoscape"),
+    "JSON, adjacency": _by("nx adjacency"),
+    "JSON, dictionaries": _by("nx dict of dicts"),
+    "JSON, pandas columns": _by("pandas json, columns"),
+    "Parquet": _by("pandas parquet"),
+    "Arrow": _by("pandas feather"),
+    "xlsx": _by("pandas xlsx"),
+    "npy, rows": _by("numpy rows npy"),
+    "npz, sparse": _by("scipy npz, csr"),
+    "npy, matrix": lambda edges: bytes(saved(np.save, _distances(edges))),
+    "Text matrix": lambda edges: bytes(saved(np.savetxt, _distances(edges), fmt="%.3f")),
+    "JSON matrix": lambda edges: str(_distances(edges).tolist()).encode(),
+    "PHYLIP": _phylip,
+    "Matrix Market array": lambda edges: bytes(saved(mmwrite, _distances(edges))),
+}
+
+
+def run(edges: int = 300_000) -> None:
+    rows = []
+    for name, write in FILES.items():
+        costs = []
+        for size in (edges // 10, edges):
+            # A fresh process, so that no earlier file's scratch is there to be reused.
+            with multiprocessing.get_context("spawn").Pool(1) as pool:
+                costs.append(pool.apply(_measure, (write(100), write(size))))
+        (time1, peak1), (time10, peak10) = costs
+        rows.append([name, time10, time10 / time1, peak10, peak10 / peak1])
+    report.table(
+        f"Reading {edges:,} edges, or a matrix of ten times as many cells, against a tenth of that",
+        ["format", "seconds", "× the time", "peak MB", "× the memory"],
+        rows,
+    )
+
+
+def _measure(first: bytes, data: bytes) -> tuple[float, float]:
+    """The least seconds, and the MB at the peak: the file, and what reading it adds."""
+    read_file(first, ReadOptions())  # loads libraries, which is no cost of the file
+    heap.trim()
+    with resident_sizes(os.getpid(), with_children=True) as sizes:
+        read_file(data, ReadOptions())
+    seconds = []
+    for _ in range(REPEATS):
+        started = time.perf_counter()
+        read_file(data, ReadOptions())
+        seconds.append(time.perf_counter() - started)
+    return min(seconds), (max(sizes) - sizes[0] + len(data)) / 1e6

@@ -1,0 +1,154 @@
+"""Archives, workbooks and columnar files: what is picked from them, and their limits."""
+
+import io
+import zipfile
+
+import numpy as np
+import openpyxl
+import pyarrow as pa
+import pyarrow.parquet as pq
+import pytest
+from scipy import sparse
+
+from app.errors import AmbiguousFile, CapacityExceeded, InvalidFile, RequestTooLarge
+from app.formats import ReadOptions, read_file
+from app.limits import Limits
+from app.memory import budget
+from app.memory.machine import usage
+from tests.formats.reading import parse, rows
+from tests.formats.writers import PACKINGS, saved, tarred, zipped
+
+MB = 2**20
+
+
+def workbook(**sheets):
+    book = openpyxl.Workbook()
+    for name, table in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in table:
+            sheet.append(row)
+    return saved(book.save)
+
+
+@pytest.mark.parametrize("pack", [zipped, tarred])
+def test_a_member_is_picked_by_its_name_and_nothing_is_written(pack, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    data = pack(**{"a/one.csv": b"1,2,3\n", "../two.csv.gz": PACKINGS["gzip"](b"4,5,6\n")})
+    with pytest.raises(AmbiguousFile, match=r"member= .*a/one.csv"):
+        parse(data)
+    assert rows(data, member="one.csv") == rows(zipped(x=data), member="a/one.csv") == [(1, 2, 3)]
+    assert rows(data, member="../two.csv.gz") == [(4, 5, 6)]
+    for other in (data, pack(only=b"1,2,3\n"), b"1,2,3\n"):
+        with pytest.raises(InvalidFile, match="member="):
+            parse(other, member="three.csv")
+    assert not [*tmp_path.iterdir(), *tmp_path.parent.glob("two*")]
+
+
+def test_a_sheet_is_picked_by_name_or_position():
+    edges = [["Roads"], [], ["from", "to", "km"], ["007", 7, 1.5], [7.0, "a,b", "far"]]
+    data = workbook(Towns=[["name"], ["Bern"]], Roads=edges[:-1])
+    with pytest.raises(AmbiguousFile, match=r"sheet= .*'Towns', 'Roads'"):
+        parse(data)
+    assert rows(data, sheet="roads") == rows(data, sheet="3") == [("007", 7, 1.5)]
+    with pytest.raises(InvalidFile, match="Line 5: the weight 'far'"):
+        parse(workbook(Roads=edges))
+    for other in (data, b"1,2,3\n"):
+        with pytest.raises(InvalidFile, match="sheet="):
+            parse(other, sheet="Rails")
+
+
+def test_an_npz_array_is_picked_as_a_member():
+    data = saved(np.savez, edges=np.array([[1, 2, 3]]), places=np.zeros((3, 5)))
+    with pytest.raises(AmbiguousFile, match="member="):
+        parse(data)
+    assert rows(data, member="edges") == [(1, 2, 3)]
+
+
+def test_sparse_entries_in_one_place_add_up_as_in_scipy():
+    entries = sparse.coo_array(([1.0, 4, 2], ([0, 1, 0], [1, 2, 1])), shape=(3, 3))
+    assert rows(saved(sparse.save_npz, entries)) == [(0, 1, entries.toarray()[0, 1]), (1, 2, 4)]
+
+
+def test_typed_columns_keep_their_values():
+    table = pa.table(
+        {
+            "u": pa.array([2**63 + 1, 5], pa.uint64()),
+            "v": [12345678901.0, 5.5],
+            "w": pa.array([0.1, 2], pa.float32()),
+            "shape": [[1], None],
+        }
+    )
+    found = rows(saved(lambda file: pq.write_table(table, file)))
+    assert found == [(str(2**63 + 1), 12345678901, float(np.float32(0.1))), (5, "5.5", 2)]
+    holed = table.set_column(2, "w", pa.array([1, None]))
+    with pytest.raises(InvalidFile, match=r"Row 2: .*'w' is missing"):
+        parse(saved(lambda file: pq.write_table(holed, file)))
+
+
+def far_cell(place):
+    book = openpyxl.Workbook()
+    book.active["A1"] = book.active[place] = 1
+    return saved(book.save)
+
+
+def one_long_word():
+    ends = pa.DictionaryArray.from_arrays(np.zeros(20_000, np.int32), ["x" * 10_000])
+    return pa.table({"u": ends, "v": ends})
+
+
+def arrow_file(table):
+    options = pa.ipc.IpcWriteOptions(compression="zstd")
+    with pa.ipc.new_file(file := io.BytesIO(), table.schema, options=options) as writer:
+        writer.write(table)
+    return file.getvalue()
+
+
+# Small files that stand for more than 24 MB.
+SWOLLEN = {
+    **{
+        name: lambda name=name: PACKINGS[name](b"1,2\n" * 6 * MB)
+        for name in ("gzip", "xz", "zstd", "zip", "tar.xz")
+    },
+    "bz2": lambda: PACKINGS["bz2"](b"1,2\n" * 2**14) * 400,
+    "npz": lambda: saved(np.savez_compressed, np.zeros((MB, 3))),
+    "xlsx": lambda: far_cell("CA900000"),
+    "xlsx, to its last cell": lambda: far_cell("XFD1048576"),
+    "parquet": lambda: saved(lambda file: pq.write_table(one_long_word(), file)),
+    "arrow": lambda: arrow_file(one_long_word()),
+}
+
+
+@pytest.mark.parametrize("name", SWOLLEN)
+def test_unpacking_stops_at_each_limit(name):
+    data = SWOLLEN[name]()
+    assert len(data) < MB
+    with pytest.raises(RequestTooLarge, match="max_file_bytes"):
+        read_file(data, ReadOptions(), Limits(max_file_bytes=MB))
+    token = budget.current.set(budget.Reservation(budget.Budget(usage()[0] + 8 * MB)))
+    try:
+        with pytest.raises(CapacityExceeded):
+            read_file(data, ReadOptions())
+    finally:
+        budget.current.reset(token)
+
+
+def test_what_cannot_be_unpacked_within_bounds_is_refused():
+    data = b"1,2,3\n"
+    for _ in range(6):
+        data = PACKINGS["gzip"](data)
+    with pytest.raises(InvalidFile, match="more than 5 times"):
+        parse(data)
+    with zipfile.ZipFile(file := io.BytesIO(), "w", zipfile.ZIP_BZIP2) as archive:
+        archive.writestr("edges", b"1,2,3\n")
+    with pytest.raises(InvalidFile, match="deflate"):
+        parse(file.getvalue())
+    header = saved(np.save, np.zeros((1, 3))).replace(
+        b"(1, 3), }" + b" " * 12, b"(1000000000000, 3), }"
+    )
+    with pytest.raises(InvalidFile, match="cut short"):
+        parse(header)
+
+
+@pytest.mark.parametrize("name", ["gzip", "bz2", "xz", "zstd"])
+def test_joined_streams_are_read_to_the_end(name):
+    assert rows(PACKINGS[name](b"1,2,3\n") + PACKINGS[name](b"2,3,4\n")) == [(1, 2, 3), (2, 3, 4)]

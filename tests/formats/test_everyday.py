@@ -1,0 +1,42 @@
+"""Small files as people have them. `everyday/expected.json` has each one's graph.
+
+Without parameters a file gives that graph, or is refused with its `refusal_names`, or names its
+`settled_by` in a warning or a refusal.
+"""
+
+import json
+from pathlib import Path
+from urllib.parse import parse_qsl
+
+import networkx as nx
+import pytest
+
+from app.errors import AmbiguousFile, InvalidFile
+from tests.formats.reading import links, parse
+
+FOLDER = Path(__file__).parent / "everyday"
+CASES = json.loads((FOLDER / "expected.json").read_text())
+
+
+def measured(data, **options):
+    graph = nx.Graph((*ends, {"weight": w}) for ends, w in links(data, **options).items())
+    return nx.minimum_spanning_tree(graph).size("weight"), len(graph), graph.size()
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_it_is_read_right_or_says_how_to(name):
+    case, data = CASES[name], (FOLDER / name).read_bytes()
+    expected = tuple(map(case.get, ("weight", "vertices", "edges")))
+    try:
+        found, said = measured(data), " ".join(parse(data).read_as.warnings)
+    except (InvalidFile, AmbiguousFile) as refusal:
+        found, said = None, refusal.detail
+    if "refusal_names" in case:
+        assert found is None
+        assert case["refusal_names"] in said
+    elif "settled_by" in case:
+        options = dict(parse_qsl(case["settled_by"]))
+        assert found == expected or any(f"{option}=" in said for option in options)
+        assert measured(data, **options) == expected
+    else:
+        assert found == expected
