@@ -6,7 +6,7 @@ import statistics
 import threading
 import time
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, nullcontext, suppress
+from contextlib import contextmanager, nullcontext
 
 import networkx as nx
 import pandas
@@ -70,7 +70,7 @@ def _import(algorithm: str, file: bytes, weight: float | None = None) -> tuple[f
             # A first import loads libraries, which is no cost of the file.
             service.post(service.create("first", algorithm) + "/import", b"u,v,w\n1,2,3\n")
             session = service.create("measured", algorithm)
-            with resident_sizes(service.pid) if sampled else nullcontext([0]) as sizes:
+            with _resident_sizes(service.pid) if sampled else nullcontext([0]) as sizes:
                 started = time.perf_counter()
                 reading = service.post(f"{session}/import", file).json()
                 seconds.append(time.perf_counter() - started)
@@ -80,16 +80,14 @@ def _import(algorithm: str, file: bytes, weight: float | None = None) -> tuple[f
 
 
 @contextmanager
-def resident_sizes(pid: int, with_children: bool = False) -> Iterator[list[int]]:
+def _resident_sizes(pid: int) -> Iterator[list[int]]:
     """Sampled, since the kernel's own high-water mark would include start-up."""
     process, done = psutil.Process(pid), threading.Event()
     sizes = [process.memory_info().rss]
 
     def sample() -> None:
         while not done.wait(0.002):
-            with suppress(psutil.NoSuchProcess):  # some parsers run in a child
-                family = [process, *process.children()] if with_children else [process]
-                sizes.append(sum(member.memory_info().rss for member in family))
+            sizes.append(process.memory_info().rss)
 
     sampler = threading.Thread(target=sample)
     sampler.start()

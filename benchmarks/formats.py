@@ -1,23 +1,25 @@
 """How each reader's time and memory grow with its input, in process."""
 
 import multiprocessing
-import os
 import time
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import suppress
 from functools import cache
+from pathlib import Path
 from typing import Any
 
 import networkx as nx
 import numpy as np
+import psutil
 from scipy.io import mmwrite
 
 from app import heap
 from app.formats import ReadOptions, read_file
 from benchmarks import report
-from benchmarks.files import resident_sizes
 from tests.formats.writers import PACKINGS, WRITERS, csv, saved
 
-REPEATS = 3
+REPEATS = 2
 Writer = Callable[[int], bytes]  # from the number of edges
 
 
@@ -86,32 +88,46 @@ FILES: dict[str, Writer] = {
 }
 
 
-def run(edges: int = 300_000) -> None:
-    rows = []
-    for name, write in FILES.items():
+def run(edges: int = 600_000) -> None:
+    def row(name: str, write: Writer) -> list[object]:
         costs = []
         for size in (edges // 10, edges):
             # A fresh process, so that no earlier file's scratch is there to be reused.
             with multiprocessing.get_context("spawn").Pool(1) as pool:
                 costs.append(pool.apply(_measure, (write(100), write(size))))
         (time1, peak1), (time10, peak10) = costs
-        rows.append([name, time10, time10 / time1, peak10, peak10 / peak1])
+        return [name, time10, time10 / time1, peak10, peak10 / peak1]
+
     report.table(
         f"Reading {edges:,} edges, or a matrix of ten times as many cells, against a tenth of that",
         ["format", "seconds", "× the time", "peak MB", "× the memory"],
-        rows,
+        (row(*file) for file in FILES.items()),
     )
 
 
 def _measure(first: bytes, data: bytes) -> tuple[float, float]:
     """The least seconds, and the MB at the peak: the file, and what reading it adds."""
+    heap.share_one_arena()  # as the server does
     read_file(first, ReadOptions())  # loads libraries, which is no cost of the file
     heap.trim()
-    with resident_sizes(os.getpid(), with_children=True) as sizes:
-        read_file(data, ReadOptions())
+    Path("/proc/self/clear_refs").write_text("5")  # starts the high-water mark afresh
+    before, child = _high_water("self"), 0
+    with ThreadPoolExecutor(1) as pool:
+        reading = pool.submit(read_file, data, ReadOptions())
+        while not wait([reading], 0.005).done:
+            with suppress(OSError, IndexError, psutil.Error):  # it has just ended
+                for parser in psutil.Process().children():
+                    if "child.py" in parser.cmdline()[-1]:
+                        child = max(child, _high_water(parser.pid))
+    peak = 1024 * (_high_water("self") - before + child) + len(data)
     seconds = []
     for _ in range(REPEATS):
         started = time.perf_counter()
         read_file(data, ReadOptions())
         seconds.append(time.perf_counter() - started)
-    return min(seconds), (max(sizes) - sizes[0] + len(data)) / 1e6
+    return min(seconds), peak / 1e6
+
+
+def _high_water(process: int | str) -> int:
+    """In KiB. Linux only."""
+    return int(Path(f"/proc/{process}/status").read_text().partition("VmHWM:")[2].split()[0])

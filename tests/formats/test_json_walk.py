@@ -16,12 +16,23 @@ documents = st.recursive(
 
 
 def walked(walk):
+    start = walk.peek(), walk.place
+    walk.skip()
+    skipped_to = walk.place
+    value = read(walk.go_to(start[1]))
+    assert walk.place == skipped_to
+    if start[0] == "{":
+        assert dict(walk.go_to(start[1]).pairs()) == value
+    return value
+
+
+def read(walk):
     if walk.peek() == "{":
         return {key: walked(walk) for key in walk.members()}
     return list(walk.items()) if walk.peek() == "[" else walk.value()
 
 
-@given(documents, st.sampled_from([None, 1]), st.integers(1, 40), st.integers(0, 300))
+@given(documents, st.sampled_from([None, 1]), st.integers(1, 80), st.integers(0, 300))
 def test_it_reads_and_refuses_what_json_loads_does(document, indent, window, cut):
     whole = json.dumps(document, indent=indent)
     for text in (whole, whole[:cut], whole[:cut] + "}" + whole[cut:]):

@@ -3,6 +3,7 @@
 import re
 from array import array
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -24,6 +25,7 @@ MOST_FIELDS = 10_000
 
 _CHUNK = 512  # rows that are held as Python objects at once
 _CHUNK_BYTES = 2**22
+_LONGEST_UNWANTED = 200
 _NUMERIC = re.compile(f"(?!{DATE}){NUMERIC}")
 
 
@@ -119,23 +121,31 @@ def _may_be_a_number(value: object) -> bool:
     return isinstance(value, list | dict)
 
 
-def _extend(known: _Gathered, cells: list[object]) -> None:
-    size, sound = 0, []
-    for cell in cells:
-        if not isinstance(cell, str) or not (cell.isascii() or is_text(cell)):
-            known.fault = "is missing" if cell is None else "is neither a number nor valid text"
-            break
-        if len(cell) > 200 and not known.is_wanted:
-            known.fault = "is too long to be used, unless it is picked by its name"
-            break
-        sound.append(cell)
-        size += len(cell)
-    if size > _CHUNK_BYTES:  # one long default can stand for every cell
-        budget.hold(4 * size)
-    known.sound += len(sound)
-    known.chunks.append(texts(sound))
+def _extend(known: _Gathered, cells: list[Any]) -> None:
+    if {str} == set(map(type, cells)):
+        if not known.is_wanted and (longest := max(map(len, cells))) > _LONGEST_UNWANTED:
+            known.fault = f"has a cell of {longest} characters, and must be picked by its name"
+            return
+        if (size := sum(map(len, cells))) > _CHUNK_BYTES:  # one long default can stand for each
+            budget.hold(4 * size)
+    if (column := as_texts(cells)) is None:
+        sound = next(i for i, c in enumerate(cells) if not (isinstance(c, str) and is_text(c)))
+        is_missing = cells[sound] is None
+        known.fault = "is missing" if is_missing else "is neither a number nor valid text"
+        budget.hold(4 * sum(map(len, cells[:sound])))
+        column = texts(cells[:sound])
+    known.sound += len(column)
+    known.chunks.append(column)
+
+
+def as_texts(cells: list[Any]) -> Strings | None:
+    """None unless each is valid text."""
+    try:
+        return texts(cells) if {str}.issuperset(map(type, cells)) else None
+    except UnicodeEncodeError:
+        return None
 
 
 def is_text(cell: str) -> bool:
     """JSON's escapes can spell half a surrogate pair, which UTF-8 cannot hold."""
-    return re.search("[\ud800-\udfff]", cell) is None
+    return cell.isascii() or re.search("[\ud800-\udfff]", cell) is None

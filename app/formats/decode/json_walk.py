@@ -2,8 +2,10 @@
 
 import json
 import re
-from collections.abc import Iterator
+from collections import deque
+from collections.abc import Callable, Iterator
 from contextlib import suppress
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -14,7 +16,9 @@ from app.memory import budget
 
 _WINDOW = 2**16  # characters that one value is first looked for in
 _BYTES_PER_CHARACTER = 60  # as Python objects, at worst
+_CUTS = 3
 _TOO_LONG = object()
+_BETWEEN = re.compile(r'[ \t\n\r]*,[ \t\n\r]*[\[{"]?')
 _SPACE = re.compile(r"[ \t\n\r]*")
 _COMMA = re.compile(r"[ \t\n\r]*,[ \t\n\r]*")
 
@@ -83,21 +87,22 @@ class Walk:
 
     def items(self) -> Iterator[Any]:
         """The values of the list that starts here."""
-        for _ in self.entries():
-            yield self.value()
+        return chain.from_iterable(self._runs("[]", lambda: [self.value()]))
+
+    def pairs(self) -> Iterator[tuple[str, Any]]:
+        """The keys and values of the object that starts here. A key may come again."""
+        runs = self._runs("{}", lambda: {self._key(): self.value()})
+        return chain.from_iterable(run.items() for run in runs)
 
     def members(self) -> Iterator[str]:
         """The keys of the object that starts here. Read each one's value before the next."""
         seen: dict[str, None] = {}
         for _ in self.entries("}"):
-            if self.peek() != '"':
-                raise self._broken("Expecting property name enclosed in double quotes")
-            if (key := self.value()) in seen:
+            if (key := self._key()) in seen:
                 raise self._repeated(key)
             seen[key] = None
             if len(seen) % 2**12 == 0:
                 budget.hold(200 * len(seen))  # the table doubles
-            self._expect(":")
             yield key
 
     def places(self) -> dict[str, int]:
@@ -109,10 +114,16 @@ class Walk:
         return places
 
     def skip(self) -> None:
-        opener = self.peek()
-        if self.value(grow=opener not in "[{") is _TOO_LONG:
-            for _ in self.members() if opener == "{" else self.entries():
-                self.skip()
+        def skip_member() -> None:
+            self._key()
+            self.skip()
+
+        if (opener := self.peek()) == "{":
+            deque(self._runs("{}", skip_member), 0)
+        elif opener == "[":
+            deque(self._runs("[]", self.skip), 0)
+        else:
+            self.value()
 
     def end(self) -> None:
         if following := self.peek():
@@ -132,11 +143,46 @@ class Walk:
             raise self._broken("Expecting ',' delimiter")
         self._at += 1
 
-    def _expect(self, sign: str) -> None:
-        if self.peek() != sign:
-            raise self._broken(f"Expecting {sign!r} delimiter")
+    def _runs(self, brackets: str, read_one: Callable[[], Any]) -> Iterator[Any]:
+        """The list or object that starts here, in parts. The parser is far quicker than a loop."""
+        if (whole := self.value(grow=False)) is not _TOO_LONG:
+            yield whole
+            return
+        between, not_before = "", 0
+        for _ in self.entries(brackets[1]):
+            if between and self._at >= not_before:
+                if run := self._run(brackets, between):
+                    yield run
+                    continue
+                not_before = self._at + _WINDOW
+            run = read_one()
+            around = _BETWEEN.match(self._text, self._at)
+            ending = self._text[max(self._at - 3, 0) : self._at]
+            between = ending[len(ending.rstrip("]}")) :] + around[0] if around else ""
+            yield run
+
+    def _run(self, brackets: str, between: str) -> Any:
+        """Entries up to a late comma that looks like the last. At any other, parsing fails."""
+        cut = self._at + _WINDOW
+        for _ in range(_CUTS):
+            if (cut := self._text.rfind(between, self._at, cut)) < 0:
+                break
+            part = self._text[self._at : cut + between.index(",")]
+            with suppress(ValueError, KeyError, RecursionError):
+                run, end = _DECODER.raw_decode(brackets[0] + part + brackets[1])
+                self._at += (end - 2) * bool(run)
+                return run
+        return None
+
+    def _key(self) -> str:
+        if self.peek() != '"':
+            raise self._broken("Expecting property name enclosed in double quotes")
+        key: str = self.value()
+        if self.peek() != ":":
+            raise self._broken("Expecting ':' delimiter")
         self._at += 1
         self.peek()
+        return key
 
     def _broken(self, cause: str, at: int | None = None) -> Exception:
         where = json.JSONDecodeError(cause, self._text, self._at if at is None else at)

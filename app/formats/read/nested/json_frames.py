@@ -1,14 +1,14 @@
 """The JSON that pandas and R write for a data frame, other than a list of records."""
 
 from collections.abc import Callable, Iterable, Iterator
-from itertools import islice
+from itertools import chain, islice
 from typing import Any
 
-from app.formats.arrow import pa
+from app.formats.arrow import pa, texts
 from app.formats.columns.edges import read_frame
 from app.formats.columns.matrix import MOST_COLUMNS
 from app.formats.columns.names import named_for, names_both_ends, twins
-from app.formats.columns.records import is_text
+from app.formats.columns.records import as_texts, is_text
 from app.formats.columns.table import is_numbering
 from app.formats.decode.json_walk import Walk
 from app.formats.models import ParsedFile
@@ -46,7 +46,8 @@ def read(source: Source, walk: Walk, places: dict[str, int]) -> ParsedFile | Non
     is_indexed = all(map(str.isdigit, rows)) and not any(map(str.isdigit, keys))
     if len(keys) > MOST_COLUMNS or not (is_named or is_matrix or is_numbered or is_indexed):
         return None
-    index = list(walk.go_to(places[keys[0]]).places())
+    budget.hold(16 * (places[keys[1]] - places[keys[0]]) if keys[1:] else 16 * len(source.text))
+    index = [key for key, _ in walk.go_to(places[keys[0]]).pairs()]
     columns = [_column(_values(walk.go_to(places[key]), index, key)) for key in keys]
     if index == keys:
         return _read_columns(source, ["", *keys], [_column(index), *columns])
@@ -118,10 +119,10 @@ def _look(walk: Walk) -> list[str]:
 
 def _values(walk: Walk, index: list[str], name: str) -> Iterator[object]:
     if walk.peek() == "{":
-        for row, key in enumerate(walk.members()):
-            if index[row : row + 1] != [key]:
+        for expected, (key, value) in zip(chain(index, [None]), walk.pairs(), strict=False):
+            if key != expected:
                 break
-            yield walk.value()
+            yield value
         else:
             return
     raise invalid(1, f"the column {shown(name)} does not have the rows of the first, in order.")
@@ -129,9 +130,11 @@ def _values(walk: Walk, index: list[str], name: str) -> Iterator[object]:
 
 def _column(cells: Iterable[object]) -> pa.Array:
     """Null for whatever is no text."""
-    rest, chunks, size = map(label, cells), [pa.array([], pa.large_string())], 0
+    rest, chunks, size = iter(cells), [texts([])], 0
     while chunk := list(islice(rest, _CHUNK)):
-        plain = [c if isinstance(c, str) and (c.isascii() or is_text(c)) else None for c in chunk]
-        chunks.append(pa.array(plain, pa.large_string()))
+        if (column := as_texts(chunk)) is None:
+            plain = [c if isinstance(c, str) and is_text(c) else None for c in map(label, chunk)]
+            column = pa.array(plain, pa.large_string())
+        chunks.append(column)
         budget.hold(size := size + chunks[-1].nbytes)
     return pa.concat_arrays(chunks)

@@ -47,8 +47,8 @@ def read(source: Source, walk: Walk, places: dict[str, int]) -> ParsedFile | Non
     def edges() -> Iterator[Record]:
         for vertex, at in places.items():
             if (opener := walk.go_to(at).peek()) == "{":
-                for neighbour in walk.members():
-                    yield from _between(vertex, neighbour, walk.value())
+                for neighbour, value in walk.pairs():
+                    yield from _between(vertex, neighbour, value)
             elif opener == "[":
                 yield from (_listed(vertex, item) for item in walk.items())
             else:
