@@ -3,11 +3,12 @@
 import argparse
 import sys
 from collections.abc import Sequence
+from typing import Any
 
 from pydantic import ValidationError
 
 from app import __version__
-from app.client.arguments import add_commands
+from app.client.arguments import add_commands, values_of
 from app.settings import Settings
 
 
@@ -42,9 +43,10 @@ def main(arguments: Sequence[str] | None = None) -> None:
 def _add_serve(parser: argparse.ArgumentParser) -> None:
     for name, field in Settings.model_fields.items():
         default = None if field.default in ((), "") else field.default
+        how: dict[str, Any] = {"metavar": values_of(field.annotation)}
         parser.add_argument(
             _flag(name),
-            action=argparse.BooleanOptionalAction if field.annotation is bool else "store",
+            **({"action": argparse.BooleanOptionalAction} if field.annotation is bool else how),
             default=argparse.SUPPRESS,
             help=f"{field.description} ({_variable(name)}; default: {default})",
         )

@@ -16,9 +16,11 @@ from app.api import (
     edges,
     files,
     forests,
+    hierarchy,
     live,
     metrics,
     openapi,
+    planning,
     probes,
     problems,
     readings,
@@ -37,7 +39,10 @@ from app.store.store import Store
 log = logging.getLogger("spanweight")
 
 # Routes are tried in order, so the busiest come first.
-RESOURCES = (edges, batch, readings, forests, live, files, sessions, probes, metrics, dashboard)
+RESOURCES = (
+    *(edges, batch, readings, forests, planning, hierarchy, live, files, sessions),
+    *(probes, metrics, dashboard),
+)
 # The order in /docs.
 TAGS = ("sessions", "edges", "files", "questions", "service")
 

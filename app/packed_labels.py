@@ -1,7 +1,6 @@
 """Many labels in a few arrays, with no Python object for each."""
 
 from collections.abc import Sequence
-from itertools import pairwise
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -63,13 +62,16 @@ class PackedLabels(NamedTuple):
         return int(text) if self.as_integer[index] else text
 
     def unpacked(self) -> list[Label]:
-        flags = self.as_integer.tolist()
+        return self.at(np.arange(self.size, dtype=np.int32))
+
+    def at(self, indexes: NDArray[np.int32]) -> list[Label]:
+        flags = self.as_integer[indexes].tolist()
         if not len(self.offsets):
-            return [
-                n if flag else str(n) for n, flag in zip(self.numbers.tolist(), flags, strict=True)
-            ]
-        octets, spans = self.octets.tobytes(), pairwise(self.offsets.tolist())
-        texts = (octets[start:stop].decode() for start, stop in spans)
+            numbers = self.numbers[indexes].tolist()
+            return [n if flag else str(n) for n, flag in zip(numbers, flags, strict=True)]
+        octets = self.octets.data
+        spans = zip(self.offsets[indexes].tolist(), self.offsets[indexes + 1].tolist(), strict=True)
+        texts = (str(octets[start:stop], "utf-8") for start, stop in spans)
         return [int(text) if flag else text for text, flag in zip(texts, flags, strict=True)]
 
     def measure(self, indexes: NDArray[np.int32], limit: int) -> tuple[int, int]:

@@ -20,6 +20,7 @@ from benchmarks import report
 from tests.formats.writers import PACKINGS, WRITERS, csv, saved
 
 REPEATS = 2
+UNTOLD = ReadOptions.model_validate({})
 Writer = Callable[[int], bytes]  # from the number of edges
 
 
@@ -108,12 +109,12 @@ def run(edges: int = 600_000) -> None:
 def _measure(first: bytes, data: bytes) -> tuple[float, float]:
     """The least seconds, and the MB at the peak: the file, and what reading it adds."""
     heap.share_one_arena()  # as the server does
-    read_file(first, ReadOptions())  # loads libraries, which is no cost of the file
+    read_file(first, UNTOLD)  # loads libraries, which is no cost of the file
     heap.trim()
     Path("/proc/self/clear_refs").write_text("5")  # starts the high-water mark afresh
     before, child = _high_water("self"), 0
     with ThreadPoolExecutor(1) as pool:
-        reading = pool.submit(read_file, data, ReadOptions())
+        reading = pool.submit(read_file, data, UNTOLD)
         while not wait([reading], 0.005).done:
             with suppress(OSError, IndexError, psutil.Error):  # it has just ended
                 for parser in psutil.Process().children():
@@ -123,7 +124,7 @@ def _measure(first: bytes, data: bytes) -> tuple[float, float]:
     seconds = []
     for _ in range(REPEATS):
         started = time.perf_counter()
-        read_file(data, ReadOptions())
+        read_file(data, UNTOLD)
         seconds.append(time.perf_counter() - started)
     return min(seconds), peak / 1e6
 

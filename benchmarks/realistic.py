@@ -51,7 +51,7 @@ def _grid(n: int, seed: int = 1) -> tuple[Pairs, Floats]:
 
 
 def _roads(rng: np.random.Generator, n: int, count: int) -> Workload:
-    options = ReadOptions.model_validate({"skip": 9, "delimiter": "whitespace", "w": "4"})
+    options = ReadOptions.model_validate({"w": "length"})
     edges = read_file(ROADS.read_bytes(), options).edges
     shortest_first = np.argsort(edges.w, kind="stable")
     pairs = np.sort(np.column_stack([edges.u, edges.v]).astype(np.int64)[shortest_first], axis=1)

@@ -3,14 +3,18 @@
 import json
 import subprocess
 import sys
-from typing import get_args
+from typing import Literal, get_args
 
 import pytest
 
 from app.cli import main
 from app.client.plan import name_after
 from app.formats import ReadOptions
+from app.formats.models import DecimalMark, Delimiter, Format
+from app.formats.write import ExportFormat
+from app.sessions.config import Algorithm
 from app.sessions.updates import Duplicates
+from app.settings import Settings
 from tests.servers import ROOT, clean_environment, free_port, running_server
 
 TRIANGLE = "from,to,km\na,b,2\nb,c,3\na,c,9\n"
@@ -170,3 +174,62 @@ def test_help_lists_every_way_to_read_a_file(capsys):
 @pytest.mark.parametrize(("file", "name"), [("a/b.csv.gz", "b"), ("地図.csv", "graph")])
 def test_a_session_is_named_after_its_file(file, name):
     assert name_after(file) == name
+
+
+def test_a_warning_stands_out_and_strict_makes_it_a_refusal(load, client):
+    text = "a,b,c\n0,-1,2\n-1,0,3\n2,3,0\n"
+    status, _, errors = load(text, "--strict")
+    assert (status, "strict" in errors) == (1, True)
+    assert client.get("/sessions/cli").status_code == 404
+    last = load(text)[2].splitlines()[-1]
+    assert last.startswith("WARNING: -1 is read as a weight. Pass --no-edge=-1 ")
+    client.delete("/sessions/cli")
+    status, out, errors = load(text, "--no-edge=-1", "--strict")
+    assert (status, out.split()[1], "WARNING" in errors) == (0, "5", False)
+
+
+def test_critical_forest_export_and_delete(load, server, client, tmp_path):
+    load(TRIANGLE + "c,d,4\n")
+    client.put("/sessions/cli/edges", json={"u": "d", "v": "\x1b[2J", "w": 5})
+    table = [line.split() for line in run(server.url, "critical", "cli")[1].splitlines()]
+    assert table[1:4] == [
+        ["c", "d", "4", "cuts", "off", "2", "none"],
+        ["d", "\\x1b[2J", "5", "cuts", "off", "1", "none"],
+        ["b", "a", "2", "costs", "7", "a", "to", "c", "(9)"],
+    ]
+    printed = json.loads(run(server.url, "critical", "cli", "--limit", 2, "--json")[1])
+    assert printed == client.get("/sessions/cli/critical?limit=2").json()
+    assert json.loads(run(server.url, "forest", "cli", "--json")[1])["weight"] == 14
+    assert run(server.url, "forest", "cli")[1].splitlines()[:2] == [
+        "source,target,weight",
+        "a,b,2.0",
+    ]
+
+    (kept := tmp_path / "edges.csv").write_text("an earlier file")
+    status, _, errors = run(server.url, "export", "cli", "-o", kept)
+    assert (status, "jsonl" in errors, kept.read_text()) == (1, True, "an earlier file")
+    assert run(server.url, "export", "cli", "-o", lines := tmp_path / "edges.jsonl")[0] == 0
+    assert lines.read_bytes() == client.get("/sessions/cli/export?format=jsonl").content
+    assert set(tmp_path.iterdir()) == {kept, lines}
+
+    assert run(server.url, "delete")[0] == 2
+    assert run(server.url, "delete", "cli")[0] == 0
+    assert client.get("/sessions/cli").status_code == 404
+
+
+@pytest.mark.parametrize(
+    ("command", "kinds"),
+    [
+        ("load", [Algorithm, Delimiter, DecimalMark, Format, Literal["true", "false"]]),
+        ("export", [ExportFormat]),
+        (
+            "serve",
+            [field.annotation for name, field in Settings.model_fields.items() if "log_" in name],
+        ),
+    ],
+)
+def test_the_help_lists_each_options_values(capsys, command, kinds):
+    with pytest.raises(SystemExit):
+        main([command, "--help"])
+    shown = capsys.readouterr().out
+    assert [kind for kind in kinds if "{" + ",".join(get_args(kind)) not in shown] == []

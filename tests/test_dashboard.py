@@ -1,14 +1,17 @@
 """The dashboard, in the system's own Chromium. Playwright drives it and downloads nothing."""
 
+import random
 import re
 import shutil
 
+import networkx as nx
 import pytest
 
-from tests.servers import ROOT, running_server
+from tests.servers import ROOT, eventually, running_server
 
 FLAGS = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-sync"]
 MARKUP = "<img src=x onerror=alert(1)>"
+SURVEY = re.compile(r"/(critical|forest|overview)\b")
 
 
 @pytest.fixture(scope="module")
@@ -187,3 +190,129 @@ def test_a_401_asks_for_the_key_and_every_request_then_carries_it(page, expect):
         page.locator("#key").fill("open")
         page.keyboard.press("Enter")
         expect(page.locator("#link")).to_have_text("live")
+
+
+def pixels(page, colour):
+    """How many of the picture's have that colour of the style sheet."""
+    count = """name => {
+        const canvas = document.getElementById("drawing");
+        const wanted = parseInt(getComputedStyle(canvas).getPropertyValue(name).slice(1), 16);
+        const {data} = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
+        const near = (i, shift) => Math.abs(data[i] - (wanted >> shift & 255)) < 4;
+        const fits = (i) => near(i - 3, 16) && near(i - 2, 8) && near(i - 1, 0);
+        return data.filter((alpha, i) => i % 4 == 3 && alpha > 127 && fits(i)).length;
+    }"""
+    return page.evaluate(count, f"--{colour}")
+
+
+def grid(side):
+    edges = nx.convert_node_labels_to_integers(nx.grid_2d_graph(side, side)).edges
+    rng = random.Random(side)
+    return "from,to,km\n" + "".join(f"{u},{v},{rng.randint(1, 99)}\n" for u, v in edges)
+
+
+def test_rome_is_drawn_and_choosing_a_critical_link_writes_nothing(page, expect, client, data):
+    page.set_input_files("#file", data / "rome99.gr")
+    expect(page.locator("#drawing-note")).to_contain_text("3,352 edges")
+    expect(page.locator("#sessions a", has_text="rome99")).to_contain_text("1,186,386")
+    expect(page.locator("#components")).to_have_text("1")
+    expect(page.locator("#chart")).to_have_attribute("aria-label", re.compile("from 1,186,386"))
+    assert eventually(lambda: pixels(page, "cluster-0") > 10_000)
+    methods = set()
+    page.on("request", lambda request: methods.add(request.method))
+    page.locator("#links button").first.click()
+    expect(page.locator("#loss")).to_contain_text("would cut off 6 vertices")
+    assert eventually(lambda: pixels(page, "lost") > 200)
+    page.get_by_label("Which links").select_option("others")
+    page.locator("#links button").first.click()
+    expect(page.locator("#loss")).to_contain_text("would cost 6,748")
+    assert methods <= {"GET"}
+    assert client.get("/sessions/rome99").json()["version"] == 1
+
+
+def test_the_picture_is_coloured_searched_moved_and_exported(page, expect, client):
+    upload(page, "grid.csv", grid(30))
+    expect(page.locator("#clusters-note")).to_contain_text("1 cluster")
+    assert pixels(page, "cluster-1") == 0
+    page.locator("#threshold").fill("40")
+    level = re.search(r"up to (\d+)", page.inner_text("#clusters-note"))[1]
+    clusters = client.get("/sessions/grid/clusters", params={"threshold": level}).json()["clusters"]
+    expect(page.locator("#clusters-note")).to_contain_text(f": {len(clusters)} clusters")
+    assert eventually(lambda: pixels(page, "cluster-1") > 100)
+
+    def picture():
+        page.evaluate("() => new Promise(requestAnimationFrame)")
+        return page.locator("#drawing").evaluate("canvas => canvas.toDataURL()")
+
+    seen = [picture()]
+    for key in ("+", "ArrowLeft", "0"):
+        page.locator("#drawing").press(key)
+        seen.append(picture())
+    assert (len(set(seen)), seen[0]) == (3, seen[3])
+    page.get_by_label("Find a vertex").press_sequentially(f"{clusters[1][0]}\n")
+    expect(page.locator("#found")).to_contain_text(f"cluster of {len(clusters[1])} vertices")
+
+    page.get_by_text("Export", exact=True).click()
+    with page.expect_download() as download:
+        press(page, "Edges as GraphML")
+    assert nx.read_graphml(download.value.path()).size() == 1740
+
+
+def test_a_huge_graph_shows_its_clusters_and_refreshes_only_on_request(page, expect, client):
+    upload(page, "huge.csv", grid(230))
+    expect(page.locator("#drawing-note")).to_contain_text("1,000 largest clusters")
+    page.get_by_label("Find a vertex").press_sequentially("777\n")
+    expect(page.locator("#found")).to_contain_text("the cluster of")
+    surveys = []
+    page.on("request", lambda asked: SURVEY.search(asked.url) and surveys.append(asked.url))
+    client.put("/sessions/huge/edges", json={"u": 0, "v": "spur", "w": 1})
+    expect(page.locator("#stale")).to_contain_text("As of version 1")
+    page.wait_for_timeout(2500)  # longer than the lull that a smaller graph is redrawn after
+    assert surveys == []
+    press(page, "Refresh")
+    expect(page.locator("#links button").first).to_contain_text("spur")
+    expect(page.locator("#stale")).to_be_hidden()
+
+
+def test_a_busy_graph_is_not_surveyed_until_there_is_a_lull(page, expect, client):
+    page.clock.install()
+    upload(page, "busy.csv", grid(30))
+    expect(page.locator("#drawing-note")).to_contain_text("899 edges")
+    page.clock.pause_at(page.evaluate("() => Date.now() / 1000") + 60)
+    surveys = []
+    page.on("request", lambda asked: SURVEY.search(asked.url) and surveys.append(asked.url))
+    for spur in range(1, 9):
+        client.put("/sessions/busy/edges", json={"u": 0, "v": f"spur {spur}", "w": 1})
+        expect(page.locator("#vertices")).to_have_text(str(900 + spur))
+        page.clock.run_for(1000)
+    assert surveys == []
+    expect(page.locator("#stale")).to_contain_text("As of version 1")
+    page.clock.resume()
+    expect(page.locator("#drawing-note")).to_contain_text("907 edges")
+
+
+def test_columns_are_picked_above_the_first_rows_and_a_warning_shows(page, expect, client):
+    upload(page, "pipes.csv", f"from,to,length_ft,capacity\na,{MARKUP},2,900\na,c,3,900\n")
+    expect(page.locator("#weight")).to_have_text("1,800")
+    expect(page.locator("#warnings")).to_contain_text("'length_ft' holds numbers too")
+    expect(page.locator("#preview")).to_contain_text(MARKUP)
+    expect(page.get_by_label("Use of column 4")).to_have_value("w")
+    page.get_by_label("Use of column 3").select_option("w")
+    press(page, "Load it again this way")
+    expect(page.locator("#weight")).to_have_text("5")
+    expect(page.locator("#warnings")).to_be_hidden()
+    assert client.get("/sessions/pipes").json()["weight"] == 5
+
+
+def test_it_asks_before_merging(page, expect, session):
+    session.put("/edges", json={"u": "x", "v": "y", "w": 7})
+    page.goto(f"/#{session.name}")
+    upload(page, "more.csv", "a,b,2\nb,c,3\n")
+    expect(page.locator("#file-result")).to_contain_text("already has 1 edge")
+    assert session.get("/weight").json()["version"] == 1
+    press(page, f"Merge into {session.name}")
+    expect(page.locator("#weight")).to_have_text("12")
+    upload(page, "other.csv", "a,b,2\n")
+    press(page, "Load into a new session")
+    expect(page.locator("#name")).to_have_text("other")
+    assert session.get("/weight").json()["version"] == 2

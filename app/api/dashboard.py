@@ -10,7 +10,11 @@ router = APIRouter(include_in_schema=False)
 # Spelled out, since the system's table can call a module plain text, which browsers then refuse.
 MEDIA_TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
 FOLDER = Path(__file__).parent.parent / "dashboard"
-ASSETS = {path.name: path for path in FOLDER.iterdir() if path.suffix in MEDIA_TYPES}
+ASSETS = {
+    path.relative_to(FOLDER).as_posix(): path
+    for path in FOLDER.rglob("*")
+    if path.suffix in MEDIA_TYPES
+}
 
 POLICY = (
     "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; "
@@ -29,7 +33,7 @@ async def page() -> FileResponse:
     return FileResponse(FOLDER / "index.html", media_type="text/html", headers=HEADERS)
 
 
-@router.get("/static/{file}")
+@router.get("/static/{file:path}")
 async def asset(request: Request) -> FileResponse:
     path = ASSETS.get(request.path_params["file"])
     if path is None:

@@ -36,8 +36,8 @@ from app.errors import (
 from app.formats import Preview, ReadAs, ReadOptions, preview_file, read_file
 from app.formats.write import WRITERS, ExportFormat, export
 from app.limits import Limits
-from app.memory import budget
 from app.sessions import queries
+from app.sessions.capacity import hold_for_checking
 from app.sessions.network import Merged, Network
 from app.sessions.updates import Batch, Duplicates
 from app.threads import in_thread
@@ -45,8 +45,6 @@ from app.threads import in_thread
 router = APIRouter(tags=["files"], route_class=StrictRoute)
 
 T = TypeVar("T")
-
-CHECKING_BYTES_PER_ROW, CHECKING_BYTES_PER_LABEL = 80, 60
 
 BINARY = {"type": "string", "format": "binary"}
 FILE_BODY = {
@@ -108,9 +106,7 @@ async def import_file(
 
     def write(network: Network) -> Merged:
         edges = parsed.edges
-        budget.hold(
-            CHECKING_BYTES_PER_ROW * len(edges) + CHECKING_BYTES_PER_LABEL * edges.packed.size
-        )
+        hold_for_checking(edges)
         if not parsed.is_stream:
             return network.merge(edges, query.duplicates or session.config.objective, locate)
         network.apply(Batch(edges, ~np.isnan(edges.w)), locate=locate)
@@ -144,7 +140,7 @@ async def export_file(
     session: NamedSession, query: Annotated[ExportParameters, Query()]
 ) -> StreamingResponse:
     """Every edge of one version, as a file that imports back to the same graph."""
-    _, edges = await session.read(lambda net: queries.copy_edges(net, net.graph.edge_numbers()))
+    _, edges = await session.read(queries.copy_all)
     name = f"{session.config.name}.{query.format}"
     return Streamed(
         await in_thread(export, edges, query.format),

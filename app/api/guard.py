@@ -1,5 +1,6 @@
 """Checks that come before routing. Plain ASGI, since it is on every request's path."""
 
+import re
 from fnmatch import fnmatchcase
 from functools import lru_cache
 from hashlib import sha256
@@ -18,6 +19,7 @@ SAFE_METHODS = frozenset({"GET", "HEAD", "OPTIONS"})
 PROBES = frozenset({"/healthz", "/readyz"})
 OPEN_PATHS = PROBES | {"/", "/docs", "/openapi.json"}
 OPEN_FOLDERS = ("/static/", "/static-offline-docs/")
+QUESTION = re.compile(r"/sessions/[^/]+/what-if")
 
 
 class Guard:
@@ -52,7 +54,7 @@ class Guard:
                 + ("." if self._hosts else ", or set SPANWEIGHT_API_KEY.")
             )
         if self._has_keys and (writes or not (path in OPEN_PATHS or path.startswith(OPEN_FOLDERS))):
-            self._check_key(headers.get(b"authorization", b""), writes)
+            self._check_key(headers.get(b"authorization", b""), writes and not _asks(scope, path))
         if writes and b"*" not in self._origins and headers.get(b"origin") not in self._origins:
             _check_origin(headers)
 
@@ -66,6 +68,13 @@ class Guard:
             raise Unauthorized("Send the server's API key as `Authorization: Bearer KEY`.")
         if writes and not full:
             raise ReadOnlyKey("This key can only read. A write needs the server's API key.")
+
+
+def _asks(scope: Scope, path: str) -> bool:
+    """Whether this is a POST only because its question needs a body, and it has one."""
+    headers = dict(scope["headers"])
+    has_body = b"transfer-encoding" in headers or headers.get(b"content-length", b"0") != b"0"
+    return scope["method"] == "POST" and has_body and QUESTION.fullmatch(path) is not None
 
 
 def _digest(key: bytes) -> bytes:

@@ -26,7 +26,8 @@ class Problem(BaseModel):
     status: int
     code: str = Field(description="Stable: branch on this.")
     detail: str = Field(description="The cause and the way out, for people.")
-    index: int | None = Field(None, description="The update at fault in a batch, from 0.")
+    index: int | None = Field(None, description="The update or scenario at fault, from 0.")
+    update: int | None = Field(None, description="The update at fault in that scenario.")
     line: int | None = Field(None, description="The line at fault in a file, from 1.")
 
 
@@ -62,13 +63,18 @@ def refusal(invalid: ValidationError, source: str, first: int = 0) -> Spanweight
         return MalformedBody(f"The body must be JSON in UTF-8: {faults[0]['ctx']['error']}.")
     detail = "; ".join(_describe(fault, source) for fault in faults[:FAULTS_SHOWN]) + "."
     match faults[0]["loc"]:
-        case ("updates", int(index), *_):
+        case ("scenarios", int(index), "updates", int(update), *_):
+            return InvalidRequest(detail, index=index, update=update)
+        case ("updates" | "scenarios", int(index), *_):
             return InvalidRequest(detail, index=index)
     return InvalidRequest(detail)
 
 
 def _describe(fault: ErrorDetails, source: str) -> str:
     place = fault["loc"]
+    if len(place) > 2 and place[0] == "scenarios":
+        inner = _describe(fault | {"loc": place[2:]}, source)
+        return f"scenarios[{place[1]}].{inner}"
     if len(place) > 2 and place[0] == "updates":
         place = (f"updates[{place[1]}]", *place[3:])  # between them is the update's op
     name = ".".join(str(part)[:80] for part in place)

@@ -9,7 +9,7 @@ from typing_extensions import TypedDict
 from app.api.routing import Parameters
 from app.edge_list import Label
 from app.sessions.feed import Committed
-from app.sessions.queries import Edge as EdgeTuple
+from app.sessions.snapshot import Edge as EdgeTuple
 
 # In OpenAPI, a reply that is text. Generated clients drop one that has no schema.
 TEXT = {"schema": {"type": "string"}}

@@ -16,7 +16,7 @@ from app.api.routing import (
     registry_of,
 )
 from app.api.schemas import Reading
-from app.errors import SessionExists
+from app.errors import SessionExists, VertexCountExceeded, WeightOutOfRange
 from app.heap import trim_soon
 from app.sessions.config import SessionConfig
 from app.sessions.registry import Summary
@@ -46,6 +46,12 @@ class SessionView(Reading, SessionConfig):
     )
 
 
+class NewSession(SessionConfig):
+    copy_of: str | None = Field(
+        None, description="A session whose edges this one starts with. Its settings are its own."
+    )
+
+
 class SessionList(BaseModel):
     sessions: list[SessionView]
 
@@ -57,11 +63,12 @@ def view(summary: Summary) -> SessionView:
 @router.post(
     "",
     status_code=201,
-    responses=documented(*ANY_REQUEST, *ANY_WRITE, SessionExists),
+    responses=reads(*ANY_WRITE, SessionExists, WeightOutOfRange, VertexCountExceeded),
 )
-async def create_session(request: Request, body: SessionConfig) -> SessionView:
-    """Create an empty graph under a name."""
-    return view(Summary.of(await registry_of(request).create(body)))
+async def create_session(request: Request, body: NewSession) -> SessionView:
+    """Create a graph under a name: an empty one, or a copy of another, whole or not at all."""
+    config = SessionConfig.model_validate(body.model_dump(exclude={"copy_of"}))
+    return view(Summary.of(await registry_of(request).create(config, body.copy_of)))
 
 
 @router.get("", responses=documented(*ANY_REQUEST))

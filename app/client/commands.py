@@ -7,9 +7,11 @@ import sys
 from contextlib import closing
 from itertools import islice
 
+from app.client.arguments import EXPORT_FORMATS
 from app.client.connection import Connection, Failure, Json, at
 from app.client.load import load
-from app.client.output import printable, reading_line, say, session_table
+from app.client.output import counted, critical_table, printable, reading_line, say, session_table
+from app.client.save import save
 
 
 def run(options: argparse.Namespace) -> None:
@@ -46,7 +48,51 @@ def _sessions(server: Connection, options: argparse.Namespace) -> None:
         say("No sessions yet. `spanweight load FILE` creates one.")
 
 
-COMMANDS = {"load": _load, "weight": _weight, "watch": _watch, "sessions": _sessions}
+def _critical(server: Connection, options: argparse.Namespace) -> None:
+    reply = server.edges(at(_session(server, options), "/critical"), options.limit)
+    if options.json:
+        print(json.dumps(reply), flush=True)
+    elif reply["edges"]:
+        print(critical_table(reply["edges"]), flush=True)
+        more = " A larger --limit shows more." if reply["next"] else ""
+        say(f"The forest has {counted(reply['bridges'], 'bridge')}.{more}")
+    else:
+        say("The session has no edges.")
+
+
+def _forest(server: Connection, options: argparse.Namespace) -> None:
+    name = _session(server, options)
+    if options.json:
+        save([json.dumps(server.edges(at(name, "/forest"))).encode(), b"\n"], options.output)
+    else:
+        save(server.download(at(name, "/forest.csv"), {}), options.output)
+
+
+def _export(server: Connection, options: argparse.Namespace) -> None:
+    suffix = (options.output or "").rpartition(".")[2].lower()
+    usual = "jsonl" if options.json else suffix if suffix in EXPORT_FORMATS else "csv"
+    path = at(_session(server, options), "/export")
+    save(server.download(path, {"format": options.format or usual}), options.output)
+
+
+def _delete(server: Connection, options: argparse.Namespace) -> None:
+    server.call("DELETE", at(name := _session(server, options)))
+    if options.json:
+        print(json.dumps({"deleted": name}), flush=True)
+    else:
+        say(f"Deleted the session {name}.")
+
+
+COMMANDS = {
+    "load": _load,
+    "weight": _weight,
+    "watch": _watch,
+    "sessions": _sessions,
+    "critical": _critical,
+    "forest": _forest,
+    "export": _export,
+    "delete": _delete,
+}
 
 
 def _session(server: Connection, options: argparse.Namespace) -> str:

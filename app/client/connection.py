@@ -14,6 +14,7 @@ Json = dict[str, Any]
 PATIENT = httpx.Timeout(None, connect=10)
 # Four of the event stream's heartbeats.
 LISTENING = httpx.Timeout(60, connect=10)
+PAGE = 100_000
 LOOPBACK = ("127.0.0.1", "localhost", "::1")
 
 
@@ -60,6 +61,22 @@ class Connection:
             reply = self._http.request(method, path, **options)
             self._check(reply)
         return {} if reply.status_code == 204 else self._decode(reply.text)
+
+    def download(self, path: str, query: Json) -> Iterator[bytes]:
+        with self._reaching(), self._http.stream("GET", path, params=query) as reply:
+            self._check(reply)
+            yield from reply.iter_bytes()
+
+    def edges(self, path: str, most: int | None = None) -> Json:
+        """The pages of one version, as one reply."""
+        reply = self.call("GET", path, params={"limit": min(most or PAGE, PAGE)})
+        while reply["next"] is not None and (most is None or len(reply["edges"]) < most):
+            limit = PAGE if most is None else min(most - len(reply["edges"]), PAGE)
+            page = self.call("GET", path, params={"limit": limit, "cursor": reply["next"]})
+            if page["version"] != reply["version"]:
+                raise Failure("The session changed between two pages of the answer. Try again.")
+            reply = page | {"edges": reply["edges"] + page["edges"]}
+        return reply
 
     def readings(self, session: str) -> Iterator[Json]:
         """Ends only in a Failure, which says why."""

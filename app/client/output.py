@@ -2,7 +2,7 @@
 
 import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from app.client.connection import Json
 
@@ -48,9 +48,25 @@ def session_table(sessions: list[Json]) -> str:
         weight = ("" if session["exact"] else "~") + number(session["weight"])
         sizes = f"{session['vertices']:,}", f"{session['edges']:,}"
         rows.append((session["name"], _algorithm(session), weight, *sizes))
+    return _table(rows, "<<>>>")
+
+
+def critical_table(links: list[Json]) -> str:
+    rows = [("FROM", "TO", "WEIGHT", "IF LOST", "REPLACEMENT")]
+    for link in links:
+        loss, stand_in = f"cuts off {link['cut_off']:,}", "none"
+        if edge := link["replacement"]:
+            loss = f"costs {link['extra_cost']:.10g}"
+            stand_in = f"{edge['u']} to {edge['v']} ({number(edge['w'])})"
+        rows.append((str(link["u"]), str(link["v"]), number(link["w"]), loss, stand_in))
+    return _table(rows, "<<><<")
+
+
+def _table(rows: Sequence[Sequence[str]], sides: str) -> str:
+    rows = [[*map(printable, row)] for row in rows]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    layout = "  ".join(f"{{:{side}{width}}}" for side, width in zip("<<>>>", widths, strict=True))
-    return "\n".join(layout.format(*row) for row in rows)
+    layout = "  ".join(f"{{:{side}{width}}}" for side, width in zip(sides, widths, strict=True))
+    return "\n".join(layout.format(*row).rstrip() for row in rows)
 
 
 def _algorithm(session: Json) -> str:

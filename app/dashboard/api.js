@@ -33,7 +33,7 @@ export async function request(method, path, { query, json, body, signal, backgro
 
 // As a number, a vertex past 2^53 would be rounded into another vertex.
 const keepIds = (field, value, context) =>
-  (field === "u" || field === "v") && typeof value === "number" ? (context?.source ?? value) : value;
+  ["u", "v", "member"].includes(field) && typeof value === "number" ? (context?.source ?? value) : value;
 
 export const call = async (...given) => JSON.parse(await (await request(...given)).text(), keepIds);
 

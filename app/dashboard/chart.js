@@ -18,17 +18,20 @@ function ticks(low, high, wanted) {
   return length > 1 && length < 50 ? Array.from({ length }, (_, i) => (first + i) * step) : [low, high];
 }
 
-export function drawChart(chart, readings) {
-  if (!readings.length) return chart.replaceChildren();
+export function drawChart(chart, every) {
+  if (!every.length) return chart.replaceChildren();
+  // From the empty graph to a whole file is one leap, which would flatten all that follows.
+  const readings = every.slice(Math.max(every.findIndex((reading) => reading.edges), 0));
   const { width, height } = chart.getBoundingClientRect();
   const first = readings[0], last = readings.at(-1);
   const lowest = Math.min(...readings.map((r) => Math.min(r.lower, r.weight)));
-  const levels = ticks(lowest, Math.max(...readings.map((r) => Math.max(r.upper, r.weight))), 5);
+  const levels = ticks(lowest, Math.max(...readings.map((r) => Math.max(r.upper, r.weight))), Math.round(height / 45));
   const left = 12 + 7 * Math.max(...levels.map((level) => number(level).length));
   const right = width - RIGHT, floor = height - BOTTOM;
   const x = (version) => right - ((last.version - version) / (last.version - first.version || 1)) * (right - left);
   const y = (value) => floor - ((value - levels[0]) / (levels.at(-1) - levels[0])) * (floor - TOP);
-  const trace = (field) => readings.map((r) => `${x(r.version).toFixed(1)},${y(r[field]).toFixed(1)}`);
+  const points = first === last ? [[left, last], [right, last]] : readings.map((r) => [x(r.version), r]);
+  const trace = (field) => points.map(([at, r]) => `${at.toFixed(1)},${y(r[field]).toFixed(1)}`);
   const banded = readings.some((r) => r.lower < r.upper);
   const caption = (at, anchor, text) => svg("text", { x: at, y: height - 4, "text-anchor": anchor }, text);
 
@@ -45,5 +48,5 @@ export function drawChart(chart, readings) {
     caption(right, "end", `version ${number(last.version)}`),
   );
   const span = `from ${number(first.weight)} to ${number(last.weight)}`;
-  chart.setAttribute("aria-label", `The weight over ${count(readings.length, "reading")}, ${span}`);
+  chart.setAttribute("aria-label", `The weight over ${count(every.length, "reading")}, ${span}`);
 }

@@ -33,7 +33,13 @@ export function number(value, digits = 10) {
   return value.toLocaleString("en", { maximumSignificantDigits: digits, notation });
 }
 
-export const count = (n, noun) => `${number(n)} ${noun}${n === 1 ? "" : "s"}`;
+/** An estimate shows fewer, but never rounds its whole part. */
+export const digitsOf = ({ exact, upper }) =>
+  Math.min(Math.max(exact ? 12 : 6, Math.ceil(Math.log10(Math.abs(upper) + 1))), 16);
+
+export const weightText = (reading) => (reading.exact ? "" : "≈ ") + number(reading.weight, digitsOf(reading));
+
+export const count = (n, one, many = `${one}s`) => `${number(n)} ${n === 1 ? one : many}`;
 
 export const pause = (milliseconds) => new Promise((wake) => setTimeout(wake, milliseconds));
 

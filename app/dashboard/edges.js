@@ -1,43 +1,32 @@
-// The edge table and its form, and the data behind the drawing.
+// The edge table and its form.
 
 import { at, call } from "./api.js";
-import { $, count, html, number, reporting } from "./dom.js";
-import { drawNetwork } from "./drawing.js";
+import { $, html, number, reporting } from "./dom.js";
+import { pair } from "./network/scene.js";
 import { chosen } from "./sessions.js";
 
-const MOST_VERTICES = 150, MOST_EDGES = 600, MOST_ROWS = 100;
+const ALL_ROWS = 600, FIRST_ROWS = 100;
 
-const pair = ({ u, v }) => JSON.stringify([String(u), String(v)].sort());
 const remove = (u, v) => call("DELETE", at(chosen(), "/edges"), { query: { u, v } });
 
-let rows = new Map();
+let rows = new Map(), inForest = new Set();
 
 export function clearEdges() {
-  rows.clear();
+  [rows, inForest] = [new Map(), new Set()];
   $("rows").replaceChildren();
-  for (const id of ["edge-problem", "rows-note", "drawing-note"]) $(id).textContent = "";
-  drawNetwork([]);
+  for (const id of ["edge-problem", "rows-note"]) $(id).textContent = "";
 }
 
 export async function showEdges(name, reading, signal) {
-  // An estimator has to compute the forest, which is not asked of it for a large graph.
-  const small = reading.vertices <= MOST_VERTICES && reading.edges <= MOST_EDGES;
-  const options = { query: { limit: small ? MOST_EDGES : MOST_ROWS }, signal, background: true };
-  const [page, forest] = await Promise.all([
-    call("GET", at(name, "/edges"), options),
-    small ? call("GET", at(name, "/forest"), options) : { edges: [] },
-  ]);
-  const inForest = new Set(forest.edges.map(pair));
-  const edges = page.edges.map((edge) => ({ ...edge, forest: inForest.has(pair(edge)) }));
+  const query = { limit: reading.edges <= ALL_ROWS ? ALL_ROWS : FIRST_ROWS };
+  const page = await call("GET", at(name, "/edges"), { query, signal, background: true });
+  showRows(page.edges);
+  $("rows-note").textContent = page.next ? `The first ${page.edges.length} of ${number(reading.edges)}.` : "";
+}
 
-  showRows(edges);
-  $("rows-note").textContent = page.next ? `The first ${edges.length} of ${number(reading.edges)}.` : "";
-  drawNetwork(small ? edges : []);
-  $("drawing-note").textContent = !small
-    ? `Drawn up to ${MOST_VERTICES} vertices and ${MOST_EDGES} edges.`
-    : edges.length
-      ? `Thick lines are the forest: ${inForest.size} of ${count(edges.length, "edge")}.`
-      : "No edges yet. Add one, or load a file.";
+export function markForest(edges) {
+  inForest = new Set(edges.map(pair));
+  for (const line of rows.values()) line.classList.toggle("forest", inForest.has(line.dataset.pair));
 }
 
 /** Rows that have not changed stay in place, so that a click on one survives a refresh. */
@@ -46,11 +35,11 @@ function showRows(edges) {
   for (const edge of edges) {
     const key = pair(edge) + edge.w;
     next.set(key, rows.get(key) ?? row(edge));
-    next.get(key).classList.toggle("forest", edge.forest);
+    next.get(key).classList.toggle("forest", inForest.has(pair(edge)));
   }
   const body = $("rows"), focused = body.contains(document.activeElement);
   for (const [key, stale] of rows) if (!next.has(key)) stale.remove();
-  for (const [key, fresh] of next) if (!rows.has(key)) body.prepend(fresh);
+  body.prepend(...[...next].filter(([key]) => !rows.has(key)).map(([, fresh]) => fresh));
   if (focused && !body.contains(document.activeElement)) $("edge-list").focus();
   rows = next;
 }
@@ -58,7 +47,7 @@ function showRows(edges) {
 function row({ u, v, w }) {
   const click = reporting("edge-problem", () => remove(u, v));
   const button = html("button", { "aria-label": `Remove ${u} to ${v}`, click }, "×");
-  return html("tr", {}, ...[String(u), String(v), number(w), button].map((cell) => html("td", {}, cell)));
+  return html("tr", { "data-pair": pair({ u, v }) }, ...[String(u), String(v), number(w), button].map((cell) => html("td", {}, cell)));
 }
 
 export function setUpEdges() {

@@ -2,8 +2,9 @@
 
 import { at, call, events } from "./api.js";
 import { drawChart } from "./chart.js";
-import { $, number, pause } from "./dom.js";
+import { $, digitsOf, number, pause, weightText } from "./dom.js";
 import { clearEdges, showEdges } from "./edges.js";
+import { keepPanels } from "./network/panels.js";
 import { choose, noteReading, showEngine } from "./sessions.js";
 
 const KEPT = 1000;
@@ -13,6 +14,8 @@ const EDGES_GAP_MS = 250;
 export async function follow(name, signal) {
   let readings = [];
   let fetching = false;
+  let seen = 0; // when the latest reading was written, by this page's clock
+  let counted = null; // the true components, at some version
   const chart = () => drawChart($("chart"), readings);
   addEventListener("resize", chart, { signal });
 
@@ -22,13 +25,27 @@ export async function follow(name, signal) {
     for (let shown; shown !== readings.at(-1) && !signal.aborted; await pause(EDGES_GAP_MS)) {
       const reading = readings.at(-1);
       // A failure is tried again; the stream is what reports an absent server.
-      await showEdges(name, reading, signal).then(() => (shown = reading), () => pause(RETRY_MS));
+      const parts = [showEdges(name, reading, signal), countComponents()];
+      await Promise.all(parts).then(() => (shown = reading), () => pause(RETRY_MS));
     }
     fetching = false;
   }
 
+  async function countComponents() {
+    showComponents(await call("GET", at(name, "/components"), { signal, background: true }));
+  }
+
+  function showComponents({ components, version, exact = true }) {
+    if (exact) counted = { components, version };
+    const isKnown = counted?.version === version;
+    $("components").textContent = isKnown ? number(counted.components) : `≈ ${number(components)}`;
+  }
+
   function show(reading) {
-    if (reading.version > (readings.at(-1)?.version ?? -1)) readings.push(reading);
+    if (reading.version > (readings.at(-1)?.version ?? -1)) {
+      readings.push(reading);
+      seen = performance.now();
+    }
     readings = readings.slice(-KEPT);
     showFigures(readings.at(-1));
     noteReading(name, reading);
@@ -37,7 +54,9 @@ export async function follow(name, signal) {
   }
 
   clearEdges();
+  $("components").textContent = "";
   while (!signal.aborted) {
+    const attempt = new AbortController();
     try {
       // Read afresh after each break: a restarted server may hold another graph by this name.
       const options = { signal, background: true };
@@ -45,6 +64,12 @@ export async function follow(name, signal) {
       showConfig(session);
       showEngine(session);
       ({ readings } = await call("GET", at(name, "/history"), options));
+      const [before, last] = [readings.at(-2), readings.at(-1)];
+      // With writes far apart there is no lull to wait for.
+      [seen, counted] = [before?.edges && last.time - before.time < 5 ? performance.now() : -Infinity, null];
+      const sign = session.objective === "max" ? -1 : 1;
+      const watched = { name, sign, signal: AbortSignal.any([signal, attempt.signal]) };
+      keepPanels(watched, () => ({ ...readings.at(-1), seen }), showComponents);
       for await (const { type, data } of events(at(name, "/events"), signal)) {
         if (type === "deleted") return choose(null);
         if ($("link").textContent !== "live") $("link").textContent = "live";
@@ -53,6 +78,8 @@ export async function follow(name, signal) {
     } catch (error) {
       if (signal.aborted) return;
       if (error.code === "session_not_found") return choose(null);
+    } finally {
+      attempt.abort();
     }
     $("link").textContent = "reconnecting";
     await pause(RETRY_MS);
@@ -72,9 +99,9 @@ function showConfig({ name, algorithm, epsilon, w_min, W, objective }) {
   if (arriving && $("create-form").contains(document.activeElement)) $("name").focus();
 }
 
-function showFigures({ weight, lower, upper, exact, vertices, edges }) {
-  const digits = Math.max(6, Math.ceil(Math.log10(Math.abs(upper) + 1)));
-  $("weight").textContent = exact ? number(weight, 12) : `≈ ${number(weight, digits)}`;
+function showFigures(reading) {
+  const { lower, upper, exact, vertices, edges } = reading, digits = digitsOf(reading);
+  $("weight").textContent = weightText(reading);
   $("bounds-title").textContent = exact ? "Accuracy" : "True weight";
   $("bounds").textContent = exact ? "exact" : `${number(lower, digits)} to ${number(upper, digits)}`;
   $("vertices").textContent = number(vertices);

@@ -2,11 +2,11 @@
 
 import { at, call, request } from "./api.js";
 import { setUpDemo } from "./demo.js";
-import { $, count, number, reporting } from "./dom.js";
+import { $, count, html, number, reporting } from "./dom.js";
 import { setUpEdges } from "./edges.js";
+import { setUpUpload, showDestination } from "./files/upload.js";
 import { follow } from "./live.js";
 import { choose, chosen, listSessions, setUpSessions } from "./sessions.js";
-import { setUpUpload, showDestination } from "./upload.js";
 
 const LIST_GAP_MS = 4000;
 
@@ -42,6 +42,18 @@ $("audit").onclick = reporting("audit-result", async () => {
   $("audit-result").textContent =
     `Audit of version ${number(audit.version)}: the true weight is ${number(audit.exact_weight, 12)}, ` +
     `in ${count(audit.exact_components, "component")}. The reading ${error}.`;
+});
+
+$("export").onclick = reporting("problem", async ({ target }) => {
+  const name = chosen(), { format } = target.dataset;
+  if (!format) return;
+  $("export-menu").open = false;
+  // Fetched and not linked to, since a link cannot carry the key.
+  const isForest = format === "forest";
+  const reply = await request("GET", at(name, isForest ? "/forest.csv" : "/export"), { query: isForest ? null : { format } });
+  const href = URL.createObjectURL(await reply.blob());
+  html("a", { href, download: isForest ? `${name}-forest.csv` : `${name}.${format}` }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60_000);
 });
 
 $("delete").onclick = reporting("problem", async () => {

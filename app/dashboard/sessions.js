@@ -1,7 +1,7 @@
 // The list of sessions and the form that adds to it. The address's fragment names the chosen one.
 
 import { call } from "./api.js";
-import { $, html, number, refill, reporting } from "./dom.js";
+import { $, html, number, refill, reporting, weightText } from "./dom.js";
 
 let known = [];
 let listed = "";
@@ -26,18 +26,18 @@ export function showEngine({ algorithm, engine, search_limit }) {
 }
 
 /** Keeps the chosen session's entry in step with its stream. */
-export function noteReading(name, { weight }) {
+export function noteReading(name, reading) {
   const entry = $("sessions").querySelector(`[data-key="${CSS.escape(name)}"] .quiet`);
-  if (entry) entry.textContent = number(weight, 6);
+  if (entry) entry.textContent = weightText(reading);
 }
 
 function render() {
   const state = JSON.stringify([chosen(), known]);
   if (state === listed) return;
   listed = state;
-  const entries = known.map(({ name, weight }) => {
+  const entries = known.map(({ name, ...reading }) => {
     const link = { href: `#${name}`, "data-key": name, "aria-current": name === chosen() };
-    const figure = html("span", { class: "quiet" }, number(weight, 6));
+    const figure = html("span", { class: "quiet" }, weightText(reading));
     return html("li", {}, html("a", link, html("span", {}, name), figure));
   });
   refill($("sessions"), known.length ? entries : [html("li", { class: "quiet" }, "None yet.")]);

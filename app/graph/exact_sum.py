@@ -30,6 +30,13 @@ def sum_of(values: Floats) -> float:
     return _add_all(new_sum(), values)
 
 
+def parts_of(values: Floats) -> list[float]:
+    """A few floats with the same exact sum."""
+    total = new_sum(values)
+    parts: list[float] = total.parts[: total.head["count"]].tolist()
+    return parts
+
+
 @entry
 def _add_all(total: ExactSum, values: Floats) -> float:
     for value in values:

@@ -17,14 +17,24 @@ def spanning_forest(graph: Graph, sign: float = 1.0, among: Ints | None = None) 
 
     `among` are edges known to include the forest.
     """
-    edges = graph.edge_numbers() if among is None else among
+    return select(graph, by_level(graph, sign, graph.edge_numbers() if among is None else among))
+
+
+def by_level(graph: Graph, sign: float, edges: Ints) -> Ints:
+    """The edges, lowest level first."""
     weights = sign * graph.table.rows["w"][edges]
     # Packing (rank of the weight, tie) into one integer beats a two-key sort several times over.
     keys = np.argsort(weights)
     _pack(keys, weights, edges)
     keys.sort()
+    _unpack(keys, ranked := np.empty(len(keys), np.int32))
+    return ranked
+
+
+def select(graph: Graph, ranked: Ints) -> Ints:
+    """Those of the edges that close no cycle, taken in order."""
     forest = np.empty(graph.vertex_count, np.int32)
-    return forest[: _select(graph.table, keys, new_sets(len(graph.table.degree)), forest)]
+    return forest[: _select(graph.table, ranked, new_sets(len(graph.table.degree)), forest)]
 
 
 @entry
@@ -40,14 +50,20 @@ def _pack(order: NDArray[np.int64], weights: Floats, edges: Ints) -> None:
 
 
 @entry
-def _select(table: EdgeTable, keys: NDArray[np.int64], sets: Ints, forest: Ints) -> int:
-    count = 0
+def _unpack(keys: NDArray[np.int64], edges: Ints) -> None:
     for i in range(len(keys)):
-        prefetch(table.rows, edge_of(keys[min(i + 2 * AHEAD, len(keys) - 1)] & TIE_MASK))
-        soon = table.rows[edge_of(keys[min(i + AHEAD, len(keys) - 1)] & TIE_MASK)]
+        edges[i] = edge_of(keys[i] & TIE_MASK)
+
+
+@entry
+def _select(table: EdgeTable, ranked: Ints, sets: Ints, forest: Ints) -> int:
+    count = 0
+    for i in range(len(ranked)):
+        prefetch(table.rows, ranked[min(i + 2 * AHEAD, len(ranked) - 1)])
+        soon = table.rows[ranked[min(i + AHEAD, len(ranked) - 1)]]
         prefetch(sets, soon.u)
         prefetch(sets, soon.v)
-        edge = edge_of(keys[i] & TIE_MASK)
+        edge = ranked[i]
         a, b = root_of(sets, table.rows[edge].u), root_of(sets, table.rows[edge].v)
         if a != b:
             unite(sets, a, b)

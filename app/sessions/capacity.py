@@ -2,6 +2,7 @@
 
 import asyncio
 
+from app.edge_list import EdgeList
 from app.errors import CapacityExceeded
 from app.limits import Limits
 from app.memory import budget
@@ -14,6 +15,11 @@ BYTES_PER_NEW_EDGE, BYTES_PER_NEW_VERTEX = 140, 220
 def rebuild_bytes(edges: int, vertices: int) -> int:
     """What a rebuild takes, or growing the arrays, beside the graph as it stands."""
     return 65 * edges + 75 * vertices
+
+
+def hold_for_checking(edges: EdgeList) -> None:
+    """What rehearsing a whole graph takes."""
+    budget.hold(80 * len(edges) + 60 * edges.packed.size)
 
 
 class Capacity:
@@ -32,8 +38,11 @@ class Capacity:
 
     def check_edges(self, edges: int, added: int, more_bytes: int = 0) -> None:
         if added > 0:
-            self._check("max_edges", edges + added, "edges in a session", "Delete some")
+            self.check_edge_count(edges + added)
             self.check_memory(added * BYTES_PER_NEW_EDGE + more_bytes)
+
+    def check_edge_count(self, edges: int) -> None:
+        self._check("max_edges", edges, "edges in a session", "Delete some")
 
     def check_memory(self, more: int) -> None:
         """Holds it for the current request, if there is one."""

@@ -154,8 +154,7 @@ class DurableSession(Follower):
 
     async def _compact(self) -> None:
         def copy(network: Network) -> tuple[EdgeList, Position, int]:
-            edges = queries.copy_edges(network, network.graph.edge_numbers())
-            return edges, self.position, self._stored_rows
+            return queries.copy_all(network), self.position, self._stored_rows
 
         budget.current.set(reservation := budget.Reservation(self._capacity.memory))
         # The journal is whole without this, so a failure only means trying after a later write.

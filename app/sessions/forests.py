@@ -10,7 +10,8 @@ from app.errors import ClusterCountOutOfRange
 from app.graph.arrays import Ints
 from app.memory import budget
 from app.sessions.network import Network
-from app.sessions.queries import REPLY_BYTES_PER_EDGE, Edge, Page, labelled
+from app.sessions.queries import Page, labelled
+from app.sessions.snapshot import REPLY_BYTES_PER_EDGE, Edge
 
 
 class Clustering(NamedTuple):

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from app.edge_list import EdgeList, Label
-from app.errors import DuplicateEdge, VertexNotFound
+from app.errors import DuplicateEdge
 from app.estimators import ALGORITHMS
 from app.graph import rehearsal
 from app.graph.arrays import NONE, Floats, Ints
@@ -23,7 +23,8 @@ from app.memory import budget
 from app.sessions.capacity import BYTES_PER_NEW_VERTEX, Capacity, rebuild_bytes
 from app.sessions.changes import Changes
 from app.sessions.config import SessionConfig
-from app.sessions.rules import Locate, Rules, in_batch, quoted
+from app.sessions.rules import Locate, Rules, in_batch, no_vertex, quoted
+from app.sessions.snapshot import Snapshot
 from app.sessions.updates import Batch, Duplicates, Update
 
 # An accepted update under vertex numbers, and the pair's weight before it.
@@ -48,9 +49,10 @@ class Network:
         # Set before a write's first change. Its taking back clears it, and so does its owner once
         # the write is published. An exception that leaves it set has left the graph in doubt.
         self.changed = False
-        self._rules = Rules(config)
-        self._capacity = capacity or Capacity()
+        self.rules = Rules(config)
+        self.capacity = capacity or Capacity()
         self._forest: Forest | None = None
+        self._snapshot: Snapshot | None = None
         self._finished: Accepted | None = None
         self._stale = False  # the estimator is void
 
@@ -64,11 +66,16 @@ class Network:
             )
         return self._forest
 
+    def snapshot(self) -> Snapshot:
+        """Kept until the next write. It reads only the edge table, so no estimator can tell."""
+        self._snapshot = self._snapshot or Snapshot(self.config, self.graph, self.labels)
+        return self._snapshot
+
     def accept(self, update: Update) -> Accepted:
         """Check one update. Follow with `try_finish`, and with `finish` if that declines."""
         u, v = self.labels.find(update.u), self.labels.find(update.v)
         previous = ABSENT if u == NONE or v == NONE else self.graph.weight(u, v)
-        self._rules.check(update, previous, len(self.labels) + (u == NONE) + (v == NONE))
+        self.rules.check(update, previous, len(self.labels) + (u == NONE) + (v == NONE))
         if isnan(previous):
             lengths = [len(str(end)) for end, at in ((update.u, u), (update.v, v)) if at == NONE]
             self._check_growth(1, len(lengths), sum(lengths), max(lengths, default=0))
@@ -104,7 +111,7 @@ class Network:
         edges = batch.edges
         ids = self.labels.find_all(edges.packed)
         previous, vertices = rehearsal.rehearse(self.graph, ids, edges.u, edges.v, edges.w)
-        self._rules.check_batch(batch, previous, vertices, locate)
+        self.rules.check_batch(batch, previous, vertices, locate)
         return self._commit(edges, ids, previous, trace)
 
     def merge(self, edges: EdgeList, duplicates: Duplicates, locate: Locate) -> Merged:
@@ -119,14 +126,14 @@ class Network:
             detail = f"{quoted(u)} and {quoted(v)} already have an edge. Set ?duplicates= to min, "
             raise locate(row, DuplicateEdge(detail + "max, first, last or sum to merge them."))
         if duplicates == "sum":
-            self._rules.check_weights(pairs["w"], lambda _, error: error.at("After summing"))
+            self.rules.check_weights(pairs["w"], lambda _, error: error.at("After summing"))
         else:
-            self._rules.check_weights(np.where(loops, ABSENT, edges.w), locate)
+            self.rules.check_weights(np.where(loops, ABSENT, edges.w), locate)
 
         changed = pairs["w"] != previous
         changes = EdgeList(edges.packed, *(pairs[field][changed] for field in "uvw"))
         if self.config.vertex_count is not None:
-            self._rules.check_vertices(len(self.labels) + len(_newcomers(changes, ids)))
+            self.rules.check_vertices(len(self.labels) + len(_newcomers(changes, ids)))
         merged = Merged(len(edges), int(repeated.sum()), int(loops.sum()))
         self._commit(changes, ids, previous[changed])
         return merged
@@ -152,7 +159,7 @@ class Network:
 
     def vertex(self, label: Label) -> int:
         if (number := self.labels.find(label)) == NONE:
-            raise VertexNotFound(f"No edge ends at {quoted(label)}, so there is no such vertex.")
+            raise no_vertex(label)
         return number
 
     def edges_at(self, vertex: int) -> Ints:
@@ -162,10 +169,10 @@ class Network:
         )
 
     def _check_growth(self, edges: int, vertices: int, text: int, longest_label: int) -> None:
-        self._capacity.limits.check("max_label_length", longest_label, "A vertex's label")
+        self.capacity.limits.check("max_label_length", longest_label, "A vertex's label")
         # A graph stops growing while there is still room to rebuild it.
         more = BYTES_PER_NEW_VERTEX * vertices + 3 * text + self._rebuild_bytes()
-        self._capacity.check_edges(self.graph.edge_count, edges, more)
+        self.capacity.check_edges(self.graph.edge_count, edges, more)
 
     def _rebuild_bytes(self) -> int:
         return rebuild_bytes(self.graph.edge_count, len(self.labels))
@@ -177,7 +184,7 @@ class Network:
         growth = int(
             np.cumsum(np.isnan(previous).astype(np.int32) - np.isnan(edges.w)).max(initial=0)
         )
-        longest = self._capacity.limits.max_label_length
+        longest = self.capacity.limits.max_label_length
         self._check_growth(growth, len(new), *edges.packed.measure(new, longest))
         one_by_one = trace or not (growth or budget.try_hold(self._rebuild_bytes()))
         shown = self.labels.as_shown(edges.packed, ids) if self.changes else edges.packed
@@ -203,12 +210,12 @@ class Network:
         return ids[edges.u], ids[edges.v]
 
     def _release(self, ids: Ints) -> None:
-        self._forest = None
+        self._forest = self._snapshot = None
         self.labels.release_unused(ids, self.graph.table.degree)
 
     def _after_one(self, accepted: Accepted) -> None:
         u, v, w, previous = accepted
-        self._forest = None
+        self._forest = self._snapshot = None
         shown = (self.labels.label(u), self.labels.label(v)) if self.changes else None
         if isnan(w) and not (self.graph.degree(u) and self.graph.degree(v)):
             self._release(np.array([u, v], np.int32))

@@ -10,10 +10,7 @@ from app.graph.arrays import NONE, Ints
 from app.graph.kruskal import spanning_forest
 from app.memory import budget
 from app.sessions.network import FOREST_BYTES_PER_EDGE, Network
-
-REPLY_BYTES_PER_EDGE = 500  # as tuples, as dictionaries and as JSON, besides their labels
-
-Edge = tuple[Label, Label, float]
+from app.sessions.snapshot import REPLY_BYTES_PER_EDGE, Edge
 
 
 class Page(NamedTuple):
@@ -61,6 +58,10 @@ def labelled(network: Network, edges: Ints) -> list[Edge]:
     rows = network.graph.rows(edges)
     u, v = (network.labels.take(rows[end].copy()).unpacked() for end in "uv")
     return list(zip(u, v, rows["w"].tolist(), strict=True))
+
+
+def copy_all(network: Network) -> EdgeList:
+    return copy_edges(network, network.graph.edge_numbers())
 
 
 def copy_edges(network: Network, edges: Ints) -> EdgeList:

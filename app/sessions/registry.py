@@ -1,10 +1,12 @@
 """The sessions of one process, by name, in memory only. Only the event loop touches it."""
 
 import logging
+from collections.abc import Collection
 from typing import NamedTuple
 
-from app.errors import SessionExists, SessionNotFound
-from app.sessions.capacity import Capacity
+from app.errors import SessionExists, SessionNotFound, SpanweightError
+from app.sessions import queries
+from app.sessions.capacity import Capacity, hold_for_checking
 from app.sessions.config import SessionConfig
 from app.sessions.feed import Committed
 from app.sessions.rules import quoted
@@ -46,11 +48,14 @@ class Registry:
     async def stop(self) -> None:
         self._sessions.clear()
 
-    async def create(self, config: SessionConfig) -> Session:
-        if config.name in self._sessions:
-            raise exists(config.name)
-        self.capacity.check_sessions(len(self._sessions) + 1)
-        session = self._sessions[config.name] = Session(config, self.capacity)
+    async def create(self, config: SessionConfig, copy_of: str | None = None) -> Session:
+        """A copy is filled before it has its name, so no one sees it half made."""
+        self._check_room(config.name, self._sessions)
+        session = (
+            Session(config, self.capacity) if copy_of is None else await self._copy(config, copy_of)
+        )
+        self._check_room(config.name, self._sessions)
+        self._sessions[config.name] = session
         return session
 
     async def get(self, name: str) -> Session:
@@ -77,6 +82,27 @@ class Registry:
     def end_feeds(self) -> None:
         for session in self._sessions.values():
             session.feed.end()
+
+    def _check_room(self, name: str, taken: Collection[str]) -> None:
+        if name in taken:
+            raise exists(name)
+        self.capacity.check_sessions(len(taken) + 1)
+
+    async def _copy(self, config: SessionConfig, name: str) -> Session:
+        """A session in memory, whose one write has added the other's edges."""
+        _, edges = await (await self._latest(name)).read(queries.copy_all)
+
+        def locate(row: int, error: SpanweightError) -> SpanweightError:
+            u, v = map(quoted, edges.ends(row))
+            return error.at(f"The edge from {u} to {v} in {name}")
+
+        hold_for_checking(edges)
+        session = Session(config, self.capacity)
+        await session.write(lambda network: network.merge(edges, "error", locate))
+        return session
+
+    async def _latest(self, name: str) -> Session:
+        return await self.get(name)
 
     def _drop(self, session: Session) -> None:
         session.close()

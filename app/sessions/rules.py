@@ -13,6 +13,7 @@ from app.errors import (
     SelfLoop,
     SpanweightError,
     VertexCountExceeded,
+    VertexNotFound,
     WeightOutOfRange,
 )
 from app.graph.arrays import Floats, Ints
@@ -30,6 +31,10 @@ def quoted(label: Label) -> str:
 
 def number(value: float) -> str:
     return repr(float(value)).removesuffix(".0")
+
+
+def no_vertex(label: Label) -> VertexNotFound:
+    return VertexNotFound(f"No edge ends at {quoted(label)}, so there is no such vertex.")
 
 
 def in_batch(row: int, error: SpanweightError) -> SpanweightError:
@@ -73,7 +78,7 @@ class Rules:
                 raise locate(row, error) from None
 
     def check_weights(self, weights: Floats, locate: Locate) -> None:
-        """Refuse a file's weights, naming the range that would hold them all. NaN is no weight."""
+        """Refuse a graph's weights, naming the range that would hold them all. NaN is no weight."""
         faulty = (weights < self._lightest) | (weights > self._heaviest)
         if faulty.any():
             row = int(faulty.argmax())
@@ -96,7 +101,7 @@ class Rules:
         fields: dict[str, object] = {"w_min": self._lightest, "W": self._heaviest}
         if span and math.isfinite(high - low):
             fields["fits"] = {"w_min": low, "W": high}
-            detail += f"The file's weights need w_min = {number(low)} and W = {number(high)}. "
+            detail += f"These weights need w_min = {number(low)} and W = {number(high)}. "
         if max(-low, high) > LARGEST_WEIGHT:
             detail += "No session takes a magnitude above 1e100; scale the weights down."
         elif not self._needs_range:

@@ -18,6 +18,7 @@ from app.sessions.network import Network
 from app.sessions.updates import Update
 from app.threads import in_thread
 
+A = TypeVar("A")
 T = TypeVar("T")
 
 log = logging.getLogger("spanweight")
@@ -67,10 +68,14 @@ class Session:
         """An answer, and the version that it is true of."""
         async with self._lock:
             self.check_open()
-            try:
-                return self.committed, await in_thread(question, self._network)
-            except MemoryError:
-                raise self._capacity.out_of_memory() from None
+            return self.committed, await self.unlocked(question, self._network)
+
+    async def unlocked(self, question: Callable[[A], T], subject: A) -> T:
+        """For the rest of a question, once `read` has copied what it needs."""
+        try:
+            return await in_thread(question, subject)
+        except MemoryError:
+            raise self._capacity.out_of_memory() from None
 
     def close(self) -> None:
         """Turn away requests that are still waiting for the lock."""

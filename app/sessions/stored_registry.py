@@ -3,6 +3,7 @@
 import asyncio
 import json
 import logging
+import secrets
 import time
 import uuid
 from contextlib import suppress
@@ -11,15 +12,18 @@ from contextvars import Context
 from app.errors import CapacityExceeded, SessionDamaged, SpanweightError, StoreUnavailable
 from app.estimators import Answer
 from app.heap import trim_soon
+from app.sessions import queries
 from app.sessions.capacity import Capacity
 from app.sessions.config import SessionConfig
 from app.sessions.durable import DurableSession
 from app.sessions.feed import Committed
 from app.sessions.follower import answer_of, config_of
+from app.sessions.network import Network
 from app.sessions.registry import Registry, Summary, exists, not_found
 from app.sessions.session import Session, damaged
+from app.store import codec
 from app.store.database import Head
-from app.store.journal import Damaged
+from app.store.journal import Damaged, Entry
 from app.store.store import Store
 
 log = logging.getLogger("spanweight")
@@ -59,19 +63,26 @@ class StoredRegistry(Registry):
         await asyncio.gather(*self._catching_up.values(), *busy, return_exceptions=True)
         self.store.close()
 
-    async def create(self, config: SessionConfig) -> Session:
+    async def create(self, config: SessionConfig, copy_of: str | None = None) -> Session:
         head = Head(config.name, uuid.uuid4().hex, config.model_dump_json(), 0, EMPTY)
+        session, first = Session(config, self.capacity), None
+        if copy_of is not None:
+            await self._check_stored_room(config.name)
+            session = await self._copy(config, copy_of)
+            (version, answer), data = await session.read(_encoded)
+            first = Entry(head.id, 0, version, data, "", secrets.token_hex(8))
+            reading = json.dumps(answer._asdict())
+            head = head._replace(version=version, reading=reading, history=first.history)
         async with self._creating:
-            names = [stored.name for stored in await self._heads()]
-            if config.name not in names:
-                self.capacity.check_sessions(len(names) + 1)
-            if not await self.store.write(lambda database: database.create(head)):
+            await self._check_stored_room(config.name)
+            if not await self.store.write(lambda database: database.create(head, first)):
                 raise exists(config.name)
         if earlier := self._loading.get(config.name):  # it may have looked before the insert
             await asyncio.wait([earlier])
         self._drop_unless(config.name, head.id)
         if self.store.backend.shared:  # another replica may be the one to serve it
-            return Session(config, self.capacity)
+            return session
+        del session  # it is loaded as a restart would, and need not be in memory twice
         return await self.get(config.name)
 
     async def get(self, name: str) -> Session:
@@ -115,6 +126,16 @@ class StoredRegistry(Registry):
         for session in self._durable():
             if session.id == heads[0].id:
                 self._drop(session)
+
+    async def _check_stored_room(self, name: str) -> None:
+        self._check_room(name, [stored.name for stored in await self._heads()])
+
+    async def _latest(self, name: str) -> Session:
+        """With every write that another replica has acknowledged."""
+        session = await self.confirmed(name)
+        if self.store.backend.shared and isinstance(session, DurableSession):
+            await session.catch_up()
+        return session
 
     async def _load(self, name: str) -> Session:
         try:
@@ -186,3 +207,7 @@ class StoredRegistry(Registry):
 
     def _durable(self) -> list[DurableSession]:
         return [s for s in self._sessions.values() if isinstance(s, DurableSession)]
+
+
+def _encoded(network: Network) -> bytes:
+    return codec.encode([queries.copy_all(network)])

@@ -9,6 +9,7 @@ from app.graph.label_json import as_json
 from app.sessions import forests, queries
 from app.sessions.config import SessionConfig
 from app.sessions.network import Network
+from app.sessions.planning import clustering, drafts, what_if
 from app.sessions.rules import in_batch
 from app.sessions.updates import Batch
 
@@ -28,5 +29,12 @@ def warm_up() -> None:
         forests.clusters_at(network, 1.0)
         forests.path(network, 0, "a")
         network.estimator.apply(u, v, w)  # long enough to be a bulk load
+    _plan(network)
     as_json(batch.edges.packed)
     lowest_rung(Groundwork(network.graph), config.epsilon, 0)  # no tiny graph is offered one
+
+
+def _plan(network: Network) -> None:
+    network.apply(Batch.of([{"op": "set", "u": 0, "v": "b", "w": 1.0}]))
+    what_if.results(drafts.draft(network, [[{"op": "delete_vertex", "id": 0}]]))
+    clustering.overview(network.snapshot(), None, 1, 0)

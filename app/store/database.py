@@ -66,10 +66,13 @@ class Database:
     def entries(self, session_id: str, after: int) -> list[Entry]:
         return tail.entries if (tail := self.tail(session_id, after)) else []
 
-    def create(self, head: Head) -> bool:
+    def create(self, head: Head, first: Entry | None = None) -> bool:
         insert = "INSERT INTO spanweight_sessions VALUES (?, ?, ?, ?, ?, ?) ON CONFLICT DO NOTHING"
         with self._transaction():
-            return bool(self._run(insert, *head).rowcount)
+            is_new = bool(self._run(insert, *head).rowcount)
+            if is_new and first:
+                self._insert(first)
+        return is_new
 
     def delete(self, session_id: str) -> bool:
         with self._transaction():

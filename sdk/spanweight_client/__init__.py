@@ -1,7 +1,8 @@
 """A client for Spanweight. `Client` blocks, and `AsyncClient` has the same methods to await."""
 
 from spanweight_client.client import AsyncClient, AsyncSession, Client, Session
-from spanweight_client.errors import ReadWarning, SpanweightError, SplitBatchWarning
+from spanweight_client.errors import SpanweightError, SplitBatchWarning
+from spanweight_client.planning import Critical, Link, Linkage, Outcome, Overview, WhatIf
 from spanweight_client.results import (
     Applied,
     Audit,
@@ -28,12 +29,16 @@ __all__ = [
     "Client",
     "Clusters",
     "Components",
+    "Critical",
     "Edge",
     "Edges",
     "Forest",
+    "Link",
+    "Linkage",
     "Loaded",
+    "Outcome",
+    "Overview",
     "Preview",
-    "ReadWarning",
     "Reading",
     "Session",
     "SessionInfo",
@@ -41,4 +46,5 @@ __all__ = [
     "SplitBatchWarning",
     "TimedReading",
     "VertexDeleted",
+    "WhatIf",
 ]

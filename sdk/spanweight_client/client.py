@@ -29,6 +29,7 @@ class Settings(TypedDict, total=False):
     failure_probability: float
     seed: int | None
     objective: Literal["min", "max"]
+    copy_of: str
 
 
 class Session(SessionOperations, Blocking):

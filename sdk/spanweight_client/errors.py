@@ -33,10 +33,6 @@ class SplitBatchWarning(UserWarning):
     """A batch was past the server's limit and goes as several, so it is not all or nothing."""
 
 
-class ReadWarning(UserWarning):
-    """A file was read on an assumption that could have changed the weight."""
-
-
 def refusal(reply: httpx.Response) -> SpanweightError:
     try:
         fields = {k: v for k, v in reply.json().items() if k not in ("type", "title", "status")}

@@ -1,15 +1,26 @@
 """Every route of a session, as steps."""
 
+import logging
 import os
-import warnings
-from collections.abc import Hashable
+import sys
+from collections.abc import Hashable, Iterable
 from pathlib import Path
 from typing import Any, Literal
 from urllib.parse import quote
 
 from spanweight_client import batches, graphs
-from spanweight_client.errors import ReadWarning, SpanweightError
+from spanweight_client.errors import SpanweightError
 from spanweight_client.labels import Aliases
+from spanweight_client.planning import (
+    Critical,
+    Link,
+    Linkage,
+    Outcome,
+    Overview,
+    Scenario,
+    WhatIf,
+    as_fields,
+)
 from spanweight_client.results import (
     Applied,
     Audit,
@@ -27,8 +38,10 @@ from spanweight_client.results import (
 )
 from spanweight_client.steps import Request, Steps, call, operation, send
 
+log = logging.getLogger("spanweight_client")
+
 PAGE = 100_000
-FOREST_ATTEMPTS = 5
+ATTEMPTS = 5
 
 
 def session_path(name: str) -> str:
@@ -107,7 +120,7 @@ class SessionOperations:
             query = how | {"if_version": if_version}
             reply = yield from call(Request("POST", f"{self._path}/import", query, content(graph)))
             for warning in reply["read_as"].get("warnings", ()):
-                warnings.warn(warning, ReadWarning, stacklevel=4)
+                log.warning("%s: %s", self.name, warning)
             return Loaded.of(reply)
         if others := sorted(how.keys() - {"u", "v", "w"}):
             raise TypeError(f"Only a file takes {', '.join(others)}.")
@@ -153,14 +166,60 @@ class SessionOperations:
     @operation
     def forest(self) -> Steps[Forest]:
         """The true forest, all of one version."""
-        for _ in range(FOREST_ATTEMPTS):
-            pages = yield from self._pages("/forest")
-            if pages[0]["version"] == pages[-1]["version"]:
-                return Forest.of(pages[-1], edges=self._edges(*pages))
-        detail = (
-            "Writes kept coming between the forest's pages. `forest_csv` needs only one request."
+        pages = yield from self._pages_of_one_version("/forest")
+        return Forest.of(pages[-1], edges=self._edges(*pages))
+
+    @operation
+    def critical(self, limit: int | None = None) -> Steps[Critical]:
+        """The forest's edges, or that many of them, the worst to lose first."""
+        pages = yield from self._pages_of_one_version("/critical", limit)
+        links = [
+            Link(
+                *self._edge(link),
+                link["replacement"] and self._edge(link["replacement"]),
+                link["extra_cost"],
+                link["cut_off"],
+            )
+            for page in pages
+            for link in page["edges"]
+        ]
+        return Critical.of(pages[-1], edges=links)
+
+    @operation
+    def what_if(self, scenarios: Iterable[Scenario]) -> Steps[WhatIf]:
+        """Each scenario is a list of updates such as `("set", u, v, w)`, `("delete", u, v)` and
+        `("delete_vertex", u)`, or of the API's dictionaries. Nothing changes.
+        """
+        body = batches.as_json({"scenarios": [as_fields(s, self._aliases) for s in scenarios]})
+        reply = yield from call(Request("POST", f"{self._path}/what-if", {}, *body))
+        results = [
+            Outcome.of(
+                result, **{key: [*map(self._edge, result[key])] for key in ("entered", "left")}
+            )
+            for result in reply["results"]
+        ]
+        return WhatIf.of(reply, results=results)
+
+    @operation
+    def linkage(self) -> Steps[Linkage]:
+        reply = yield from self._get("/linkage")
+        return Linkage.of(reply, labels=[*map(self._aliases.own, reply["labels"])])
+
+    @operation
+    def overview(
+        self, *, threshold: float | None = None, limit: int = 1000, vertex: Hashable | None = None
+    ) -> Steps[Overview]:
+        """The largest clusters, and the edges between them."""
+        wanted = {} if vertex is None else self._ends(vertex=vertex)
+        reply = yield from self._get("/overview", threshold=threshold, limit=limit, **wanted)
+        own = self._aliases.own
+        return Overview.of(
+            reply,
+            clusters=[
+                cluster | {"member": own(cluster["member"])} for cluster in reply["clusters"]
+            ],
+            edges=[edge | self._edge(edge)._asdict() for edge in reply["edges"]],
         )
-        raise SpanweightError("version_mismatch", detail)
 
     @operation
     def clusters(
@@ -197,13 +256,28 @@ class SessionOperations:
         request = Request(method, f"{self._path}/edges", {"if_version": if_version}, *body)
         return Reading.of((yield from call(request)))
 
-    def _pages(self, route: str, **query: Any) -> Steps[list[dict[str, Any]]]:
-        pages = [(yield from self._get(route, limit=PAGE, **query))]
-        while pages[-1]["next"] is not None:
+    def _pages(
+        self, route: str, most: int | None = None, **query: Any
+    ) -> Steps[list[dict[str, Any]]]:
+        pages: list[dict[str, Any]] = []
+        left, cursor = sys.maxsize if most is None else most, "0"
+        while not pages or (cursor is not None and left > 0):
             pages.append(
-                (yield from self._get(route, limit=PAGE, cursor=pages[-1]["next"], **query))
+                (yield from self._get(route, limit=min(left, PAGE), cursor=cursor, **query))
             )
+            left, cursor = left - len(pages[-1]["edges"]), pages[-1]["next"]
         return pages
+
+    def _pages_of_one_version(
+        self, route: str, most: int | None = None
+    ) -> Steps[list[dict[str, Any]]]:
+        for _ in range(ATTEMPTS):
+            pages = yield from self._pages(route, most)
+            if pages[0]["version"] == pages[-1]["version"]:
+                return pages
+        way_out = "`forest_csv`" if route == "/forest" else f"A limit up to {PAGE:,}"
+        detail = f"Writes kept coming between the pages. {way_out} needs only one request."
+        raise SpanweightError("version_mismatch", detail)
 
     def _ends(self, **ends: Hashable) -> dict[str, Any]:
         return {name: self._aliases.sent(end) for name, end in ends.items()}

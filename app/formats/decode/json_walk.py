@@ -33,6 +33,7 @@ def _object(pairs: list[tuple[str, object]]) -> dict[str, object]:
 _DECODER = json.JSONDecoder(
     parse_int=str, parse_float=str, parse_constant=str, object_pairs_hook=_object
 )
+_SKIPPER = json.JSONDecoder(parse_int=str, parse_float=str)  # twice as quick, without the hook
 
 
 class Walk:
@@ -61,13 +62,13 @@ class Walk:
             self._window, self._window_at = self._text[place : place + _WINDOW], place
         return self
 
-    def value(self, grow: bool = True) -> Any:
+    def value(self, grow: bool = True, decoder: json.JSONDecoder = _DECODER) -> Any:
         """Needs a `peek` before it. The parser sees only a window, which grows if need be."""
         while True:
             start, size = self._at - self._window_at, len(self._window)
             is_last = self._window_at + size == len(self._text)
             try:
-                value, end = _DECODER.raw_decode(self._window, start)
+                value, end = decoder.raw_decode(self._window, start)
                 if is_last or end < size - 2:  # or it could be the start of a longer number
                     self._at = self._window_at + end
                     return value
@@ -119,9 +120,9 @@ class Walk:
             self.skip()
 
         if (opener := self.peek()) == "{":
-            deque(self._runs("{}", skip_member), 0)
+            deque(self._runs("{}", skip_member, _SKIPPER), 0)
         elif opener == "[":
-            deque(self._runs("[]", self.skip), 0)
+            deque(self._runs("[]", self.skip, _SKIPPER), 0)
         else:
             self.value()
 
@@ -143,15 +144,17 @@ class Walk:
             raise self._broken("Expecting ',' delimiter")
         self._at += 1
 
-    def _runs(self, brackets: str, read_one: Callable[[], Any]) -> Iterator[Any]:
+    def _runs(
+        self, brackets: str, read_one: Callable[[], Any], decoder: json.JSONDecoder = _DECODER
+    ) -> Iterator[Any]:
         """The list or object that starts here, in parts. The parser is far quicker than a loop."""
-        if (whole := self.value(grow=False)) is not _TOO_LONG:
+        if (whole := self.value(False, decoder)) is not _TOO_LONG:
             yield whole
             return
         between, not_before = "", 0
         for _ in self.entries(brackets[1]):
             if between and self._at >= not_before:
-                if run := self._run(brackets, between):
+                if run := self._run(brackets, between, decoder):
                     yield run
                     continue
                 not_before = self._at + _WINDOW
@@ -161,7 +164,7 @@ class Walk:
             between = ending[len(ending.rstrip("]}")) :] + around[0] if around else ""
             yield run
 
-    def _run(self, brackets: str, between: str) -> Any:
+    def _run(self, brackets: str, between: str, decoder: json.JSONDecoder) -> Any:
         """Entries up to a late comma that looks like the last. At any other, parsing fails."""
         cut = self._at + _WINDOW
         for _ in range(_CUTS):
@@ -169,7 +172,7 @@ class Walk:
                 break
             part = self._text[self._at : cut + between.index(",")]
             with suppress(ValueError, KeyError, RecursionError):
-                run, end = _DECODER.raw_decode(brackets[0] + part + brackets[1])
+                run, end = decoder.raw_decode(brackets[0] + part + brackets[1])
                 self._at += (end - 2) * bool(run)
                 return run
         return None

@@ -1,15 +1,17 @@
 // The parameters of an import. They come from the API's description, so none can be missed.
 
-import { call } from "./api.js";
-import { $, html, reporting } from "./dom.js";
+import { call } from "../api.js";
+import { $, html } from "../dom.js";
 
 export const readOptions = () => [...new FormData($("read-form"))].filter(([, value]) => value !== "");
+
+export function setOption(name, value) {
+  $("read-form").elements[name].value = value;
+}
 
 /** What settled one file would misread the next. */
 export function resetOptions() {
   $("read-form").reset();
-  $("read-form").onsubmit = (event) => event.preventDefault();
-  $("retry").hidden = true;
   $("file-options").open = false;
 }
 
@@ -23,13 +25,10 @@ function field({ name, description, schema }, named) {
   return html("label", { title: description ?? "" }, name, control);
 }
 
-export function setUpOptions() {
-  resetOptions();
-  const build = reporting("problem", async () => {
-    const { paths, components } = await call("GET", "openapi.json");
-    const { parameters } = paths["/sessions/{name}/import"].post;
-    const wanted = parameters.filter((given) => given.in === "query" && given.name !== "if_version");
-    $("read-fields").replaceChildren(...wanted.map((given) => field(given, components.schemas)));
-  });
-  $("file-options").ontoggle = ({ target }) => target.open && !$("read-fields").children.length && build();
+export async function buildOptions() {
+  if ($("read-fields").children.length) return;
+  const { paths, components } = await call("GET", "openapi.json");
+  const { parameters } = paths["/sessions/{name}/import"].post;
+  const wanted = parameters.filter((given) => given.in === "query" && given.name !== "if_version");
+  $("read-fields").replaceChildren(...wanted.map((given) => field(given, components.schemas)));
 }

@@ -1,0 +1,141 @@
+"""What a change would cost, and which links matter most. All are exact, and change nothing."""
+
+from typing import Annotated, Any, Literal, cast
+
+from fastapi import APIRouter, Query, Request, Response
+from pydantic import BaseModel, ConfigDict, Field, with_config
+from typing_extensions import TypedDict
+
+from app.api.batch_body import Deletion, Weighting
+from app.api.edges import BAD_EDGE
+from app.api.replies import in_pieces
+from app.api.routing import NamedSession, StrictRoute, reads
+from app.api.schemas import STRICT, Edge, PageParameters, Vertex, as_edges
+from app.errors import (
+    CrossSiteRequest,
+    EdgeExists,
+    EdgeNotFound,
+    MalformedBody,
+    ReadOnlyKey,
+    RequestTooLarge,
+    VertexNotFound,
+)
+from app.sessions.network import Network
+from app.sessions.planning import critical, what_if
+from app.sessions.planning.drafts import Drafts, Step, draft
+from app.sessions.snapshot import Snapshot
+
+router = APIRouter(prefix="/sessions/{name}", tags=["questions"], route_class=StrictRoute)
+
+EXAMPLE: Any = [
+    {"updates": [{"op": "delete", "u": "Bern", "v": "Zürich"}]},
+    {"updates": [{"op": "delete_vertex", "id": "Bern"}]},
+]
+
+
+@with_config(STRICT)
+class VertexDeletion(TypedDict):
+    op: Literal["delete_vertex"]
+    id: Vertex
+
+
+@with_config(STRICT)
+class Scenario(TypedDict):
+    updates: Annotated[
+        list[Annotated[Weighting | Deletion | VertexDeletion, Field(discriminator="op")]],
+        Field(fail_fast=True),
+    ]
+
+
+class Scenarios(BaseModel):
+    model_config = STRICT | ConfigDict(json_schema_extra={"examples": [{"scenarios": EXAMPLE}]})
+
+    scenarios: list[Scenario] = Field(fail_fast=True)
+
+
+class Outcome(TypedDict):
+    weight: float
+    change: Annotated[float, Field(description="From the weight now. Read it with `cut_off`.")]
+    components: int
+    cut_off: Annotated[
+        int, Field(description="Vertices outside the largest piece of their old component.")
+    ]
+    entered: list[Edge]
+    left: list[Edge]
+
+
+class Outcomes(BaseModel):
+    results: list[Outcome]
+    weight: float = Field(description="The true weight now.")
+    components: int
+    version: int
+
+
+class Link(Edge):
+    replacement: Annotated[Edge | None, Field(description="Null for a bridge.")]
+    extra_cost: Annotated[float | None, Field(description="How much worse the replacement is.")]
+    cut_off: Annotated[int, Field(description="Of a bridge: the vertices on the side of `v`.")]
+
+
+class LinkPage(BaseModel):
+    edges: list[Link]
+    next: str | None = Field(description="The next page's `cursor`, or null on the last.")
+    bridges: int = Field(description="In the whole forest.")
+    weight: float
+    components: int
+    version: int
+
+
+@router.post(
+    "/what-if",
+    response_model=Outcomes,
+    responses=reads(
+        *(MalformedBody, ReadOnlyKey, CrossSiteRequest, RequestTooLarge),
+        *(EdgeExists, EdgeNotFound, VertexNotFound, *BAD_EDGE),
+    ),
+)
+async def try_scenarios(request: Request, session: NamedSession, body: Scenarios) -> Response:
+    """Each scenario starts from the graph as it stands. A refusal gives its `index`."""
+    scenarios = [cast(list[Step], scenario["updates"]) for scenario in body.scenarios]
+    size = sum(len(updates) or 1 for updates in scenarios)
+    request.app.state.limits.check("max_batch_updates", size, "The number of updates")
+    committed, drafts = await session.read(lambda network: draft(network, scenarios))
+
+    def answer(drafts: Drafts) -> Response:
+        outcomes = (
+            result._asdict() | {"entered": as_edges(result.entered), "left": as_edges(result.left)}
+            for result in what_if.results(drafts)
+        )
+        return in_pieces({"results": outcomes}, **_now(drafts.snapshot), version=committed.version)
+
+    return await session.unlocked(answer, drafts)
+
+
+@router.get("/critical", response_model=LinkPage, responses=reads())
+async def critical_links(
+    session: NamedSession, query: Annotated[PageParameters, Query()]
+) -> Response:
+    """The forest's edges, the worst to lose first. Pages belong together while `version` is one."""
+    committed, snapshot = await session.read(Network.snapshot)
+
+    def answer(snapshot: Snapshot) -> Response:
+        page = critical.page(snapshot, int(query.cursor), query.limit)
+        return in_pieces(
+            {"edges": map(_link, page.links)},
+            next=None if page.next is None else str(page.next),
+            bridges=page.bridges,
+            **_now(snapshot),
+            version=committed.version,
+        )
+
+    return await session.unlocked(answer, snapshot)
+
+
+def _now(snapshot: Snapshot) -> dict[str, object]:
+    return {"weight": snapshot.weight, "components": snapshot.components}
+
+
+def _link(link: critical.Link) -> Link:
+    (u, v, w), replacement, extra_cost, cut_off = link
+    stand_in = as_edges([replacement])[0] if replacement else None
+    return Link(u=u, v=v, w=w, replacement=stand_in, extra_cost=extra_cost, cut_off=cut_off)
