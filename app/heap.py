@@ -2,6 +2,7 @@
 
 import asyncio
 import ctypes
+import gc
 import sys
 
 M_ARENA_MAX = -8
@@ -22,3 +23,9 @@ def share_one_arena() -> None:
     """glibc gives threads heaps of their own, and `trim` leaves the free end of each resident."""
     if sys.platform == "linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
         mallopt(M_ARENA_MAX, 1)
+
+
+def settle() -> None:
+    """What start-up has loaded stays for good, and each full collection would stop to walk it."""
+    gc.collect()
+    gc.freeze()

@@ -9,7 +9,7 @@ from fastapi import FastAPI
 from fastapi.middleware.cors import CORSMiddleware
 from fastapi_offline import FastAPIOffline
 
-from app import __version__
+from app import __version__, heap
 from app.api import (
     batch,
     dashboard,
@@ -54,6 +54,7 @@ async def lifespan(app: FastAPI) -> AsyncIterator[None]:
     started = time.monotonic()
     warm_up()
     log.info("Kernels ready in %.1f s", time.monotonic() - started)
+    heap.settle()
     await app.state.registry.start()
     yield
     await app.state.registry.stop()

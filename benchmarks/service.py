@@ -36,7 +36,7 @@ class Service(NamedTuple):
 
 
 def as_csv(rows: Rows) -> bytes:
-    lines = (f"{u},{v},{w:g}\n" for u, v, w in as_tuples(rows))
+    lines = (f"{u},{v},{repr(w).removesuffix('.0')}\n" for u, v, w in as_tuples(rows))
     return ("source,target,weight\n" + "".join(lines)).encode()
 
 

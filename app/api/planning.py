@@ -1,5 +1,6 @@
 """What a change would cost, and which links matter most. All are exact, and change nothing."""
 
+from collections.abc import Iterator
 from typing import Annotated, Any, Literal, cast
 
 from fastapi import APIRouter, Query, Request, Response
@@ -22,7 +23,8 @@ from app.errors import (
 )
 from app.sessions.network import Network
 from app.sessions.planning import critical, what_if
-from app.sessions.planning.drafts import Drafts, Step, draft
+from app.sessions.planning.drafts import Drafts, draft
+from app.sessions.planning.script import Script, Step
 from app.sessions.snapshot import Snapshot
 
 router = APIRouter(prefix="/sessions/{name}", tags=["questions"], route_class=StrictRoute)
@@ -99,13 +101,11 @@ async def try_scenarios(request: Request, session: NamedSession, body: Scenarios
     scenarios = [cast(list[Step], scenario["updates"]) for scenario in body.scenarios]
     size = sum(len(updates) or 1 for updates in scenarios)
     request.app.state.limits.check("max_batch_updates", size, "The number of updates")
-    committed, drafts = await session.read(lambda network: draft(network, scenarios))
+    script = await session.unlocked(Script.of, scenarios)
+    committed, drafts = await session.read(lambda network: draft(network, script))
 
     def answer(drafts: Drafts) -> Response:
-        outcomes = (
-            result._asdict() | {"entered": as_edges(result.entered), "left": as_edges(result.left)}
-            for result in what_if.results(drafts)
-        )
+        outcomes = _outcomes(what_if.results(drafts))
         return in_pieces({"results": outcomes}, **_now(drafts.snapshot), version=committed.version)
 
     return await session.unlocked(answer, drafts)
@@ -133,6 +133,19 @@ async def critical_links(
 
 def _now(snapshot: Snapshot) -> dict[str, object]:
     return {"weight": snapshot.weight, "components": snapshot.components}
+
+
+def _outcomes(results: what_if.Results) -> Iterator[Outcome]:
+    weights, changes, components, cut_off, entered, left = results
+    for i, weight in enumerate(weights):
+        yield {
+            "weight": weight,
+            "change": changes[i],
+            "components": components[i],
+            "cut_off": cut_off[i],
+            "entered": as_edges(entered.edges[entered.bounds[i] : entered.bounds[i + 1]]),
+            "left": as_edges(left.edges[left.bounds[i] : left.bounds[i + 1]]),
+        }
 
 
 def _link(link: critical.Link) -> Link:

@@ -5,6 +5,7 @@ import math
 from collections.abc import Callable
 
 import numpy as np
+from numpy.typing import NDArray
 
 from app.edge_list import Label
 from app.errors import (
@@ -63,14 +64,19 @@ class Rules:
             raise EdgeNotFound(f"There is no edge between {quoted(u)} and {quoted(v)} to delete.")
         self.check_vertices(vertices)
 
-    def check_batch(self, batch: Batch, previous: Floats, vertices: Ints, locate: Locate) -> None:
-        """Raise what `check` would for the first update at fault."""
+    def faults(self, batch: Batch, previous: Floats, vertices: Ints) -> NDArray[np.bool_]:
+        """The updates that `check` would refuse."""
         edges, absent = batch.edges, np.isnan(previous)
-        faulty = (edges.u == edges.v) | (edges.w < self._lightest) | (edges.w > self._heaviest)
+        faulty: NDArray[np.bool_] = edges.u == edges.v
+        faulty |= (edges.w < self._lightest) | (edges.w > self._heaviest)
         faulty |= (batch.inserts & ~absent) | (np.isnan(edges.w) & absent)
         if self._most_vertices is not None:
             faulty |= vertices > self._most_vertices
-        if faulty.any():
+        return faulty
+
+    def check_batch(self, batch: Batch, previous: Floats, vertices: Ints, locate: Locate) -> None:
+        """Raise what `check` would for the first update at fault."""
+        if (faulty := self.faults(batch, previous, vertices)).any():
             row = int(faulty.argmax())
             try:
                 self.check(batch[row], float(previous[row]), int(vertices[row]))

@@ -71,7 +71,7 @@ class Session:
             return self.committed, await self.unlocked(question, self._network)
 
     async def unlocked(self, question: Callable[[A], T], subject: A) -> T:
-        """For the rest of a question, once `read` has copied what it needs."""
+        """For the parts of a question that need only what `read` has copied, or nothing."""
         try:
             return await in_thread(question, subject)
         except MemoryError:

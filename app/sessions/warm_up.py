@@ -10,6 +10,7 @@ from app.sessions import forests, queries
 from app.sessions.config import SessionConfig
 from app.sessions.network import Network
 from app.sessions.planning import clustering, drafts, what_if
+from app.sessions.planning.script import Script
 from app.sessions.rules import in_batch
 from app.sessions.updates import Batch
 
@@ -36,5 +37,5 @@ def warm_up() -> None:
 
 def _plan(network: Network) -> None:
     network.apply(Batch.of([{"op": "set", "u": 0, "v": "b", "w": 1.0}]))
-    what_if.results(drafts.draft(network, [[{"op": "delete_vertex", "id": 0}]]))
+    what_if.results(drafts.draft(network, Script.of([[{"op": "delete_vertex", "id": 0}]])))
     clustering.overview(network.snapshot(), None, 1, 0)

@@ -7,14 +7,12 @@ every edge that leaves it is seen from its other end.
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from app.graph.arrays import NONE, Ints, Records, record_type
 from app.graph.jit import entry, inline, kernel, wide
+from app.graph.survey.keys import Keys
 from app.graph.survey.spare import SpareEdges
 from app.graph.union_find import root_of, unite
-
-Keys = NDArray[np.int64]
 
 # A stretch of the preorder that lies in one piece. It ends where the next starts.
 SEGMENT = record_type(start="i4", piece="i4")
@@ -41,11 +39,6 @@ class Scratch(NamedTuple):
     segments: Records
     pieces: Records
     sets: Ints
-
-
-def pair_key(a: Ints, b: Ints) -> Keys:
-    keys: Keys = np.minimum(a, b).astype(np.int64) << 32 | np.maximum(a, b)
-    return keys
 
 
 def reconnect(nodes: Records, spare: SpareEdges, losses: Losses, cases: Ints, found: Ints) -> None:

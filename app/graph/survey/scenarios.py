@@ -13,7 +13,8 @@ from numpy.typing import NDArray
 from app.graph.arrays import NONE, Floats, Ints
 from app.graph.jit import entry
 from app.graph.survey import Survey
-from app.graph.survey.reconnect import Keys, Losses, pair_key, reconnect
+from app.graph.survey.keys import Keys, is_among, key, pair_key, union, unkey
+from app.graph.survey.reconnect import Losses, reconnect
 from app.graph.survey.tree import climb
 from app.graph.union_find import new_sets, root_of, unite
 
@@ -35,25 +36,27 @@ class Edges(NamedTuple):
 class Outcome(NamedTuple):
     entered: Edges
     left: Edges
-    reweighed: Edges  # in the forest before and after, each with its old weight negated and its new
+    reweighed: (
+        Edges  # in the forest before and after: each once, and again with minus its old weight
+    )
     cut_off: NDArray[np.int64]  # by scenario
 
 
 def try_out(survey: Survey, lost: Edges, added: Edges, gone: Keys, count: int) -> Outcome:
-    """A reweighted edge is both lost and added. `gone` has the `key` of each deleted vertex."""
+    """A reweighted edge is both lost and added. `gone` has each deleted vertex's key, in order."""
     parent = survey.nodes["parent"]
     is_cut = (parent[lost.u] == lost.v) | (parent[lost.v] == lost.u)
     cut_keys = np.sort(key(lost.scenario, np.maximum(lost.u, lost.v))[is_cut])
-    cut_scenario, cuts = _unkey(cut_keys)
+    cut_scenario, cuts = unkey(cut_keys)
     mended = _mend(survey, cut_scenario, cuts, lost.take(~is_cut))
     cut = _ranked(survey, cut_scenario, survey.nodes["rank"][cuts])
     sketch = _Sketch(survey, [cut, mended, added])
-    is_path = (sketch.above != NONE) & ~np.isin(sketch.keys, cut_keys)
+    is_path = (sketch.above != NONE) & ~is_among(sketch.keys, cut_keys)
     paths = _ranked(survey, sketch.scenario[is_path], sketch.worst[is_path])
 
     # Of equal weights, what is in the forest stays: so paths go first, and then its own edges.
     is_back = _is_in(added, cut)
-    offers = _joined([paths, added.take(is_back), mended, added.take(~is_back)])
+    offers = joined([paths, added.take(is_back), mended, added.take(~is_back)])
     stays, enters = len(paths.w), len(paths.w) + int(is_back.sum())
     a, b = (sketch.find(offers.scenario, end) for end in (offers.u, offers.v))
     a[:stays], b[:stays] = np.flatnonzero(is_path), sketch.above[is_path]
@@ -66,34 +69,26 @@ def try_out(survey: Survey, lost: Edges, added: Edges, gone: Keys, count: int) -
     was_kept = _is_in(cut, kept)
     return Outcome(
         offers.take(taken & (kind == 2)),
-        _joined([cut.take(~was_kept), offers.take(~taken & (kind == 0))]),
-        _joined([kept, cut._replace(w=-cut.w).take(was_kept)]),
+        joined([cut.take(~was_kept), offers.take(~taken & (kind == 0))]),
+        joined([kept, cut._replace(w=-cut.w).take(was_kept)]),
         _cut_off(survey, sketch, groups, gone, count),
     )
-
-
-def key(scenario: Ints, vertex: Ints) -> Keys:
-    return scenario.astype(np.int64) << 32 | vertex
-
-
-def _unkey(keys: Keys) -> tuple[Ints, Ints]:
-    return (keys >> 32).astype(np.int32), (keys & 0xFFFFFFFF).astype(np.int32)
 
 
 def _ranked(survey: Survey, scenario: Ints, ranks: Ints) -> Edges:
     return Edges(scenario, survey.u[ranks], survey.v[ranks], survey.w[ranks])
 
 
-def _joined(parts: list[Edges]) -> Edges:
+def joined(parts: list[Edges]) -> Edges:
     return Edges._make(map(np.concatenate, zip(*parts, strict=True)))
 
 
 def _is_in(edges: Edges, others: Edges) -> Flags:
     """By scenario and ends."""
-    both = _joined([edges, others])
+    both = joined([edges, others])
     pairs = np.unique(pair_key(both.u, both.v), return_inverse=True)[1]
     keys = key(both.scenario, pairs.astype(np.int32))
-    return np.isin(keys[: len(edges.w)], keys[len(edges.w) :])
+    return is_among(keys[: len(edges.w)], np.sort(keys[len(edges.w) :]))
 
 
 def _mend(survey: Survey, scenario: Ints, cuts: Ints, spare: Edges) -> Edges:
@@ -120,9 +115,9 @@ class _Sketch:
 
     def __init__(self, survey: Survey, parts: list[Edges]) -> None:
         self._survey = survey
-        edges = _joined(parts)
-        self._look_at(np.union1d(key(edges.scenario, edges.u), key(edges.scenario, edges.v)))
-        self._look_at(np.union1d(self.keys, self._ancestors))
+        edges = joined(parts)
+        self._look_at(union(key(edges.scenario, edges.u), key(edges.scenario, edges.v)))
+        self._look_at(union(self.keys, self._ancestors))
         self.above = np.full(len(self.keys), NONE, np.int32)  # the index of the nearest ancestor
         self.above[self._follows] = np.searchsorted(self.keys, self._ancestors)
 
@@ -133,7 +128,7 @@ class _Sketch:
     def _look_at(self, keys: Keys) -> None:
         """Neighbours in preorder have all the common ancestors that any pair has."""
         nodes = self._survey.nodes
-        self.keys, (self.scenario, self.vertex) = keys, _unkey(keys)
+        self.keys, (self.scenario, self.vertex) = keys, unkey(keys)
         self.is_old = self.vertex < len(nodes)
         self.root = self.vertex.copy()
         self.root[self.is_old] = nodes["root"][self.vertex[self.is_old]]
@@ -152,7 +147,7 @@ def _cut_off(survey: Survey, sketch: _Sketch, groups: Ints, gone: Keys, count: i
     mass = np.zeros(len(old), np.int64)
     mass[old] = sizes[np.where(has_above, sketch.vertex, sketch.root)[old]]
     np.subtract.at(mass, sketch.above[has_above], sizes[sketch.vertex[has_above]])
-    mass -= old & np.isin(sketch.keys, gone)
+    mass -= old & is_among(sketch.keys, gone)
     tree = (np.cumsum(~has_above) - 1).astype(np.int32)
     parts, part = np.unique(key(tree, groups), return_inverse=True)
     largest = np.zeros(int(np.count_nonzero(~has_above)), np.int64)

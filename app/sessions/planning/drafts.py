@@ -1,29 +1,28 @@
-"""Checks scenarios as a batch would be, and reduces each to what it changes in the end."""
+"""Checks scenarios as a batch would be, and reduces each to what it changes in the end.
 
-from array import array
-from collections import defaultdict
-from collections.abc import Sequence
-from math import isnan
-from typing import Any, NamedTuple
+Each scenario gets vertices of its own, called locals, so that all can be rehearsed as one batch
+without meeting.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from app.edge_list import Label
 from app.errors import SpanweightError
-from app.graph.arrays import NONE, Ints
+from app.graph import rehearsal
+from app.graph.arrays import NONE, Floats, Ints
 from app.graph.edge_table import ABSENT
-from app.graph.survey.reconnect import Keys
-from app.graph.survey.scenarios import Edges, key
+from app.graph.survey.keys import Keys, key, unkey
+from app.graph.survey.scenarios import Edges
 from app.memory import budget
+from app.packed_labels import PackedLabels
 from app.sessions.network import Network
+from app.sessions.planning.script import Script
 from app.sessions.rules import no_vertex
 from app.sessions.snapshot import Snapshot
-from app.sessions.updates import Update
 
-BYTES_PER_UPDATE = 450
-
-# A batch's update, or `{"op": "delete_vertex", "id": …}`.
-Step = dict[str, Any]
+BYTES_PER_ROW = 400
 
 
 class Drafts(NamedTuple):
@@ -31,126 +30,148 @@ class Drafts(NamedTuple):
     lost: Edges
     added: Edges
     gone: Keys
-    newcomers: list[Label]  # their places follow the survey's
-    vertices: list[int]  # by scenario, those that count as components if alone
+    labels: PackedLabels  # a new vertex's place is the survey's count plus its index here
+    vertices: NDArray[np.int64]  # by scenario, those that count as components if alone
 
 
-def draft(network: Network, scenarios: Sequence[Sequence[Step]]) -> Drafts:
+class _Rows(NamedTuple):
+    """A vertex is the graph's number, or if new a number past those."""
+
+    step: NDArray[np.intp]
+    u: Ints
+    v: Ints
+    w: Floats
+
+
+def draft(network: Network, script: Script) -> Drafts:
     """Needs the session's lock."""
-    drafter = _Drafter(network, sum(map(len, scenarios)))
-    for index, steps in enumerate(scenarios):
-        drafter.begin()
-        for at, step in enumerate(steps):
-            try:
-                drafter.take(step)
-            except SpanweightError as error:
-                raise error.at(f"Scenario {index}, update {at}", index=index, update=at) from None
-        drafter.end(index)
-    return drafter.drafts()
+    graph, edges = network.graph, script.batch.edges
+    budget.hold(
+        BYTES_PER_ROW * len(edges) + graph.edge_count * 20 * script.wipes.any(), margin=True
+    )
+    first_new, ids = len(graph.table.degree), network.labels.find_all(edges.packed)
+    numbers = np.where(ids == NONE, first_new + np.arange(len(ids), dtype=np.int32), ids)
+    steps = _Rows(np.arange(len(edges)), numbers[edges.u], numbers[edges.v], edges.w)
+    rows, is_step = _with_wipes_spelt_out(network, script, steps)
 
+    scenario = script.scenario[rows.step]
+    local_keys, ends = np.unique(
+        key(np.tile(scenario, 2), np.append(rows.u, rows.v)), return_inverse=True
+    )
+    (owner, number), (u, v) = unkey(local_keys), ends.astype(np.int32).reshape(2, -1)
+    is_new = number >= first_new
+    local_ids = np.where(is_new, NONE, number)
+    missing, gone = _follow_vertices(script, u[is_step], v[is_step], is_new)
+    # A wipe's own row joins a vertex to itself, and deletes nothing.
+    previous, vertices = rehearsal.rehearse(graph, local_ids, u, v, rows.w)
+    sizes = graph.edge_count + np.cumsum(np.isnan(previous).astype(np.int32) - np.isnan(rows.w))
+    starts = scenario.searchsorted(scenario)
+    for running, at_first in ((vertices, graph.vertex_count), (sizes, graph.edge_count)):
+        running -= np.append(at_first, running)[starts].astype(running.dtype) - at_first
+    _check(network, script, ids, missing, previous[is_step], vertices[is_step], sizes[is_step])
 
-class _Drafter:
-    """Vertices have the graph's numbers here, and new ones follow those."""
-
-    def __init__(self, network: Network, updates: int) -> None:
-        self._network, self._graph, self._limits = network, network.graph, network.capacity.limits
-        self._first_new = len(self._graph.table.degree)
-        self._size = self._graph.vertex_count, self._graph.edge_count
-        self._updates = updates
-        self._newcomers: list[Label] = []
-        self._vertex_counts: list[int] = []
-        self._ends, self._weights = array("i"), array("d")  # scenario, u and v; before and after
-        self._all_gone = array("i")  # scenario and vertex
-        budget.hold(BYTES_PER_UPDATE * updates, margin=True)
-
-    def begin(self) -> None:
-        self._pairs: dict[tuple[int, int], list[float]] = {}  # the weight before, and now
-        self._degrees: dict[int, int] = {}
-        self._new_neighbours: dict[int, list[int]] = defaultdict(list)
-        self._new: dict[str, int] = {}
-        self._gone: set[int] = set()
-        self._vertices, self._edges = self._size
-
-    def take(self, step: Step) -> None:
-        if step["op"] == "delete_vertex":
-            return self._delete_vertex(step["id"])
-        w = ABSENT if step["op"] == "delete" else step["w"]
-        u, v = self._number(step["u"]), self._number(step["v"])
-        previous = self._put(u, v, w)
-        self._network.rules.check(
-            Update(step["op"], step["u"], step["v"], w), previous, self._vertices
+    pairs, before, _ = rehearsal.merge(graph, local_ids, u, v, rows.w, "last")
+    snapshot = network.snapshot()
+    places = number - first_new + len(snapshot.survey.nodes)
+    places[~is_new] = snapshot.survey.places[number[~is_new]]
+    lost, added = (
+        Edges(owner[pairs["u"]], places[pairs["u"]], places[pairs["v"]], w).take(
+            ~np.isnan(w) & (before != pairs["w"])
         )
-        if isnan(previous):
-            self._network.capacity.check_edge_count(self._edges)
-            self._new_neighbours[u].append(v)
-            self._new_neighbours[v].append(u)
-            self._gone.difference_update((u, v))
+        for w in (before, pairs["w"])
+    )
+    known = graph.vertex_count + np.bincount(owner[is_new], minlength=script.scenarios)
+    known = np.maximum(known, network.config.vertex_count or 0)
+    counted = known - np.bincount(owner[gone], minlength=script.scenarios)
+    gone_keys = np.sort(key(owner[gone], places[gone]))
+    return Drafts(snapshot, lost, added, gone_keys, edges.packed, counted)
 
-    def end(self, index: int) -> None:
-        for (u, v), (before, after) in self._pairs.items():
-            if before != after:
-                self._ends.extend((index, u, v))
-                self._weights.extend((before, after))
-        for vertex in self._gone:
-            self._all_gone.extend((index, vertex))
-        known = max(self._size[0] + len(self._new), self._network.config.vertex_count or 0)
-        self._vertex_counts.append(known - len(self._gone))
 
-    def drafts(self) -> Drafts:
-        snapshot = self._network.snapshot()
-        places, shift = snapshot.survey.places, len(snapshot.survey.nodes) - self._first_new
-
-        def placed(numbers: Ints) -> Ints:
-            old = places[np.minimum(numbers, len(places) - 1)]
-            return np.where(numbers < self._first_new, old, numbers + shift)
-
-        scenario, u, v = np.array(self._ends, np.int32).reshape(-1, 3).T
-        before, after = np.array(self._weights).reshape(-1, 2).T
-        lost, added = (
-            Edges(scenario, placed(u), placed(v), w).take(~np.isnan(w)) for w in (before, after)
+def _with_wipes_spelt_out(
+    network: Network, script: Script, steps: _Rows
+) -> tuple[_Rows, NDArray[np.bool_]]:
+    """After each wipe, a deletion of every edge that its vertex may have. Flags the steps."""
+    wipes = np.flatnonzero(script.wipes)
+    if not len(wipes):
+        return steps, np.ones(len(steps.w), np.bool_)
+    parts = [(steps.step, steps.u, steps.v), _stored_edges(network, script, steps.u[wipes], wipes)]
+    # An edge that a scenario sets goes at the next wipe of either end.
+    order = np.argsort(wiped := key(steps.u[wipes], wipes))
+    sets = np.flatnonzero(~np.isnan(steps.w))
+    for end in (steps.u, steps.v):
+        found = np.minimum(wiped[order].searchsorted(key(end[sets], sets)), len(wipes) - 1)
+        at = wipes[order[found]]
+        hit = (
+            (at > sets)
+            & (steps.u[at] == end[sets])
+            & (script.scenario[at] == script.scenario[sets])
         )
-        scenario, vertex = np.array(self._all_gone, np.int32).reshape(-1, 2).T
-        gone = key(scenario, placed(vertex))
-        return Drafts(snapshot, lost, added, gone, self._newcomers, self._vertex_counts)
+        parts.append((at[hit], steps.u[sets[hit]], steps.v[sets[hit]]))
+    step, u, v = map(np.concatenate, zip(*parts, strict=True))
+    w, order = np.full(len(step), ABSENT), np.argsort(step, kind="stable")
+    w[: len(steps.w)] = steps.w
+    return _Rows(step[order], u[order], v[order], w[order]), order < len(steps.w)
 
-    def _find(self, label: Label) -> int:
-        number = self._network.labels.find(label)
-        return self._new.get(str(label), NONE) if number == NONE else number
 
-    def _number(self, label: Label) -> int:
-        if (number := self._find(label)) == NONE:
-            self._limits.check("max_label_length", len(str(label)), "A vertex's label")
-            number = self._new[str(label)] = self._first_new + len(self._newcomers)
-            self._newcomers.append(label)
-        return number
+def _stored_edges(
+    network: Network, script: Script, vertices: Ints, wipes: NDArray[np.intp]
+) -> tuple[NDArray[np.intp], Ints, Ints]:
+    """For each wipe, its vertex's edges in the graph."""
+    table = network.graph.table
+    is_wiped = np.zeros(len(table.degree), np.bool_)
+    is_wiped[vertices[vertices < len(is_wiped)]] = True
+    rows = network.graph.rows(network.graph.edge_numbers())
+    ends = ((rows["u"], rows["v"]), (rows["v"], rows["u"]))
+    around = np.sort(np.concatenate([key(a[is_wiped[a]], b[is_wiped[a]]) for a, b in ends]))
+    first, last = (around.searchsorted(key(vertices + i, 0)) for i in (0, 1))
+    degrees = last - first
+    total = len(script.wipes) + int(np.maximum(degrees - 1, 0).sum())
+    what = "The number of updates, with one for each edge of a deleted vertex,"
+    network.capacity.limits.check("max_batch_updates", total, what)
+    budget.hold(BYTES_PER_ROW * total, margin=True)
+    slots = np.arange(degrees.sum()) + np.repeat(last - degrees.cumsum(), degrees)
+    return np.repeat(wipes, degrees), *unkey(around[slots])
 
-    def _put(self, u: int, v: int, w: float) -> float:
-        """Returns the weight that the pair had."""
-        pair = (u, v) if u < v else (v, u)
-        if (weights := self._pairs.get(pair)) is None:
-            stored = self._graph.weight(u, v) if pair[1] < self._first_new else ABSENT
-            weights = self._pairs[pair] = [stored, stored]
-        previous, weights[1] = weights[1], w
-        if change := isnan(previous) - isnan(w):
-            self._edges += change
-            for end in pair:
-                if (degree := self._degrees.get(end)) is None:
-                    degree = self._graph.degree(end) if end < self._first_new else 0
-                self._degrees[end] = degree + change
-                self._vertices += (degree + change > 0) - (degree > 0)
-        return previous
 
-    def _delete_vertex(self, label: Label) -> None:
-        if (vertex := self._find(label)) == NONE or vertex in self._gone:
-            raise no_vertex(label)
-        neighbours = self._new_neighbours.pop(vertex, [])
-        if vertex < self._first_new:
-            self._updates += self._graph.degree(vertex) - 1
-            what = "The number of updates, with one for each edge of a deleted vertex,"
-            self._limits.check("max_batch_updates", self._updates, what)
-            budget.hold(BYTES_PER_UPDATE * self._updates, margin=True)
-            rows = self._graph.rows(self._network.edges_at(vertex))
-            neighbours += (rows["u"] + rows["v"] - vertex).tolist()
-        for neighbour in neighbours:
-            self._put(vertex, neighbour, ABSENT)
-        self._gone.add(vertex)
+def _follow_vertices(
+    script: Script, u: Ints, v: Ints, is_new: NDArray[np.bool_]
+) -> tuple[NDArray[np.bool_], Ints]:
+    """Flags the wipes of a vertex that is not there, and lists the locals that end up wiped."""
+    steps = np.arange(len(u))
+    local, step = unkey(np.sort(np.append(key(u, steps), key(v, steps)[u != v])))
+    is_wipe, is_first = script.wipes[step], np.diff(local, prepend=NONE) != 0
+    missing = np.zeros(len(u), np.bool_)
+    missing[step[is_wipe & np.where(is_first, is_new[local], np.roll(is_wipe, 1))]] = True
+    return missing, local[is_wipe & np.roll(is_first, -1)]
+
+
+def _check(
+    network: Network,
+    script: Script,
+    ids: Ints,
+    missing: NDArray[np.bool_],
+    previous: Floats,
+    vertices: Ints,
+    sizes: NDArray[np.int64],
+) -> None:
+    """Refuse the first step at fault. The last three arguments are as a rehearsal gives them."""
+    batch, capacity = script.batch, network.capacity
+    edges, most = batch.edges, capacity.limits.max_label_length
+    is_long = np.zeros(len(ids), np.bool_)
+    if edges.packed.measure(new := np.flatnonzero(ids == NONE).astype(np.int32), most)[1] > most:
+        is_long[new] = [len(str(label)) > most for label in edges.packed.at(new)]
+    is_large = (sizes > capacity.limits.max_edges) & np.isnan(previous)
+    faulty = network.rules.faults(batch, previous, vertices) | is_long[edges.u] | is_long[edges.v]
+    if not (faulty := np.where(script.wipes, missing, faulty | is_large)).any():
+        return
+    step = int(faulty.argmax())
+    try:
+        if script.wipes[step]:
+            raise no_vertex(batch[step].u)
+        network.rules.check(batch[step], float(previous[step]), int(vertices[step]))
+        longest = max(len(str(end)) for end in edges.ends(step))
+        if is_long[edges.u[step]] or is_long[edges.v[step]]:
+            capacity.limits.check("max_label_length", longest, "A vertex's label")
+        capacity.check_edge_count(int(sizes[step]))
+    except SpanweightError as error:
+        raise script.locate(step, error) from None

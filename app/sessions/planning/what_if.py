@@ -1,7 +1,6 @@
 """What each of some scenarios would do to the forest."""
 
 import math
-from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -9,51 +8,62 @@ import numpy as np
 
 from app.edge_list import Label
 from app.graph.arrays import Ints
-from app.graph.survey.scenarios import Edges, try_out
+from app.graph.survey.scenarios import Edges, joined, try_out
 from app.sessions.planning.drafts import Drafts
 from app.sessions.snapshot import Edge
 
 
-class Result(NamedTuple):
-    weight: float
-    change: float
-    components: int
-    cut_off: int
-    entered: list[Edge]
-    left: list[Edge]
+class Grouped(NamedTuple):
+    """Scenario i has the edges from `bounds[i]` to `bounds[i + 1]`."""
+
+    edges: list[Edge]
+    bounds: list[int]
 
 
-def results(drafts: Drafts) -> list[Result]:
+class Results(NamedTuple):
+    """By scenario."""
+
+    weights: list[float]
+    changes: list[float]
+    components: list[int]
+    cut_off: list[int]
+    entered: Grouped
+    left: Grouped
+
+
+def results(drafts: Drafts) -> Results:
     snapshot, count = drafts.snapshot, len(drafts.vertices)
     survey = snapshot.survey
     snapshot.hold(count + 2 * len(drafts.lost.w) + 2 * len(drafts.added.w))
-    outcome = try_out(survey, drafts.lost, drafts.added, drafts.gone, count)
-    found = []
-    for vertices, cut_off, entered, left, reweighed in zip(
-        drafts.vertices,
-        outcome.cut_off.tolist(),
-        _by_scenario(drafts, outcome.entered),
-        _by_scenario(drafts, outcome.left),
-        _by_scenario(drafts, outcome.reweighed),
-        strict=True,
-    ):
-        terms = [w for _, _, w in entered + reweighed] + [-w for _, _, w in left]
-        components = vertices - (len(survey.forest) + len(entered) - len(left))
-        weight, change = math.fsum(survey.weight + terms), math.fsum(terms)
-        found.append(Result(weight, change, components, cut_off, entered, left))
-    return found
-
-
-def _by_scenario(drafts: Drafts, edges: Edges) -> Iterator[list[Edge]]:
-    edges = edges.take(np.argsort(edges.scenario, kind="stable"))
-    rows = list(
-        zip(_labels(drafts, edges.u), _labels(drafts, edges.v), edges.w.tolist(), strict=True)
+    entered, left, reweighed, cut_off = try_out(
+        survey, drafts.lost, drafts.added, drafts.gone, count
     )
-    bounds = np.searchsorted(edges.scenario, np.arange(len(drafts.vertices) + 1)).tolist()
-    return (rows[start:stop] for start, stop in pairwise(bounds))
+    differences, bounds = _sorted(joined([entered, left._replace(w=-left.w), reweighed]), count)
+    terms, now, spans = differences.w.tolist(), survey.weight, [*pairwise(bounds)]
+    gained, lost = (np.bincount(edges.scenario, minlength=count) for edges in (entered, left))
+    return Results(
+        [math.fsum(now + terms[start:stop]) for start, stop in spans],
+        [math.fsum(terms[start:stop]) for start, stop in spans],
+        (drafts.vertices - (len(survey.forest) + gained - lost)).tolist(),
+        cut_off.tolist(),
+        _grouped(drafts, entered),
+        _grouped(drafts, left),
+    )
+
+
+def _sorted(edges: Edges, count: int) -> tuple[Edges, list[int]]:
+    edges = edges.take(np.argsort(edges.scenario, kind="stable"))
+    return edges, edges.scenario.searchsorted(np.arange(count + 1)).tolist()
+
+
+def _grouped(drafts: Drafts, edges: Edges) -> Grouped:
+    edges, bounds = _sorted(edges, len(drafts.vertices))
+    u, v = _labels(drafts, edges.u), _labels(drafts, edges.v)
+    return Grouped(list(zip(u, v, edges.w.tolist(), strict=True)), bounds)
 
 
 def _labels(drafts: Drafts, places: Ints) -> list[Label]:
     known = drafts.snapshot.labels
-    old = iter(known.at(places[places < known.size]))
-    return [drafts.newcomers[at] if at >= 0 else next(old) for at in (places - known.size).tolist()]
+    is_new = places >= known.size
+    old, new = iter(known.at(places[~is_new])), iter(drafts.labels.at(places[is_new] - known.size))
+    return [next(new if flag else old) for flag in is_new.tolist()]
