@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from itertools import chain
 from typing import Annotated, Any, Literal, NoReturn, NotRequired, Self, cast
 
@@ -20,8 +20,7 @@ from app.sessions.updates import Batch, UpdateFields
 from app.threads import in_thread
 
 ARROW = "application/vnd.apache.arrow.stream"
-PIECE_BYTES = 2**17
-BETWEEN_UPDATES = re.compile(rb"\}\s*,\s*\{")
+BETWEEN_UPDATES = re.compile(rb"\}(\s*,\s*)\{")
 
 EXAMPLE: Any = [
     {"op": "insert", "u": "Bern", "v": "Basel", "w": 98},
@@ -69,7 +68,7 @@ class Updates(Piecewise):
     def in_pieces(cls, raw: bytes) -> Self | None:
         """Only one piece is ever held as Python objects, or holds the GIL."""
         try:
-            pieces = (cls.model_validate_json(piece).updates for piece in _pieces(raw))
+            pieces = (piece.updates for piece in cls.pieces(raw, BETWEEN_UPDATES))
             batch = Batch.of(cast(Iterable[UpdateFields], chain.from_iterable(pieces)))
         except ValidationError:
             return None
@@ -118,15 +117,3 @@ def _refuse(update: dict[str, object], index: int) -> NoReturn:
     except ValidationError as invalid:
         raise refusal(invalid, "body", index) from None
     raise AssertionError("the two forms of a batch must refuse the same updates")
-
-
-def _pieces(raw: bytes) -> Iterator[bytes]:
-    """Bodies that hold the updates between them. A cut inside a string makes one invalid."""
-    start, opening = 0, b""
-    while cut := BETWEEN_UPDATES.search(raw, start + PIECE_BYTES):
-        if cut.start() - start > 4 * PIECE_BYTES:
-            break
-        yield opening + raw[start : cut.start() + 1] + b"]}"
-        start, opening = cut.end() - 1, b'{"updates":['
-    # What cannot be cut small is left to be parsed at once, with the memory for that.
-    yield opening + raw[start:] if len(raw) - start <= 4 * PIECE_BYTES else b""

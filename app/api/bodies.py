@@ -3,6 +3,7 @@
 import asyncio
 import io
 import re
+from collections.abc import Iterator
 from contextlib import suppress
 from itertools import accumulate
 from typing import Literal, Self, TypeVar
@@ -26,6 +27,7 @@ SMALL_BODY = 16_384
 LARGE_BODY = 2_000_000
 # What a byte of JSON takes: parsed at once, and parsed in pieces and then applied.
 PARSING_BYTES_PER_BYTE, PIECEWISE_BYTES_PER_BYTE = 40, 14
+PIECE_BYTES = 2**17
 OVERDRAFT_SECONDS = 60
 BODY = "spanweight.body"
 
@@ -34,12 +36,12 @@ DEPTH_CHANGE = {b"[": 1, b"{": 1, b"]": -1, b"}": -1}
 
 
 class Piecewise(BaseModel):
-    """A body that can be long, and can free memory."""
+    """A body that is one list, which can be long."""
 
     @classmethod
     async def in_other_form(cls, request: Request) -> Self | None:
         """None if the request's body is JSON."""
-        raise NotImplementedError
+        return None
 
     @classmethod
     def in_pieces(cls, raw: bytes) -> Self | None:
@@ -49,7 +51,23 @@ class Piecewise(BaseModel):
     @staticmethod
     def may_add(raw: bytes) -> bool:
         """Whether this stretch of a body could ask for more memory to be kept."""
-        raise NotImplementedError
+        return True
+
+    @classmethod
+    def pieces(cls, raw: bytes, between: re.Pattern[bytes]) -> Iterator[Self]:
+        """Bodies that share out the items of its one list. The pattern's group is their comma.
+
+        A cut inside a string or an item makes one invalid.
+        """
+        start, opening = 0, b""
+        while cut := between.search(raw, start + PIECE_BYTES):
+            if cut.start() - start > 4 * PIECE_BYTES:
+                break
+            yield cls.model_validate_json(opening + raw[start : cut.start(1)] + b"]}")
+            start, opening = cut.end(1), b'{"%b":[' % next(iter(cls.model_fields)).encode()
+        # What cannot be cut small is left to be parsed at once, with the memory for that.
+        is_small = len(raw) - start <= 4 * PIECE_BYTES
+        yield cls.model_validate_json(opening + raw[start:] if is_small else b"")
 
 
 def is_upload(request: Request) -> bool:

@@ -1,17 +1,17 @@
 """What a change would cost, and which links matter most. All are exact, and change nothing."""
 
 from collections.abc import Iterator
-from typing import Annotated, Any, Literal, cast
+from typing import Annotated
 
 from fastapi import APIRouter, Query, Request, Response
-from pydantic import BaseModel, ConfigDict, Field, with_config
+from pydantic import BaseModel, Field
 from typing_extensions import TypedDict
 
-from app.api.batch_body import Deletion, Weighting
 from app.api.edges import BAD_EDGE
 from app.api.replies import in_pieces
 from app.api.routing import NamedSession, StrictRoute, reads
-from app.api.schemas import STRICT, Edge, PageParameters, Vertex, as_edges
+from app.api.scenarios_body import Scenarios
+from app.api.schemas import Edge, PageParameters, as_edges
 from app.errors import (
     CrossSiteRequest,
     EdgeExists,
@@ -24,35 +24,9 @@ from app.errors import (
 from app.sessions.network import Network
 from app.sessions.planning import critical, what_if
 from app.sessions.planning.drafts import Drafts, draft
-from app.sessions.planning.script import Script, Step
 from app.sessions.snapshot import Snapshot
 
 router = APIRouter(prefix="/sessions/{name}", tags=["questions"], route_class=StrictRoute)
-
-EXAMPLE: Any = [
-    {"updates": [{"op": "delete", "u": "Bern", "v": "Zürich"}]},
-    {"updates": [{"op": "delete_vertex", "id": "Bern"}]},
-]
-
-
-@with_config(STRICT)
-class VertexDeletion(TypedDict):
-    op: Literal["delete_vertex"]
-    id: Vertex
-
-
-@with_config(STRICT)
-class Scenario(TypedDict):
-    updates: Annotated[
-        list[Annotated[Weighting | Deletion | VertexDeletion, Field(discriminator="op")]],
-        Field(fail_fast=True),
-    ]
-
-
-class Scenarios(BaseModel):
-    model_config = STRICT | ConfigDict(json_schema_extra={"examples": [{"scenarios": EXAMPLE}]})
-
-    scenarios: list[Scenario] = Field(fail_fast=True)
 
 
 class Outcome(TypedDict):
@@ -98,10 +72,8 @@ class LinkPage(BaseModel):
 )
 async def try_scenarios(request: Request, session: NamedSession, body: Scenarios) -> Response:
     """Each scenario starts from the graph as it stands. A refusal gives its `index`."""
-    scenarios = [cast(list[Step], scenario["updates"]) for scenario in body.scenarios]
-    size = sum(len(updates) or 1 for updates in scenarios)
-    request.app.state.limits.check("max_batch_updates", size, "The number of updates")
-    script = await session.unlocked(Script.of, scenarios)
+    script = await session.unlocked(Scenarios.script, body)
+    request.app.state.limits.check("max_batch_updates", script.size, "The number of updates")
     committed, drafts = await session.read(lambda network: draft(network, script))
 
     def answer(drafts: Drafts) -> Response:

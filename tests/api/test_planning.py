@@ -310,3 +310,12 @@ def test_romes_bridges_cut_something_off(new_session, data):
     for link, result in zip(page["edges"], accepted(ask(session, *losses))["results"], strict=True):
         assert result["cut_off"] == link["cut_off"]
         assert result["change"] == (-link["w"] if link["cut_off"] else link["extra_cost"])
+
+
+@pytest.mark.parametrize("label", ["plain", ']}, {"updates": ['])
+def test_a_long_body_gives_the_same_answers_and_refusals(session, label):
+    accepted(batch(session, [(1, label, 3), (1, 2, 5)]))
+    scenarios = [[{"op": "set", "u": 1, "v": label, "w": 1 + x % 90}] for x in range(9000)]
+    results = accepted(ask(session, *scenarios))["results"]
+    assert [result["weight"] for result in results] == [6 + x % 90 for x in range(9000)]
+    assert refused(ask(session, *scenarios, [{}]), 422, "invalid_request")["index"] == 9000

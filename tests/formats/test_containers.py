@@ -46,12 +46,12 @@ def test_a_member_is_picked_by_its_name_and_nothing_is_written(pack, tmp_path, m
 
 def test_a_sheet_is_picked_by_name_or_position():
     edges = [["Roads"], [], ["from", "to", "km"], ["007", 7, 1.5], [7.0, "a,b", "far"]]
-    data = workbook(Towns=[["name"], ["Bern"]], Roads=edges[:-1])
+    data = workbook(Towns=[["name", "size"], ["Bern", 1]], Roads=edges[:-1])
     with pytest.raises(AmbiguousFile, match=r"sheet= .*'Towns', 'Roads'"):
         parse(data)
     assert rows(data, sheet="roads") == rows(data, sheet="3") == [("007", 7, 1.5)]
     with pytest.raises(InvalidFile, match="Line 5: the weight 'far'"):
-        parse(workbook(Roads=edges))
+        parse(workbook(Notes=[["Read me"]], Roads=edges))
     for other in (data, b"1,2,3\n"):
         with pytest.raises(InvalidFile, match="sheet="):
             parse(other, sheet="Rails")

@@ -53,6 +53,7 @@ ROOT = Path(__file__).parents[2]
         'target="b"><data key="k">1.5</data></edge><edge source="b" target="c"/></graph></graphml>',
         "a,b,1.5,,\nb,c,2,,\n",
         "0,1,2\na,b,1.5\nb,c,2\n",
+        "# weight,source,target,\n1.5,a,b,\n2,b,c,\n",
         "0,a,b,1.5\n1,b,c,2\n",
         '"from" "to" "weight"\n"7" "a" "b" 1.5\n"3" "b" "c" 2\n',
         '"";"from";"to";"weight"\n"1";"a";"b";1,5\n"2";"b";"c";2\n',
@@ -65,6 +66,9 @@ ROOT = Path(__file__).parents[2]
         '{"group": "edges", "data": {"source": "b", "target": "c", "weight": 2}}]',
         '{"graph": {"edges": [{"source": "a", "target": "b", "metadata": {"weight": 1.5}},'
         '{"source": {"id": "b"}, "target": {"id": "c"}, "metadata": {"weight": 2}}]}}',
+        '[{"a": {"identity": "a"}, "r": {"start": "a", "end": "b", "properties": {"cost": 1.5}}},'
+        '{"r": {"start": "b", "end": "c", "properties": {"cost": 2}}}]',
+        "trip,from_stop,to_stop,minutes\nx,a,b,1.5\ny,b,c,2\n",
         '{"a": {"b": 1.5}, "b": {"a": 1.5, "c": 2}}',
         '{"a": [["b", 1.5]], "b": [["c", 2]]}',
         "*Vertices 3\n1 a\n2 b\n3 c\n*Matrix\n0 1.5 0\n1.5 0 2\n0 2 0\n",
@@ -81,7 +85,7 @@ def test_twins(text: str) -> None:
         ("*Vertices 3\n1 a\n2 a\n3 b\n*Arcslist\n1 2 3\n", [(1, 2, 1), (1, 3, 1)]),
         ("*Vertices 3\n*Edges\n1 2 c Red\n2 3 5\n", [(1, 2, 1), (2, 3, 5)]),
         ("3 2 11 2\n9 9 2 5\n9 9 1 5 3 6\n9 9 2 6\n", [(1, 2, 5), (2, 3, 6)]),
-        ("% bip unweighted\n1 1\n", [("left:1", "right:1", 1)]),
+        ("# Exported today\n% BIP unweighted\n1 1\n", [("left:1", "right:1", 1)]),
         (
             '<gexf><graph><edge source="a" target="b"/><edge source="b" target="c" weight="5"/>'
             "</graph></gexf>",

@@ -31,6 +31,7 @@ from tests.formats.reading import SAMPLES, links, parse, rows
         ("7,1,4\n1,7.0,5\n7e0,1,6\n", [4, 5, 6], "ids", "numbers", [4]),
         ("a,NA,4\na,b,5\n", [4, 5], "ids", "text", [4, 5]),
         ("Bern,a,4\na,BERN,5\n", [4, 5], "ids", "text", [4, 5]),
+        ("Bern,a,4\na,Bern.,5\n", [4, 5], "ids", "text", [4, 5]),
         ("0,1,2\n1,2,4\n", [2, 4], "header", True, [4]),
         ("person,friend,years\nann,bo,4\n", [4], "header", True, [4]),
         ("[[1,0.5,0.25],[0.5,1,2],[0.25,2,1]]", [0.25, 1], "format", "matrix", [0.25, 0.5, 2]),

@@ -219,3 +219,13 @@ def test_behind_haproxy_a_replica_dies_and_returns(postgres):
                 if victim == owner:
                     eventually(lambda: answers(session, "/weight") and operations(replicas[owner]))
             verify(writers, session)
+
+
+def test_a_copy_made_by_a_stale_replica_has_every_acknowledged_write(postgres):
+    with two_replicas(postgres.new_database(), "--refresh-seconds", 3600) as (clients, (a, b)):
+        accepted(put(b, 1, 2, 3))
+        accepted(put(a, 2, 3, 4))
+        made = accepted(clients[1].post("/sessions", json={"name": "copy", "copy_of": "s"}))
+        assert (made["weight"], made["version"]) == (7, 1)
+        reply = accepted(clients[0].put("/sessions/copy/edges", json={"u": 3, "v": 4, "w": 5}))
+        assert (reply["weight"], reply["version"]) == (12, 2)

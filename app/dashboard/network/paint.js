@@ -59,7 +59,8 @@ export function paint(canvas, scene, camera, clusters, marks) {
   }
   const named = marks.named ?? [];
   dots(named, "ink", 2);
-  for (const v of named) dots([v], sizes ? tint(v) : "card");
+  const isLost = (v) => v === marks.link?.a || v === marks.link?.b;
+  for (const v of named) dots([v], isLost(v) ? "lost" : sizes ? tint(v) : "card", Number(isLost(v)));
 
   // Labels go down in order of importance, each only where none has gone yet.
   Object.assign(pen, { font: `12px ${style.fontFamily}`, textAlign: "center", lineWidth: 3.5, lineJoin: "round" });

@@ -27,6 +27,9 @@ def is_name(pick: str | int | None) -> bool:
 
 def choose(table: Table, options: ReadOptions) -> Choice:
     """Go by the options, then by the format, by names, by content, and last by order."""
+    if len(table.fields) < 2:
+        cause = f"an edge needs two {table.noun}s for its ends, and there is only {table.top}."
+        raise invalid(table.top_line, cause)
     chosen = _picked(table, options)
     if (options.weighted or "w" in chosen) and len(table.fields) < 3:
         raise invalid(

@@ -30,10 +30,13 @@ def doubts(table: Table, choice: Choice, edges: EdgeList, options: ReadOptions) 
 def _ends(table: Table, choice: Choice) -> Iterator[str]:
     if names.names_both_ends(table.names):
         return
-    settle = "Pass u= and v= to say which hold the vertices."
+    settle = "u= and v= to say which hold the vertices."
     for end in choice[:2]:
         if end is not None and table.fields[end].has_fractions:
-            yield f"Vertices are read from {table.title(end)}, which holds fractions. {settle}"
+            yield (
+                f"Vertices are read from {table.title(end)}, which holds fractions. A table of "
+                f"coordinates is no graph; if this is one of edges, pass {settle}"
+            )
             return
     first, second, *rest = table.fields
     if not rest or choice.u != 0 or not first.is_distinct or len(table) < 3:
@@ -48,7 +51,7 @@ def _ends(table: Table, choice: Choice) -> Iterator[str]:
     is_path = [value + 1 for value in first.values] == second.values
     alike |= choice.w not in (None, 2)  # the third column is then unused
     if (first.counts_rows and alike and not is_path) or is_an_index:
-        yield f"Vertices are read from {table.title(0)}, which may only number the rows. {settle}"
+        yield f"Vertices are read from {table.title(0)}, which may number the rows. Pass {settle}"
 
 
 def _weight(table: Table, choice: Choice, edges: EdgeList, options: ReadOptions) -> Iterator[str]:

@@ -55,7 +55,8 @@ def read_frame(
     budget.hold(sum(3 * column.nbytes + 50 * size for column in columns))
     cells, numbers = [*map(as_text, columns)], np.arange(1, size + 1)
     with counting("Row"):
-        if size <= len(columns) or source.options.format == "matrix":
+        is_filled = any(text.null_count < size for text in cells[1:])
+        if (is_filled and size <= len(columns)) or source.options.format == "matrix":
             rows = ([texts(names)] if names else []) + _rows(cells, size)
             lines = np.arange(not names, size + 1)
             if matrix := read_if_matrix(source, rows, lines, format, has_lines=False):

@@ -6,6 +6,7 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from app.errors import InvalidFile
 from app.formats.arrow import Strings, pa, pc, starts, texts
 from app.formats.columns.labels import edges_among
 from app.formats.columns.square import NO_EDGE, find_square
@@ -111,11 +112,11 @@ def read_matrix(
     return source.parsed(edges, None if lines is None else lines[u], format, **how)
 
 
-def not_square(line: int) -> Exception:
+def not_square(line: int) -> InvalidFile:
     return invalid(
         line,
-        "a matrix must be square or a triangle, with the same labels, if any, on top and at the "
-        "side. Check that no row or cell is missing.",
+        "a matrix must be square or a triangle, with the same labels, if any, on top and in the "
+        "first column. Check that no row or column is missing, or to spare.",
     )
 
 

@@ -21,7 +21,8 @@ _ROW_INDEX = "|unnamed0|(edge|row|link|rel)(id|key|index|no)|index|row"
 _ID = f"{_ROW_INDEX}|id|key|no|suid"
 _NO_WEIGHT = f"{_ID}|(edge|row)?(type|label|name)|timestamp|date|time|year"
 _HINT = f"weight|{_WEIGHTS}|km|miles|minutes|similarity|corr|freq|strength|amount"
-_TWINS = "1 2", "0 1", "a b", "i j", "x y", "n m", "p q", "left right", "parent child"
+_PAIRS = "0/1 1/2 a/b i/j n/m p/q x/y left/right parent/child from/to start/end source/target"
+_TWINS = [set(pair.split("/")) for pair in _PAIRS.split()]
 
 
 def named_for(role: Role, names: list[str]) -> list[int]:
@@ -77,9 +78,9 @@ def twins(names: list[str]) -> list[int]:
     for index, name in enumerate(names):
         words = _words(name)
         for at, word in enumerate(words):
-            if len(word) == 1 or word in ("left", "right", "parent", "child"):
+            if len(word) == 1 or any(word in pair for pair in _TWINS):
                 kin.setdefault((*words[:at], "", *words[at + 1 :]), {})[word] = index
-    pairs = [found for found in kin.values() if any(set(t.split()) == set(found) for t in _TWINS)]
+    pairs = [found for found in kin.values() if set(found) in _TWINS]
     return sorted(pairs[0].values()) if len(pairs) == 1 else []
 
 

@@ -62,10 +62,10 @@ def folded(label: str) -> str:
 
 
 def _folded(distinct: Strings) -> Strings:
-    """Labels that differ only in case, padding or Unicode form were probably meant as one."""
+    """Labels that differ only in case, padding, a full stop or Unicode form may be one."""
     plain = not pc.string_is_ascii(distinct).false_count
     keys = distinct if plain else pc.utf8_normalize(distinct, "NFKC")
-    return pc.utf8_lower(pc.utf8_trim_whitespace(keys))
+    return pc.utf8_lower(pc.utf8_rtrim(pc.utf8_trim_whitespace(keys), "."))
 
 
 def _same_number(distinct: Strings) -> str | None:

@@ -11,7 +11,7 @@ from app.formats.columns.oddities import folded
 from app.formats.columns.table import is_numbering
 from app.lazy import lazy
 
-NO_EDGE = r"(?i)^(-*|inf|infinity|∞|nan|na)$"
+NO_EDGE = r"(?i)^(-*|inf|infinity|∞|nan|n/?a)$"
 _ZERO = r"^0+([.,]0*)?([eE][+-]?0+)?$"
 ENTRY = rf"{NO_EDGE}|^[-+]?[0-9.,]+([eE][-+]?[0-9]+)?$"
 _CORNER = 30  # rows that symmetry is judged by
@@ -59,8 +59,10 @@ class Square:
 
     def may_be_one(self) -> bool:
         size = len(self.rows)
-        is_likely = self.is_hollow or (size > 2 and (self.is_symmetric or self.labels == "both"))
-        return size > 1 and is_likely and self._is_numbers()
+        if size == 2:
+            return self.is_hollow and self.is_symmetric
+        is_likely = self.is_hollow or self.is_symmetric or self.labels == "both"
+        return size > 2 and is_likely and self._is_numbers()
 
     def _is_numbers(self) -> bool:
         return all(_entries(self.rows[-1][:_CORNER].to_pylist()))
@@ -90,7 +92,11 @@ def _layouts(rows: list[Strings], header: bool | None) -> Iterator[Square | None
                     square.rows = [row.take(order) for row in square.rows]
                 yield None if square.is_triangle and order != sorted(order) else square
         # R prints distances without the first row and the last column, which would be empty.
-        if names[1:] == below[:-1] and size > 1 and len({*names, *below}) == size + 1:
+        if (
+            [*map(folded, names[1:])] == [*map(folded, below[:-1])]
+            and size > 1
+            and len({*names, *below}) == size + 1
+        ):
             lower = [row[: i + 1] for i, row in enumerate(inner[1:])]
             if not any(any(row[i + 1 :].to_pylist()) for i, row in enumerate(inner[1:])):
                 yield _filled([texts([]), *lower], [names[0], *below], "both", 0)

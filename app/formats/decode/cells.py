@@ -165,7 +165,7 @@ def _common_width(rows: Lines, counts: pa.Array, delimiter: Delimiter) -> int:
             f"{shown(text)} has {counts[index].as_py()} column(s), but line {top}, "
             f"{shown(top_text)}, has {width} (delimiter={delimiter}). "
             f"Mend the row, or name another delimiter=.{titled}"
-            + " A label with a space needs quotes, or tabs around it."
+            + " Labels with spaces need quotes, and adjacency lists are not read."
             * (delimiter == "whitespace"),
         )
     if not 2 <= width <= MAX_COLUMNS:

@@ -46,9 +46,7 @@ class _Rows(NamedTuple):
 def draft(network: Network, script: Script) -> Drafts:
     """Needs the session's lock."""
     graph, edges = network.graph, script.batch.edges
-    budget.hold(
-        BYTES_PER_ROW * len(edges) + graph.edge_count * 20 * script.wipes.any(), margin=True
-    )
+    budget.hold(BYTES_PER_ROW * len(edges), margin=True)
     first_new, ids = len(graph.table.degree), network.labels.find_all(edges.packed)
     numbers = np.where(ids == NONE, first_new + np.arange(len(ids), dtype=np.int32), ids)
     steps = _Rows(np.arange(len(edges)), numbers[edges.u], numbers[edges.v], edges.w)
@@ -118,6 +116,7 @@ def _stored_edges(
 ) -> tuple[NDArray[np.intp], Ints, Ints]:
     """For each wipe, its vertex's edges in the graph."""
     table = network.graph.table
+    budget.hold(BYTES_PER_ROW * script.size + 50 * network.graph.edge_count, margin=True)
     is_wiped = np.zeros(len(table.degree), np.bool_)
     is_wiped[vertices[vertices < len(is_wiped)]] = True
     rows = network.graph.rows(network.graph.edge_numbers())
@@ -125,7 +124,7 @@ def _stored_edges(
     around = np.sort(np.concatenate([key(a[is_wiped[a]], b[is_wiped[a]]) for a, b in ends]))
     first, last = (around.searchsorted(key(vertices + i, 0)) for i in (0, 1))
     degrees = last - first
-    total = len(script.wipes) + int(np.maximum(degrees - 1, 0).sum())
+    total = script.size + int(np.maximum(degrees - 1, 0).sum())
     what = "The number of updates, with one for each edge of a deleted vertex,"
     network.capacity.limits.check("max_batch_updates", total, what)
     budget.hold(BYTES_PER_ROW * total, margin=True)
@@ -152,7 +151,7 @@ def _check(
     missing: NDArray[np.bool_],
     previous: Floats,
     vertices: Ints,
-    sizes: NDArray[np.int64],
+    sizes: Ints,
 ) -> None:
     """Refuse the first step at fault. The last three arguments are as a rehearsal gives them."""
     batch, capacity = script.batch, network.capacity

@@ -1,7 +1,6 @@
 """Scenarios as columns, made before the session is locked."""
 
-from collections.abc import Sequence
-from itertools import chain
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -20,15 +19,23 @@ class Script(NamedTuple):
     wipes: NDArray[np.bool_]  # the steps that do
     scenario: Ints  # by step
     scenarios: int
+    size: int  # for the limit on updates, where an empty scenario counts as one
 
     @classmethod
-    def of(cls, scenarios: Sequence[Sequence[Step]]) -> Self:
-        steps = list(chain.from_iterable(scenarios))
-        wipes = np.array(["id" in step for step in steps], np.bool_)
-        for at in np.flatnonzero(wipes).tolist():
-            steps[at] = {"op": "delete", "u": steps[at]["id"], "v": steps[at]["id"]}
-        scenario = np.repeat(np.arange(len(scenarios), dtype=np.int32), [*map(len, scenarios)])
-        return cls(Batch.of(steps), wipes, scenario, len(scenarios))  # type: ignore[arg-type]
+    def of(cls, scenarios: Iterable[Sequence[Step]]) -> Self:
+        lengths, wipes = [], bytearray()
+
+        def updates() -> Iterator[Any]:
+            for steps in scenarios:
+                lengths.append(len(steps))
+                for step in steps:
+                    wipes.append(is_wipe := "id" in step)
+                    yield {"op": "delete", "u": step["id"], "v": step["id"]} if is_wipe else step
+
+        batch = Batch.of(updates())
+        scenario = np.repeat(np.arange(len(lengths), dtype=np.int32), lengths)
+        size = len(wipes) + lengths.count(0)
+        return cls(batch, np.frombuffer(wipes, np.bool_), scenario, len(lengths), size)
 
     def locate(self, step: int, error: SpanweightError) -> SpanweightError:
         index = int(self.scenario[step])

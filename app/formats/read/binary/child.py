@@ -51,9 +51,9 @@ def _workbook(request: dict[str, Any], data: bytes) -> None:
     book, asked = CalamineWorkbook.from_filelike(io.BytesIO(data)), request["sheet"]
     names = [sheet.name for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
     if asked is None:
-        found = [n for n in names if len(names) == 1 or book.get_sheet_by_name(n).start] or names[
-            :1
-        ]
+        # A sheet of one column holds notes, or nothing.
+        wide = (name for name in names if len(names) == 1 or book.get_sheet_by_name(name).width > 1)
+        found = list(wide) or names[:1]
     else:
         found = [name for name in names if name == asked] or [
             name

@@ -14,12 +14,12 @@ from app.formats.columns.edges import read_frame
 from app.formats.columns.matrix import may_hold_matrix, read_matrix
 from app.formats.decode.cells import MAX_COLUMNS
 from app.formats.models import ParsedFile
-from app.formats.refusals import damaged, invalid
+from app.formats.refusals import damaged, invalid, shown
 from app.formats.source import Source
 from app.formats.unpack.streams import FAULTS
 from app.memory import budget
 
-NUMBERS = "biuf"  # NumPy's kinds
+NUMBERS, TEXTS = "biuf", "US"  # NumPy's kinds
 
 
 def fits(source: Source) -> bool:
@@ -62,7 +62,7 @@ def read_array(source: Source, array: NDArray[Any], format: str) -> ParsedFile:
         weights[~np.tri(size, dtype=np.bool_)] = array
         source.notes.append(f"Read as the distances between {size} points, in SciPy's order.")
         return read_matrix(source, weights, None, None, format, zero="distance")
-    if array.ndim == 2:
+    if array.ndim == 2 and array.dtype.kind in NUMBERS + TEXTS:
         rows, width = array.shape
         if is_numbers and rows == width > 3 and may_hold_matrix(source):
             budget.hold(8 * array.size)
@@ -75,7 +75,8 @@ def read_array(source: Source, array: NDArray[Any], format: str) -> ParsedFile:
             return read_frame(source, None, [column(array[:, i]) for i in range(width)], format)
     raise invalid(
         1,
-        f"an array of shape {array.shape} is no graph. Save a square matrix, or rows of u, v, w.",
+        f"an array of {shown(str(array.dtype))} and of shape {array.shape} is no graph. "
+        "Save a square matrix of real numbers, or rows of u, v and w.",
     )
 
 
@@ -83,7 +84,7 @@ def column(values: NDArray[Any]) -> pa.Array:
     """Null if it holds neither numbers nor text."""
     budget.hold(4 * values.nbytes + 16 * len(values))
     kind = values.dtype.kind
-    if values.ndim != 1 or kind not in NUMBERS + "US":
+    if values.ndim != 1 or kind not in NUMBERS + TEXTS:
         return pa.nulls(len(values), pa.large_string())
     if kind in NUMBERS:
         with np.errstate(all="ignore"):

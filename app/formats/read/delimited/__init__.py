@@ -1,5 +1,6 @@
 """A table of delimited text: an edge list, unless it turns out to be a matrix."""
 
+from app.errors import AmbiguousFile, InvalidFile
 from app.formats.columns.matrix import not_square
 from app.formats.decode.lines import join_quoted
 from app.formats.models import ParsedFile
@@ -28,4 +29,7 @@ def read(source: Source) -> ParsedFile:
         return parsed
     if options.format == "matrix":
         raise not_square(rows.at(0)[0])
-    return edge_list.read(source, rows, remarks, delimiter)
+    try:
+        return edge_list.read(source, rows, remarks, delimiter)
+    except (InvalidFile, AmbiguousFile) as refusal:  # whose advice would be wrong for a matrix
+        raise matrix.near_miss(source, rows, delimiter) or refusal from None

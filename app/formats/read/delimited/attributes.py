@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from app.formats.arrow import Strings, first, matches, pa, pc
 from app.formats.columns.edges import read_table
 from app.formats.columns.table import Field, Table
@@ -20,10 +22,8 @@ _ROW = r"^(?P<ends>[^{]+)(?P<sign>[ \t,;|])\{(?P<rest>(?:['\"0-9].*)?)\}\t*$"
 _LONE_WEIGHT = r" \{(?:'weight': ([^\s,}]+))?\}$"
 _STRING = r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*\""""
 _NESTED = "".join([rf"[(\[{{](?:[^()\[\]{{}}'\"]|{_STRING}|"] * 3) + "x" + r")*[)\]}]" * 3
-_PAIR = (
-    rf"^(?P<key>{_STRING}|[0-9]+): ?(?P<value>(?:[^,()\[\]{{}}'\"]|{_STRING}|{_NESTED})+)"
-    r"(?:, ?(?P<rest>.*))?$"
-)
+_PAIR = rf"({_STRING}|[0-9]+): ?((?:[^,()\[\]{{}}'\"]|{_STRING}|{_NESTED})+)(?:, ?|$)"
+_MARK = "\x01"  # no line has it
 _WRAPPED = r"^(?:(?:np|numpy)\.\w+|Decimal)\((.*)\)$"
 
 
@@ -69,27 +69,25 @@ def read(source: Source, rows: Lines) -> ParsedFile | None:
     return read_table(source, table, "edge_list", delimiter=delimiter, header=False)
 
 
-def _fields(rest: Strings, rows: Lines) -> Iterator[Field]:
-    """Each pass takes the first pair off every row that has one left."""
-    columns: dict[str, pa.Array] = {}
-    for _ in range(MOST_KEYS):
-        if not (left := pc.not_equal(rest, "").fill_null(False)).true_count:
-            yield from (Field.of(name, cells) for name, cells in columns.items())
-            return
-        pairs = pc.extract_regex(rest, _PAIR)
-        if (row := first(pc.and_(left, pairs.is_null()))) is not None:
-            line, text = rows.at(row)
-            raise invalid(line, f"the dictionary in {shown(text)} is broken or nested too deeply.")
-        keys, values, rest = pairs.flatten()
-        if pc.ends_with(values, ")").true_count:
-            values = pc.replace_substring_regex(values, _WRAPPED, r"\1")
-        values = pc.utf8_trim(values, "'\"")
-        for key in keys.unique().drop_null()[: MOST_KEYS + 1].to_pylist():
-            budget.hold(3 * values.nbytes + 2 * rest.nbytes)
-            name, is_here = key.strip("'\""), pc.equal(keys, key).fill_null(False)
-            columns[name] = pc.if_else(is_here, values, columns.get(name))
-        if len(columns) > MOST_KEYS:
-            break
-    raise invalid(
-        rows.at(0)[0], f"the edges have {MOST_KEYS} attributes or more. Write only the weight."
-    )
+def _fields(pairs: Strings, rows: Lines) -> Iterator[Field]:
+    if (row := first(matches(pairs, f"^(?:{_PAIR})*$"), False)) is not None:
+        line, text = rows.at(row)
+        raise invalid(line, f"the dictionary in {shown(text)} is broken or nested too deeply.")
+    budget.hold(8 * pairs.nbytes + 100 * len(rows))
+    # Each row becomes key, value, key, value, and an empty word at the end.
+    marked = pc.replace_substring_regex(pairs, _PAIR, rf"\1{_MARK}\2{_MARK}")
+    lists = pc.split_pattern(marked, _MARK)
+    words, owners = lists.flatten(), pc.list_parent_indices(lists).to_numpy()
+    at = np.flatnonzero(((np.arange(len(words)) - owners) % 2 == 0)[:-1] & (np.diff(owners) == 0))
+    keys, values = pc.utf8_trim(words.take(at), "'\"").dictionary_encode(), words.take(at + 1)
+    if len(keys.dictionary) > MOST_KEYS:
+        cause = f"the edges have over {MOST_KEYS} attributes. Write only the weight."
+        raise invalid(rows.at(0)[0], cause)
+    if pc.ends_with(values, ")").true_count:
+        values = pc.replace_substring_regex(values, _WRAPPED, r"\1")
+    values, codes = pc.utf8_trim(values, "'\""), keys.indices.to_numpy()
+    for code, name in enumerate(keys.dictionary.to_pylist()):
+        budget.hold(2 * values.nbytes + 40 * len(rows))
+        found, places = np.flatnonzero(codes == code), np.full(len(rows), -1)
+        places[owners[at[found]]] = found
+        yield Field.of(name, values.take(pa.array(places, mask=places < 0)))

@@ -12,7 +12,7 @@ from app.formats.models import Delimiter
 from app.formats.refusals import ambiguous, invalid, shown
 from app.formats.source import Source
 
-_KONECT = re.compile(r"%\s*(bip|sym|asym)\s+(\w*weighted|\w*signed|positive|dynamic)\s*")
+_KONECT = re.compile(r"%\s*(bip|sym|asym)\s+(\w*weighted|\w*signed|positive|dynamic)\b")
 
 
 class Header(NamedTuple):
@@ -40,7 +40,7 @@ def header(comments: Lines, top_line: int, top: list[str]) -> Header | None:
     if not above or (names_both_ends(top) and not any(map(is_number, top))):
         return None
     line, text = comments.at(above - 1)
-    text = text[: 2**16].strip().lstrip("#%").strip()
+    text = text[: 2**16].strip().lstrip("#%").strip().rstrip(",;|")
     for cells in (re.split(r"[,;|\t]", text), text.split()):
         names = [cell.strip(' "') for cell in cells]
         is_familiar = names_both_ends(names) or (named_for("w", names) and twins(names))
@@ -52,8 +52,8 @@ def header(comments: Lines, top_line: int, top: list[str]) -> Header | None:
 
 def konect(comments: Lines) -> tuple[str, str] | None:
     """The kind of graph and of weights that a KONECT file declares."""
-    found = _KONECT.fullmatch(comments.at(0)[1][:100]) if len(comments) else None
-    return (found[1], found[2]) if found else None
+    lines = (text[:100].lower() for text in comments.text[:20].to_pylist())
+    return next(((found[1], found[2]) for found in map(_KONECT.match, lines) if found), None)
 
 
 def refuse_rows_among(

@@ -106,9 +106,10 @@ def _use_konect_columns(source: Source, table: Table, weights: str | None) -> No
 
 def _without_neo4j_nodes(source: Source, table: Table) -> Table:
     """APOC exports nodes and relationships as one table, each with the other's columns empty."""
-    if not {"_labels", "_start", "_end"} <= set(table.names):
+    names = [name.lower() for name in table.names]
+    if not {"_labels", "_start", "_end"} <= set(names):
         return table
-    kept = pc.not_equal(table.fields[table.names.index("_start")].cells, "")
+    kept = pc.not_equal(table.fields[names.index("_start")].cells, "")
     source.notes.append(f"Rows of nodes left out: {kept.false_count}.")
     numbers = table.numbers[kept.to_numpy(zero_copy_only=False)]
     cells = Cells([field.cells.filter(kept) for field in table.fields], numbers)

@@ -1,7 +1,15 @@
 """Tries rows of delimited text as a matrix. Their number and lengths rule most files out."""
 
+from app.errors import InvalidFile
 from app.formats.arrow import matches
-from app.formats.columns.matrix import MOST_COLUMNS, may_hold_matrix, read_if_matrix, too_wide
+from app.formats.columns.matrix import (
+    MOST_COLUMNS,
+    may_hold_matrix,
+    not_square,
+    read_if_matrix,
+    too_wide,
+)
+from app.formats.columns.weights import is_number
 from app.formats.decode.cells import split_rows, widths
 from app.formats.decode.lines import Lines
 from app.formats.models import Delimiter, ParsedFile
@@ -31,3 +39,17 @@ def read_if_square(source: Source, rows: Lines, delimiter: Delimiter) -> ParsedF
         raise too_wide(rows.at(0)[0])
     cells = split_rows(rows, delimiter)
     return read_if_matrix(source, cells, rows.numbers, "matrix", delimiter=delimiter)
+
+
+def near_miss(source: Source, rows: Lines, delimiter: Delimiter) -> InvalidFile | None:
+    """For rows that are no edges: whether the labels on top come again at the start or end."""
+    if source.has_picks or not 2 < len(rows) <= MOST_COLUMNS + 1 or rows.text.nbytes > 2**24:
+        return None
+    top, *below = split_rows(rows[:200], delimiter)
+    names = {name for name in top.to_pylist() if name and not is_number(name)}
+    sides = ({row[at].as_py() for row in below if len(row)} for at in (0, -1))
+    has_numbers = any(map(is_number, below[-1].to_pylist()))
+    is_labelled = any(2 * len(names & side) >= max(min(len(top), len(below)), 4) for side in sides)
+    if len(names) >= max(len(top) - 1, 3) and has_numbers and is_labelled:
+        return not_square(rows.at(0)[0])
+    return None

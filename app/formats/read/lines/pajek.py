@@ -34,7 +34,7 @@ def read(source: Source) -> ParsedFile:
     counted.refuse_picks(source, "pajek")
     sections = _sections(source.lines.uncommented("%"))
     line, title, rows = next(sections, (1, "", source.lines))
-    if not (sizes := _VERTICES.fullmatch(title)):
+    if not (sizes := _VERTICES.fullmatch(title)) or int(sizes[2] or 0) > int(sizes[1]):
         raise invalid(line, "a Pajek file starts with `*Vertices` and their number.")
     count, parts, listed = int(sizes[1]), [], rows
     for line, title, rows in sections:
@@ -117,7 +117,7 @@ def _matrix(source: Source, line: int, rows: Lines, count: int, left: int) -> Pa
     def line_of(cell: int) -> int:
         return int(rows.numbers[starts.searchsorted(cell, "right") - 1])
 
-    weights = read_cells(source, cells, line_of).reshape(left or count, max(width, 0))
+    weights = read_cells(source, cells, line_of).reshape(left or count, width)
     present = ~np.isnan(weights)
     if (no_edge := source.options.no_edge) != "none":
         present &= weights != (no_edge or 0)

@@ -24,6 +24,7 @@ ENDS = "source", "target"
 _HOLDERS = {"data", "attributes", "properties", "metadata"}
 _OF_CYTOSCAPE = {"data", "group", "position", "classes", "selected", "selectable", "removed"}
 _OF_CYTOSCAPE |= {"locked", "grabbed", "grabbable", "pannable", "scratch", "style"}
+_OF_NEO4J = "start", "end", "properties"
 _CONTAINERS = {dict, list}
 
 
@@ -60,6 +61,8 @@ def flattened(item: Record) -> Record:
     if _CONTAINERS.isdisjoint(map(type, item.values())):
         return item
     flat: Record = {}
+    if _CONTAINERS.issuperset(map(type, item.values())):
+        item = _relationship(item) or item
     for key, value in item.items():
         if key in _HOLDERS and type(value) is dict:
             for name, inner in value.items():
@@ -67,6 +70,12 @@ def flattened(item: Record) -> Record:
         else:
             flat[key] = label(value) if type(value) in _CONTAINERS and _is_end(key[:64]) else value
     return flat
+
+
+def _relationship(row: Record) -> Record | None:
+    """The only one in a row of Neo4j's results, as from `RETURN a, r, b`."""
+    found = [v for v in row.values() if isinstance(v, dict) and v.keys() >= {*_OF_NEO4J}]
+    return {key: found[0][key] for key in _OF_NEO4J} if len(found) == 1 else None
 
 
 def label(end: object) -> object:
