@@ -19,6 +19,8 @@ pa.set_memory_pool(pa.system_memory_pool())
 Strings: TypeAlias = Any
 Flags: TypeAlias = Any
 
+_PIECE = 2**17  # stays in the cache
+
 
 def matches(strings: Strings, pattern: str) -> Flags:
     """Where an RE2 pattern is found. RE2 never backtracks, so any input takes linear time."""
@@ -51,11 +53,12 @@ def first(flags: Flags, value: bool = True) -> int | None:
 def holds(strings: Strings, characters: str) -> bool:
     """Whether any string has one of the characters; beyond ASCII, a yes may be wrong.
 
-    It scans the bytes in one piece, far faster than `matches`, and so decides if that need run.
+    It scans the bytes alone, far faster than `matches`, and so decides if that need run.
     """
     offsets, octets = buffers(strings)
-    octets = octets[offsets[0] : offsets[-1]]
-    return any((octets == character.encode()[0]).any() for character in characters)
+    start, stop, leads = int(offsets[0]), int(offsets[-1]), {c.encode()[:1] for c in characters}
+    pieces = (octets[at : min(at + _PIECE, stop)].tobytes() for at in range(start, stop, _PIECE))
+    return any(lead in piece for piece in pieces for lead in leads)
 
 
 def starts(strings: Strings, characters: str, pattern: str) -> Flags:

@@ -3,22 +3,25 @@
 import unicodedata
 from decimal import Context, Decimal
 
-from app.formats.arrow import Strings, first, matches, pa, pc, starts, texts
+from app.formats.arrow import Strings, first, holds, matches, pa, pc, starts, texts
 from app.formats.refusals import shown
 from app.formats.source import Source
 
 # As R, pandas, SQL and spreadsheets spell it. `Nan` may be somebody's name.
-_MISSING = r"^(NA|NaN|nan|<NA>|#?N/A|n/a|NULL|null|None)$"
-# What such labels look like, and what a user should know about them.
-_ODDITIES = {
-    r"^-?([0-9]+\.0+|[0-9](\.[0-9]+)?[eE][+-][0-9]+|[0-9]{1,3}(,[0-9]{3})+|[0-9]*[０-９]+)$": (
-        "is kept as text, so another spelling of that number is another vertex"
+_MISSING = "NA", "NaN", "nan", "<NA>", "N/A", "#N/A", "n/a", "NULL", "null", "None"
+# How such labels start, what they look like, and what a user should know about them.
+_ODDITIES = (
+    (
+        "-0123456789０",
+        r"^-?([0-9]+\.0+|[0-9](\.[0-9]+)?[eE][+-][0-9]+|[0-9]{1,3}(,[0-9]{3})+|[0-9]*[０-９]+)$",
+        "is kept as text, so another spelling of that number is another vertex",
     ),
-    r"(?i)^(-+|\?|nan|-?inf|n/?a|null|none|#[a-z/0]+[!?]|#n/a)$": (
-        "looks like a missing value, but is read as a vertex"
+    (
+        "-?#nNiI",
+        r"(?i)^(-+|\?|nan|-?inf|n/?a|null|none|#[a-z/0]+[!?]|#n/a)$",
+        "looks like a missing value, but is read as a vertex",
     ),
-    r"[\r\n]": "holds a line break",
-}
+)
 # Bounded, so that spelling a number out stays cheap and exact.
 _NUMBER = r"^[+-]?([0-9]{1,40}(\.[0-9]{0,40})?|\.[0-9]{1,40})([eE][+-]?0?[0-9]{1,2})?$"
 _PLAIN = r"^(0|-?[1-9][0-9]*)$"
@@ -27,15 +30,17 @@ _PIECE = 10_000
 
 
 def remark_on(source: Source, distinct: Strings) -> None:
-    for pattern, remark in _ODDITIES.items():
-        if (index := first(matches(distinct, pattern))) is not None:
+    for leads, pattern, remark in _ODDITIES:
+        if (index := first(starts(distinct, leads, pattern))) is not None:
             source.notes.append(f"The label {shown(distinct[index].as_py())} {remark}.")
+    if holds(distinct, "\r\n") and (index := first(matches(distinct, r"[\r\n]"))) is not None:
+        source.notes.append(f"The label {shown(distinct[index].as_py())} holds a line break.")
     if alike := _same_under(distinct, _folded(distinct)):
         source.notes.append(f"The labels {alike} look alike, but are two vertices.")
     if source.options.ids is not None:
         return
     settle = "Mend the file, or pass ids=text."
-    if (index := first(starts(distinct, "Nn<#", _MISSING))) is not None:
+    if (index := first(pc.is_in(distinct, texts(_MISSING)))) is not None:
         missing = shown(distinct[index].as_py())
         source.warn(f"Edges that end at {missing} are read as meeting at one vertex. {settle}")
     if same := _same_number(distinct):
