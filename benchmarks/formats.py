@@ -1,11 +1,11 @@
 """How each reader's time and memory grow with its input, in process."""
 
 import multiprocessing
-import time
+import statistics
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import suppress
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -17,9 +17,11 @@ from scipy.io import mmwrite
 from app import heap
 from app.formats import ReadOptions, read_file
 from benchmarks import report
+from benchmarks.baselines import median_seconds
 from tests.formats.writers import PACKINGS, WRITERS, csv, saved
 
-REPEATS = 2
+ROUNDS = 5
+SLOW = "GML", "GEXF", "JSON", "xlsx"  # these get smaller files
 UNTOLD = ReadOptions.model_validate({})
 Writer = Callable[[int], bytes]  # from the number of edges
 
@@ -89,26 +91,39 @@ FILES: dict[str, Writer] = {
 }
 
 
-def run(edges: int = 600_000) -> None:
-    def row(name: str, write: Writer) -> list[object]:
-        costs = []
-        for size in (edges // 10, edges):
-            # A fresh process, so that no earlier file's scratch is there to be reused.
-            with multiprocessing.get_context("spawn").Pool(1) as pool:
-                costs.append(pool.apply(_measure, (write(100), write(size))))
-        (time1, peak1), (time10, peak10) = costs
-        return [name, time10, time10 / time1, peak10, peak10 / peak1]
-
+def run() -> None:
     report.table(
-        f"Reading {edges:,} edges, or a matrix of ten times as many cells, against a tenth of that",
-        ["format", "seconds", "× the time", "peak MB", "× the memory"],
-        (row(*file) for file in FILES.items()),
+        "Reading that many edges, or a matrix of ten times as many cells, against a tenth of that",
+        ["format", "edges", "seconds", "× the time", "peak MB", "× the memory"],
+        map(_row, FILES),
     )
 
 
-def _measure(first: bytes, data: bytes) -> tuple[float, float]:
-    """The least seconds, and the MB at the peak: the file, and what reading it adds."""
-    heap.share_one_arena()  # as the server does
+def _row(name: str) -> list[object]:
+    edges = 300_000 if name.startswith(SLOW) else 1_000_000
+    first, *files = map(FILES[name], (100, edges // 10, edges))
+    # A fresh process for each task, so that no earlier file's scratch is there to be reused.
+    with multiprocessing.get_context("spawn").Pool(1, heap.share_one_arena, (), 1) as pool:
+        peak1, peak10 = (pool.apply(_peak, (first, file)) for file in files)
+        seconds, ratio = pool.apply(_times, files)
+    return [name, edges, seconds, ratio, peak10, peak10 / peak1]
+
+
+def _times(small: bytes, large: bytes) -> tuple[float, float]:
+    """Medians of rounds that each read both, since the host's speed drifts."""
+    read_file(small, UNTOLD)
+    seconds, ratios = [], []
+    for _ in range(ROUNDS):
+        before, whole, after = (
+            median_seconds(partial(read_file, data, UNTOLD), 1) for data in (small, large, small)
+        )
+        seconds.append(whole)
+        ratios.append(2 * whole / (before + after))
+    return statistics.median(seconds), statistics.median(ratios)
+
+
+def _peak(first: bytes, data: bytes) -> float:
+    """In MB: the file, what reading it adds, and the parser's process if it has one."""
     read_file(first, UNTOLD)  # loads libraries, which is no cost of the file
     heap.trim()
     Path("/proc/self/clear_refs").write_text("5")  # starts the high-water mark afresh
@@ -120,13 +135,8 @@ def _measure(first: bytes, data: bytes) -> tuple[float, float]:
                 for parser in psutil.Process().children():
                     if "child.py" in parser.cmdline()[-1]:
                         child = max(child, _high_water(parser.pid))
-    peak = 1024 * (_high_water("self") - before + child) + len(data)
-    seconds = []
-    for _ in range(REPEATS):
-        started = time.perf_counter()
-        read_file(data, UNTOLD)
-        seconds.append(time.perf_counter() - started)
-    return min(seconds), peak / 1e6
+        reading.result()
+    return (1024 * (_high_water("self") - before + child) + len(data)) / 1e6
 
 
 def _high_water(process: int | str) -> int:

@@ -120,7 +120,7 @@ async def import_file(
 
 @router.post(
     "/preview",
-    responses=documented(*ANY_REQUEST, *ANY_WRITE, InvalidFile, AmbiguousFile),
+    responses=documented(*ANY_REQUEST, *ANY_WRITE),
     openapi_extra={"requestBody": FILE_BODY},
 )
 async def preview(request: Request, query: Annotated[PreviewParameters, Query()]) -> Preview:

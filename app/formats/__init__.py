@@ -24,4 +24,4 @@ def preview_file(data: bytes, options: ReadOptions, limits: Limits | None = None
     """The file's first rows, and how `read_file` would read it or why it would not."""
     from app.formats import pipeline
 
-    return pipeline.preview(pipeline.opened(data, options, limits or Limits()))
+    return pipeline.preview(data, options, limits or Limits())

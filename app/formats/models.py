@@ -114,6 +114,10 @@ class ParsedFile:
         """Whether the rows are updates, to be applied in order."""
         return self.read_as.format == "updates"
 
+    @classmethod
+    def of(cls, edges: EdgeList, read_as: ReadAs, lines: NDArray[np.int64]) -> "ParsedFile":
+        return cls(edges, read_as, lambda row: int(lines[row]) if 0 <= row < len(lines) else None)
+
 
 def lines_of(numbers: NDArray[np.int64]) -> Callable[[int], int]:
     return lambda row: int(numbers[row])

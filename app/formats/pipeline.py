@@ -31,7 +31,7 @@ def read(source: Source) -> ParsedFile:
         if cells >= _RUN_TOGETHER:
             raise _stripped(cells) from None
         raise type(error)(f"{error.detail} {DATA_BINARY}", **error.fields) from None
-    if (cells := _cells_of_only_line(source)) and _ran_together(source, parsed, cells):
+    if (cells := _cells_of_only_line(source)) and _ran_together(source, parsed):
         raise _stripped(cells)
     if source.options.sheet is not None and not reader("xlsx").fits(source):
         raise InvalidFile("The file is no workbook. Leave out sheet=.")
@@ -40,9 +40,10 @@ def read(source: Source) -> ParsedFile:
     return parsed
 
 
-def preview(source: Source) -> Preview:
+def preview(data: bytes, options: ReadOptions, limits: Limits) -> Preview:
+    source = Source(b"", options, limits)
     try:
-        parsed = read(source)
+        parsed = read(source := opened(data, options, limits))
     except (InvalidFile, AmbiguousFile) as error:
         columns, rows = source.first_rows or ([], [])
         return Preview(columns=columns, rows=rows, read_as=None, refusal=error.detail)
@@ -63,13 +64,14 @@ def _cells_of_only_line(source: Source) -> int:
     return (signs or len(source.text[: 2**16].split()) - 1) + 1
 
 
-def _ran_together(source: Source, parsed: ParsedFile, cells: int) -> bool:
+def _ran_together(source: Source, parsed: ParsedFile) -> bool:
     """A lone header has no numbers, and a lone edge has few cells."""
+    names, _ = source.first_rows or ([], [])
     if len(parsed.edges):
-        return cells >= _RUN_TOGETHER and source.options.header is None
-    has_number = re.search(rb"[,;|\s]-?[0-9.]+([,;|\s]|$)", source.text) is not None
-    return parsed.read_as.format == "edge_list" and cells > 3 and has_number
+        return len(names) >= _RUN_TOGETHER and names[0] is None and source.options.header is None
+    return len(names) > 3 and re.search(rb"[,;|\s]-?[0-9.]+([,;|\s]|$)", source.text) is not None
 
 
 def _stripped(cells: int) -> InvalidFile:
-    return invalid(1, f"the file is a single line of {cells} columns. {DATA_BINARY}")
+    if_whole = "If it really is one row, end it with a line break."
+    return invalid(1, f"the file is a single line of {cells} columns. {DATA_BINARY} {if_whole}")

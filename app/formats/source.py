@@ -84,8 +84,4 @@ class Source:
             warnings=list(dict.fromkeys(self.warnings)),
             **how,
         )
-        return ParsedFile(
-            edges,
-            read_as,
-            lambda row: int(lines[row]) if lines is not None and 0 <= row < len(lines) else None,
-        )
+        return ParsedFile.of(edges, read_as, np.zeros(0, np.int64) if lines is None else lines)

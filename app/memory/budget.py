@@ -65,13 +65,13 @@ class Reservation:
 
     def try_hold(self, more: int, margin: bool = False, force: bool = False) -> bool:
         """On a refusal nothing stays held."""
+        self.is_large |= more > LARGE
         old, self._held = self._held, 0
         granted = self.budget.exchange(old, more, margin, force)
         self._held = more * granted
         return granted
 
     def hold(self, more: int, margin: bool = False) -> None:
-        self.is_large |= more > LARGE
         if self.try_hold(more, margin):
             return
         if LARGE < more < self.budget.most:
@@ -103,5 +103,4 @@ def try_hold(more: int) -> bool:
     reservation = current.get()
     if more <= SMALL or reservation is None:
         return True
-    reservation.is_large |= more > LARGE
     return reservation.try_hold(more, margin=True)

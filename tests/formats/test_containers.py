@@ -1,6 +1,7 @@
 """Archives, workbooks and columnar files: what is picked from them, and their limits."""
 
 import io
+import math
 import zipfile
 
 import numpy as np
@@ -14,7 +15,6 @@ from app.errors import AmbiguousFile, CapacityExceeded, InvalidFile, RequestTooL
 from app.formats import ReadOptions, read_file
 from app.limits import Limits
 from app.memory import budget
-from app.memory.machine import usage
 from tests.formats.reading import parse, rows
 from tests.formats.writers import PACKINGS, saved, tarred, zipped
 
@@ -119,12 +119,13 @@ SWOLLEN = {
 
 
 @pytest.mark.parametrize("name", SWOLLEN)
-def test_unpacking_stops_at_each_limit(name):
+def test_unpacking_stops_at_each_limit(name, monkeypatch):
     data = SWOLLEN[name]()
     assert len(data) < MB
     with pytest.raises(RequestTooLarge, match="max_file_bytes"):
         read_file(data, ReadOptions(), Limits(max_file_bytes=MB))
-    token = budget.current.set(budget.Reservation(budget.Budget(usage()[0] + 8 * MB)))
+    monkeypatch.setattr(budget, "usage", lambda: (0, math.inf))
+    token = budget.current.set(budget.Reservation(budget.Budget(8 * MB)))
     try:
         with pytest.raises(CapacityExceeded):
             read_file(data, ReadOptions())

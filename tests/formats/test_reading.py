@@ -70,6 +70,7 @@ ROOT = Path(__file__).parents[2]
         '{"r": {"start": "b", "end": "c", "properties": {"cost": 2}}}]',
         "trip,from_stop,to_stop,minutes\nx,a,b,1.5\ny,b,c,2\n",
         '{"a": {"b": 1.5}, "b": {"a": 1.5, "c": 2}}',
+        '{"a": {"b": 1.5}, "b": {"a": 1.5, "c": 2}, "c": {"b": 2}}',
         '{"a": [["b", 1.5]], "b": [["c", 2]]}',
         "*Vertices 3\n1 a\n2 b\n3 c\n*Matrix\n0 1.5 0\n1.5 0 2\n0 2 0\n",
     ],
@@ -194,3 +195,8 @@ def test_a_file_read_on_two_cores_is_the_same(row, monkeypatch):
         monkeypatch.setattr(module, "WORTH_A_THREAD", 2)
     assert [*map(outcome, texts)] == expected
     assert len(expected[0]) == 301
+
+
+def test_one_row_needs_no_line_break():
+    assert rows('"a b c d e f g" x 3') == [("a b c d e f g", "x", 3)]
+    assert rows("a b " + str(dict.fromkeys("pqrstuv", "x") | {"weight": 3})) == [("a", "b", 3)]

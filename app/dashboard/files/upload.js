@@ -57,7 +57,7 @@ const look = (mayLoad) =>
     if (mayLoad && !edges && !(name && warnings.length)) return send(name ? null : EXACT);
     $("file-result").textContent = edges
       ? `${name} already has ${count(edges, "edge")}. Merge this file into it?`
-      : "Nothing is loaded this way yet.";
+      : "Read this way, it is ready to load.";
     if (name) offer(`${edges ? "Merge" : "Load"} into ${name}`, () => load(null), !edges);
     offer(current.made ? "Load it again this way" : "Load into a new session", () => load(EXACT), !name || edges);
   });
@@ -77,7 +77,7 @@ async function send(config) {
     if (config) await request("DELETE", at(name)).catch(() => {});
     throw error;
   }
-  Object.assign(current, { isLoaded: true, made: config ? name : null });
+  Object.assign(current, { isLoaded: true, made: config ? name : null, reply });
   $("file-result").textContent = summary(name, reply);
   $("file-options").open = false;
   showWarnings(reply.read_as.warnings);
@@ -87,8 +87,9 @@ async function send(config) {
 
 /** Unless someone has written to it since. */
 async function dropEarlierTry() {
-  const name = current.made;
-  if (!name || (await call("GET", at(name, "/weight")).catch(() => ({}))).version !== 1) return;
+  const { made: name, reply } = current;
+  const now = name && (await call("GET", at(name, "/weight")).catch(() => null));
+  if (!now || ["version", "weight", "edges"].some((field) => now[field] !== reply[field])) return;
   if (chosen() === name) choose(null);
   await request("DELETE", at(name));
   current.made = null;

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from app.edge_list import EdgeList
 from app.formats.arrow import Strings, as_text, pa, texts
 from app.formats.columns.choose import Choice, choose
 from app.formats.columns.doubts import doubts
@@ -15,6 +16,7 @@ from app.formats.models import Column, ParsedFile
 from app.formats.refusals import counting, shown
 from app.formats.source import PREVIEW_ROWS, Source
 from app.memory import budget
+from app.two_cores import side_by_side
 
 _PREVIEW_COLUMNS = 50
 
@@ -32,14 +34,19 @@ def read_table(
     show_first_rows(source, table)
     choice = choice or choose(table, options)
     source.notes[:0] = _notes(table, choice)
-    weights = None
-    if choice.w is not None:
+    if choice.w is None:
+        edges = _ends(source, table, choice)
+    else:
         cells, semicolons = table.column(choice.w), how.get("delimiter") == "semicolon"
         decimal = options.decimal or find_decimal(cells, line_of, semicolons)
-        weights = read_weights(cells, line_of, decimal, picked=True)
         if decimal == "comma":
             source.notes.append("The comma is read as the decimal mark.")
-    edges = build_edges(source, table.column(choice.u), table.column(choice.v), weights, line_of)
+        edges, weights = side_by_side(
+            lambda: _ends(source, table, choice),
+            lambda: read_weights(cells, line_of, decimal, picked=True),
+            len(table),
+        )
+        edges = EdgeList(edges.packed, edges.u, edges.v, weights)
     source.warnings += doubts(table, choice, edges, options)
     for role, index in choice._asdict().items():
         if index is not None:
@@ -75,6 +82,10 @@ def show_first_rows(source: Source, table: Table) -> None:
             for row in range(min(len(table), PREVIEW_ROWS))
         ],
     )
+
+
+def _ends(source: Source, table: Table, choice: Choice) -> EdgeList:
+    return build_edges(source, table.column(choice.u), table.column(choice.v), None, table.line_of)
 
 
 def _rows(columns: list[Strings], size: int) -> list[Strings]:

@@ -22,6 +22,7 @@ Zero = Literal["distance", "no edge", None]
 
 _LISTS = ("edge_list", "csv", "node_link", "jsonl")
 _BYTES_PER_CELL, _BYTES_PER_EDGE = 14, 40
+_BAND = 64
 _INFINITE = 999, 9999, 99_999, 999_999, 9_999_999, 10**9, 999_999_999, 2**31 - 1
 
 
@@ -103,13 +104,19 @@ def read_matrix(
     if (no_edge := _no_edge(source, weights, present, zero, notes)) is not None:
         present &= weights != no_edge
     source.notes[:0] = notes
-    # An edge that is mirrored exactly is one edge, not a duplicate.
-    present &= ~np.tril(present.T & (weights == weights.T))
+    drop_mirrors(weights, present)
     budget.hold(_BYTES_PER_EDGE * int(np.count_nonzero(present)))
     u, v = np.nonzero(present)
     labels = texts(names) if isinstance(names, list) else names or 0
     edges = edges_among(source, labels, u, v, weights[u, v])
     return source.parsed(edges, None if lines is None else lines[u], format, **how)
+
+
+def drop_mirrors(weights: NDArray[np.float64], present: NDArray[np.bool_]) -> None:
+    """An edge that is mirrored exactly is one edge. In bands, which stay in the cache."""
+    for start in range(0, len(weights), _BAND):
+        rows, left = slice(start, start + _BAND), slice(start + _BAND)
+        present[rows, left] &= ~np.tril(weights[rows, left] == weights[left, rows].T, start)
 
 
 def not_square(line: int) -> InvalidFile:

@@ -6,7 +6,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from app.edge_list import EdgeList
-from app.formats.arrow import pa, pc
 from app.formats.models import ParsedFile
 from app.memory import budget
 
@@ -25,11 +24,18 @@ def mirrors(edges: EdgeList) -> NDArray[np.bool_]:
     budget.hold(70 * len(edges))
     low, high = np.minimum(edges.u, edges.v), np.maximum(edges.u, edges.v)
     pairs = low.astype(np.uint64) << np.uint64(32) | high.astype(np.uint64)
-    # A rare clash of keys leaves a mirror in, which is then merged as a duplicate.
-    keys = pa.array(pairs * np.uint64(0x9E3779B97F4A7C15) ^ edges.w.view(np.uint64))
-    forth, back = np.flatnonzero(edges.u < edges.v), np.flatnonzero(edges.u > edges.v)
-    found = pc.index_in(keys.take(back), keys.take(forth)).fill_null(-1).to_numpy()
-    back, twin = back[found >= 0], forth[found[found >= 0]]
-    flags = np.zeros(len(edges), np.bool_)
-    flags[back[pairs[back] == pairs[twin]]] = True
+    # Sorted by these, rows with one pair and one weight lie side by side.
+    keys = pairs * np.uint64(0x9E3779B97F4A7C15) ^ edges.w.view(np.uint64)
+    is_back, is_forth = edges.u > edges.v, edges.u < edges.v
+    if all(np.array_equal(np.sort(k[is_back]), np.sort(k[is_forth])) for k in (pairs, keys)):
+        return is_back  # the usual case, and far quicker than matching them up
+    order = np.argsort(keys)
+    keys, pairs = keys[order], pairs[order]
+    is_same = (keys[1:] == keys[:-1]) & (pairs[1:] == pairs[:-1])
+    runs = np.concatenate(([0], np.cumsum(~is_same)))[: len(order)]
+    has_forth = np.zeros(len(order), np.bool_)
+    has_forth[runs[~is_back[order]]] = True
+    flags = np.empty(len(order), np.bool_)
+    flags[order] = has_forth[runs]
+    flags &= is_back
     return flags

@@ -8,6 +8,7 @@ from app.formats.columns.choose import Choice, choose, is_name
 from app.formats.columns.edges import read_table, show_first_rows
 from app.formats.columns.names import hints_at_a_weight, names_both_ends, unlike_a_weight
 from app.formats.columns.table import Table
+from app.formats.columns.weights import is_number
 from app.formats.decode.cells import Cells, split_cells
 from app.formats.decode.lines import Lines
 from app.formats.models import Delimiter, ParsedFile
@@ -61,7 +62,7 @@ def _table(source: Source, rows: Lines, remarks: Lines, delimiter: Delimiter) ->
     if above and _needs_names(source, named := Table.of(cells, above.names, above.line)):
         source.notes.append(f"The comment on line {above.line} names the columns.")
         return named
-    if comments.konect(remarks) and options.header is None:
+    if comments.konect(remarks) and options.header is None and any(map(is_number, top)):
         return plain
     return headed if has_header(source, cells, delimiter, is_headed=above is not None) else plain
 

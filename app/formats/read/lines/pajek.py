@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from app.formats.arrow import Strings, first, matches, pc, starts
 from app.formats.columns.labels import edges_among
-from app.formats.columns.matrix import read_cells
+from app.formats.columns.matrix import drop_mirrors, read_cells
 from app.formats.decode.lines import Lines
 from app.formats.models import ParsedFile
 from app.formats.read.lines import counted
@@ -122,6 +122,6 @@ def _matrix(source: Source, line: int, rows: Lines, count: int, left: int) -> Pa
     if (no_edge := source.options.no_edge) != "none":
         present &= weights != (no_edge or 0)
     if not left:
-        present &= ~np.tril(weights == weights.T)
+        drop_mirrors(weights, present)
     u, v = np.nonzero(present)
     return u, v + left, weights[u, v], rows.numbers[starts.searchsorted(u * width, "right") - 1]

@@ -4,7 +4,8 @@ import re
 from collections.abc import Iterator
 
 from app.errors import InvalidFile
-from app.formats.decode.json_walk import check_depth, load
+from app.formats.decode.json_depth import check_depth
+from app.formats.decode.json_walk import load
 from app.formats.models import ParsedFile
 from app.formats.read.nested import node_link
 from app.formats.read.nested.json_edge import read_items

@@ -3,7 +3,8 @@
 import re
 from collections.abc import Iterator
 
-from app.formats.decode.json_walk import Walk, check_depth
+from app.formats.decode.json_depth import check_depth
+from app.formats.decode.json_walk import Walk
 from app.formats.models import ParsedFile
 from app.formats.read.nested import json_frames, json_neighbours
 from app.formats.read.nested.json_edge import read_items
