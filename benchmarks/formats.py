@@ -93,7 +93,7 @@ FILES: dict[str, Writer] = {
 
 def run() -> None:
     report.table(
-        "Reading that many edges, or a matrix of ten times as many cells, against a tenth of that",
+        "Reading that many edges, or a matrix of ten times as many cells, against a tenth the size",
         ["format", "edges", "seconds", "× the time", "peak MB", "× the memory"],
         map(_row, FILES),
     )
@@ -104,9 +104,13 @@ def _row(name: str) -> list[object]:
     first, *files = map(FILES[name], (100, edges // 10, edges))
     # A fresh process for each task, so that no earlier file's scratch is there to be reused.
     with multiprocessing.get_context("spawn").Pool(1, heap.share_one_arena, (), 1) as pool:
-        peak1, peak10 = (pool.apply(_peak, (first, file)) for file in files)
+        peak1, peak10 = (
+            statistics.median(pool.apply(_peak, (first, file)) for _ in range(3)) for file in files
+        )
         seconds, ratio = pool.apply(_times, files)
-    return [name, edges, seconds, ratio, peak10, peak10 / peak1]
+    # More vertices have longer numbers, so ten times the edges are more than ten times the bytes.
+    scale = 10 * len(files[0]) / len(files[1])
+    return [name, edges, seconds, ratio * scale, peak10, peak10 / peak1 * scale]
 
 
 def _times(small: bytes, large: bytes) -> tuple[float, float]:

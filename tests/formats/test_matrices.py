@@ -82,3 +82,10 @@ def test_a_matrix_may_be_wider_than_a_table_up_to_its_own_limit(monkeypatch):
     monkeypatch.setattr(matrix, "MOST_COLUMNS", 1199)
     with pytest.raises(InvalidFile, match="at most 1199 columns"):
         parse(text)
+
+
+def test_a_bad_cell_in_a_later_block_is_given_its_own_line():
+    rows = [["0" if i == j else "1" for j in range(300)] for i in range(300)]
+    rows[290][7] = "x"
+    with pytest.raises(InvalidFile, match="Line 291: the weight 'x'"):
+        parse(joined(rows, " "))

@@ -1,16 +1,16 @@
 """From a matrix to its edges, whichever format it came in."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
 from app.errors import InvalidFile
-from app.formats.arrow import Strings, pa, pc, starts, texts
+from app.formats.arrow import Strings, texts
+from app.formats.columns.entries import read_cells
 from app.formats.columns.labels import edges_among
-from app.formats.columns.square import NO_EDGE, find_square
-from app.formats.columns.weights import find_decimal, read_weights
+from app.formats.columns.square import find_square
 from app.formats.models import ParsedFile
 from app.formats.refusals import invalid
 from app.formats.source import Source
@@ -22,7 +22,7 @@ Zero = Literal["distance", "no edge", None]
 
 _LISTS = ("edge_list", "csv", "node_link", "jsonl")
 _BYTES_PER_CELL, _BYTES_PER_EDGE = 14, 40
-_BAND = 64
+_BAND = 64  # rows
 _INFINITE = 999, 9999, 99_999, 999_999, 9_999_999, 10**9, 999_999_999, 2**31 - 1
 
 
@@ -66,25 +66,12 @@ def read_if_matrix(
             "format=matrix with header=true if they are, or with header=false."
         )
     lines = numbers[np.maximum(np.arange(size) + square.first_row, 0)]
-    budget.hold(4 * sum(row.nbytes for row in square.rows) + 20 * size * size)
-    cells, semicolons = pa.concat_arrays(square.rows), how.get("delimiter") == "semicolon"
-    weights = read_cells(source, cells, lambda cell: int(lines[cell // size]), semicolons)
+    semicolons = how.get("delimiter") == "semicolon"
+    weights = read_cells(source, square.rows, lambda cell: int(lines[cell // size]), semicolons)
     how |= {"header": square.labels in ("top", "both")} if "delimiter" in how else {}
     return read_matrix(
         source, weights.reshape(size, size), names, lines if has_lines else None, format, **how
     )
-
-
-def read_cells(
-    source: Source, cells: Strings, line_of: Callable[[int], int], semicolons: bool = False
-) -> NDArray[np.float64]:
-    """NaN where a cell is marked as no edge."""
-    absent = starts(cells, "-iInN∞", NO_EDGE)
-    cells = pc.if_else(absent, "0", cells) if absent.true_count else cells
-    decimal = source.options.decimal or find_decimal(cells, line_of, semicolons)
-    weights = read_weights(cells, line_of, decimal)
-    weights[absent.to_numpy(zero_copy_only=False)] = np.nan
-    return weights
 
 
 def read_matrix(

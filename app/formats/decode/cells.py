@@ -56,17 +56,14 @@ def split_cells(rows: Lines, delimiter: Delimiter) -> Cells:
         columns = [pc.list_element(cells, i) for i in range(width)]
     else:
         columns = _read_csv(rows, rows.text, delimiter)
-    trimmed = [
-        pc.utf8_trim(cells, PADDING) if holds(cells, PADDING) else cells for cells in columns
-    ]
-    return Cells(trimmed, rows.numbers)
+    return Cells([*map(_trimmed, columns)], rows.numbers)
 
 
 def split_rows(rows: Lines, delimiter: Delimiter) -> list[Strings]:
     """Each line's cells, for a matrix, whose rows are few, long and perhaps uneven."""
     if not holds(rows.text, '"'):
-        lists = _split_plain(rows.text, delimiter)
-        return [pc.utf8_trim(cells.values, PADDING) for cells in lists]
+        lists = (_split_plain(rows.text[at : at + 32], delimiter) for at in range(0, len(rows), 32))
+        return [_trimmed(cells.values) for some in lists for cells in some]
     tidy = (line.as_py() for line in _tidy_quoted(rows, delimiter))
     try:
         split = csv_reader(tidy, delimiter=_SIGNS[delimiter])
@@ -83,6 +80,10 @@ def mask_quoted(text: Strings) -> Strings:
 def widths(text: Strings, delimiter: Delimiter) -> pa.Array:
     """The number of cells in each line."""
     return pc.list_value_length(_split_plain(mask_quoted(text), delimiter))
+
+
+def _trimmed(cells: Strings) -> Strings:
+    return pc.utf8_trim(cells, PADDING) if holds(cells, PADDING) else cells
 
 
 def _split_plain(text: Strings, delimiter: Delimiter) -> pa.Array:

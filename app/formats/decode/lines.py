@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from app.formats.arrow import Flags, Strings, pa, pc, starts
+from app.formats.arrow import Flags, Strings, first, pa, pc, starts
 from app.formats.refusals import invalid
 from app.memory import budget
 from app.two_cores import side_by_side
@@ -43,13 +43,11 @@ class Lines:
     def uncommented(self, marks: str = "#%") -> "Lines":
         return self.without(starts(self.text, "\t" + marks, rf"^\t*[{marks}]"))
 
-    def words(self) -> pa.Array:
-        """A list for each line, of what whitespace separates."""
-        return pc.ascii_split_whitespace(pc.ascii_trim_whitespace(self.text))
-
     def without(self, flags: Flags) -> "Lines":
         if not flags.true_count:
             return self
+        if first(flags, False) == flags.true_count:  # only at the top, as comments mostly are
+            return self[flags.true_count :]
         keep = pc.invert(flags)
         return Lines(self.text.filter(keep), self.numbers[keep.to_numpy(zero_copy_only=False)])
 

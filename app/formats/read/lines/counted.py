@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from app.errors import InvalidFile
-from app.formats.arrow import Strings, first, matches, pa, pc, texts
+from app.formats.arrow import Strings, first, holds, matches, pa, pc, texts
 from app.formats.columns.labels import build_edges
 from app.formats.columns.weights import read_weights
 from app.formats.decode.cells import split_cells
@@ -14,6 +14,8 @@ from app.formats.refusals import invalid, shown
 from app.formats.source import Source
 
 UNWEIGHTED = "No weights are read, so every weight is 1."
+
+_BLOCK_BYTES = 2**20  # split at once, so that no buffer has to grow far
 
 
 def refuse_picks(source: Source, format: str) -> None:
@@ -44,9 +46,14 @@ def columns_of(rows: Lines, widths: tuple[int, ...], shape: str) -> list[Strings
 
 def words_of(rows: Lines) -> tuple[Strings, NDArray[np.int64]]:
     """All the words in order, and where each row's start, with their count at the end."""
-    lists = rows.words()
-    offsets = lists.offsets.to_numpy().astype(np.int64) if len(rows) else np.zeros(1, np.int64)
-    return lists.flatten(), offsets - offsets[0]
+    if not holds(rows.text, " \t"):
+        return rows.text, np.arange(len(rows) + 1)
+    step = 1 + _BLOCK_BYTES * len(rows) // rows.text.nbytes
+    blocks = (rows.text[at : at + step] for at in range(0, len(rows), step))
+    lists = [pc.ascii_split_whitespace(pc.ascii_trim_whitespace(block)) for block in blocks]
+    lengths = [pc.list_value_length(block).to_numpy() for block in lists]
+    starts = np.concatenate([[0], *lengths]).cumsum(dtype=np.int64)
+    return pa.concat_arrays([block.flatten() for block in lists]), starts
 
 
 def vertices(cells: Strings, lines: NDArray[np.int64], count: int) -> NDArray[np.int64]:

@@ -4,7 +4,8 @@ import re
 
 import numpy as np
 
-from app.formats.columns.matrix import read_cells, read_matrix
+from app.formats.columns.entries import read_cells
+from app.formats.columns.matrix import read_matrix
 from app.formats.decode.lines import Lines
 from app.formats.models import ParsedFile
 from app.formats.read.lines.counted import (
@@ -78,7 +79,7 @@ def _read_array(source: Source, rows: Lines, is_symmetric: bool) -> ParsedFile:
     cells, starts = words_of(rows)
     check_count(line, size * (size + 1) // 2 if is_symmetric else size**2, len(cells), "entries")
     values = read_cells(
-        source, cells, lambda cell: int(rows.numbers[starts.searchsorted(cell, "right") - 1])
+        source, [cells], lambda cell: int(rows.numbers[starts.searchsorted(cell, "right") - 1])
     )
     if not is_symmetric:
         return read_matrix(source, values.reshape(size, size), 1, None, "matrix_market")

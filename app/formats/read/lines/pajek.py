@@ -8,8 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from app.formats.arrow import Strings, first, matches, pc, starts
+from app.formats.columns.entries import read_cells
 from app.formats.columns.labels import edges_among
-from app.formats.columns.matrix import drop_mirrors, read_cells
+from app.formats.columns.matrix import drop_mirrors
 from app.formats.decode.lines import Lines
 from app.formats.models import ParsedFile
 from app.formats.read.lines import counted
@@ -117,7 +118,7 @@ def _matrix(source: Source, line: int, rows: Lines, count: int, left: int) -> Pa
     def line_of(cell: int) -> int:
         return int(rows.numbers[starts.searchsorted(cell, "right") - 1])
 
-    weights = read_cells(source, cells, line_of).reshape(left or count, width)
+    weights = read_cells(source, [cells], line_of).reshape(left or count, width)
     present = ~np.isnan(weights)
     if (no_edge := source.options.no_edge) != "none":
         present &= weights != (no_edge or 0)

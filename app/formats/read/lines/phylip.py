@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from app.formats.arrow import Strings, matches, pa, pc
-from app.formats.columns.matrix import MOST_COLUMNS, read_cells, read_matrix, too_wide
+from app.formats.columns.entries import read_cells
+from app.formats.columns.matrix import MOST_COLUMNS, read_matrix, too_wide
 from app.formats.columns.square import ENTRY
 from app.formats.decode.lines import Lines
 from app.formats.models import ParsedFile
@@ -49,17 +50,18 @@ def read(source: Source) -> ParsedFile:
     names = [name.replace(_SPACE, " ") for name in layout.words.take(layout.names_at).to_pylist()]
     if len(set(names)) < size:
         raise invalid(line, "two rows have one name. Rename one.")
-    budget.hold(4 * layout.words.nbytes + 12 * size * size)
-    is_value, ends = np.ones(len(layout.words), np.bool_), layout.lengths.cumsum()
-    is_value[layout.names_at] = False
-    values = read_cells(
-        source,
-        layout.words.filter(is_value),
-        lambda cell: int(layout.lines[ends.searchsorted(cell, "right")]),
-    )
-    weights = np.full((size, size), np.nan)
-    for row, (column, length) in enumerate(zip(layout.first_column, layout.lengths, strict=True)):
-        weights[row, column : column + length] = values[ends[row] - length : ends[row]]
+    ends = layout.lengths.cumsum()
+    rows = [
+        layout.words[at + 1 :][:n] for at, n in zip(layout.names_at, layout.lengths, strict=True)
+    ]
+    values = read_cells(source, rows, lambda at: int(layout.lines[ends.searchsorted(at, "right")]))
+    if len(values) == size * size:
+        weights = values.reshape(size, size)
+    else:
+        budget.hold(8 * size * size)
+        weights = np.full((size, size), np.nan)
+        for row, (at, length) in enumerate(zip(layout.first_column, layout.lengths, strict=True)):
+            weights[row, at : at + length] = values[ends[row] - length : ends[row]]
     return read_matrix(source, weights, names, layout.lines, "phylip", zero="distance")
 
 
