@@ -93,8 +93,8 @@ FILES: dict[str, Writer] = {
 
 def run() -> None:
     report.table(
-        "Reading that many edges, or a matrix of ten times as many cells, against a tenth the size",
-        ["format", "edges", "seconds", "× the time", "peak MB", "× the memory"],
+        "Reading that many edges, or a matrix of ten times as many cells, against a tenth as many",
+        ["format", "edges", "seconds", "peak MB", "× the bytes", "× the time", "× the memory"],
         map(_row, FILES),
     )
 
@@ -109,8 +109,7 @@ def _row(name: str) -> list[object]:
         )
         seconds, ratio = pool.apply(_times, files)
     # More vertices have longer numbers, so ten times the edges are more than ten times the bytes.
-    scale = 10 * len(files[0]) / len(files[1])
-    return [name, edges, seconds, ratio * scale, peak10, peak10 / peak1 * scale]
+    return [name, edges, seconds, peak10, len(files[1]) / len(files[0]), ratio, peak10 / peak1]
 
 
 def _times(small: bytes, large: bytes) -> tuple[float, float]:
