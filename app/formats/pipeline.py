@@ -23,8 +23,9 @@ def opened(data: bytes, options: ReadOptions, limits: Limits) -> Source:
 
 
 def read(source: Source) -> ParsedFile:
+    read_format = recognise(source)
     try:
-        parsed = recognise(source)(source)
+        parsed = read_format(source)
     except (InvalidFile, AmbiguousFile) as error:
         if not (cells := _cells_of_only_line(source)):
             raise

@@ -6,6 +6,7 @@ import zipfile
 
 import numpy as np
 import openpyxl
+import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
@@ -55,6 +56,28 @@ def test_a_sheet_is_picked_by_name_or_position():
     for other in (data, b"1,2,3\n"):
         with pytest.raises(InvalidFile, match="sheet="):
             parse(other, sheet="Rails")
+
+
+@pytest.mark.parametrize("margin", [0, 2])
+def test_a_merged_cell_holds_for_each_of_its_rows(margin):
+    edges = [("a", "b", 1), ("a", "c", 2), ("b", "c", 3), ("c", "d", 4), ("c", "e", 5)]
+    table = pd.DataFrame(edges, columns=["from", "to", "km"]).set_index(["from", "to"])
+    assert rows(saved(table.to_excel, startrow=margin, startcol=margin)) == edges
+
+
+def test_a_row_of_merged_cells_is_one_edge():
+    book = openpyxl.Workbook()
+    for column, value in zip("ABC", (1, 2, 3), strict=True):
+        book.active[f"{column}1"] = value
+        book.active.merge_cells(f"{column}1:{column}2")
+    book.active["A3"], book.active["B3"], book.active["C3"] = 2, 3, 4
+    assert rows(saved(book.save)) == [(1, 2, 3), (2, 3, 4)]
+
+
+def test_categories_are_read_as_polars_writes_them():
+    names = pa.array(["Bern", "a name too long to be inline"], pa.string_view())
+    u, v = (pa.DictionaryArray.from_arrays(pa.array([i], pa.uint32()), names) for i in (0, 1))
+    assert rows(arrow_file(pa.table({"u": u, "v": v}))) == [(*names.to_pylist(), 1)]
 
 
 def test_an_npz_array_is_picked_as_a_member():

@@ -3,12 +3,15 @@
 import gzip
 import pickle
 
+import networkx as nx
 import numpy as np
 import pytest
 
 from app.errors import AmbiguousFile, InvalidFile
 from tests.formats import writers
 from tests.formats.reading import SAMPLES, parse, rows
+
+PATH = nx.path_graph(4)
 
 
 @pytest.mark.parametrize(
@@ -136,6 +139,7 @@ def test_options_that_do_not_fit(options: dict[str, object]) -> None:
     ("data", "name"),
     [
         (b"/* roads */\ndigraph G\n{\n a -> b;\n}\n", "DOT.*read_dot"),
+        (b"graph { a -- b; b -- c; c -- d; d -- e; e -- f; f -- g; }", "DOT"),
         (b"DL n=3\nformat = edgelist1\ndata:\n1 2 5\n", "UCINET"),
         (b"# a\nb\nc\n# b\nc\n", "LGL"),
         (b"# 1\n2 5\n3 6\n# 2\n3 7\n", "LGL"),
@@ -147,6 +151,17 @@ def test_options_that_do_not_fit(options: dict[str, object]) -> None:
         (b'{"type": "FeatureCollection", "features": []}', "GeoJSON"),
         (b"nodedef>name VARCHAR\na\n", "GDF"),
         (writers.saved(np.save, np.ones((5, 5), complex)), "real numbers"),
+        (writers.pandas(writers.frame, "to_stata")(PATH), "Stata.*read_stata"),
+        (writers.pandas(writers.frame, "to_orc")(PATH), "ORC"),
+        (writers.frame(PATH).to_html().encode(), "HTML"),
+        (b"Obj\x01\x04\x14avro.codec", "Avro"),
+        (b"| u | v |\n|:---|---:|\n| a | b |\n", "Markdown"),
+        (b" u | v | w\n---+---+---\n a | b | 1\n(1 row)\n", "drawn"),
+        ("shape: (1, 2)\n┌───┬───┐\n│ u ┆ v │\n".encode(), "drawn"),
+        (b"title\n3 1 1 1\nRUA 2 2 1 0\n(40I2) (40I2) (3E25.16)\n", "Harwell"),
+        (str(PATH.edges(data=True)).encode(), "json.dump"),
+        (str(list(PATH.edges)).encode(), "json.dump"),
+        (str(nx.to_scipy_sparse_array(PATH)).encode(), "save_npz"),
         (pickle.dumps([(1, 2)]), "pickle"),
         (writers.saved(np.save, np.array([[1, "a"]], object)), "unpickling"),
     ],

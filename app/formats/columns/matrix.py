@@ -110,7 +110,8 @@ def not_square(line: int) -> InvalidFile:
     return invalid(
         line,
         "a matrix must be square or a triangle, with the same labels, if any, on top and in the "
-        "first column. Check that no row or column is missing, or to spare.",
+        "first column. Check that no row or column is missing, or to spare. "
+        "Send a pivot table as rows of u, v and w.",
     )
 
 

@@ -7,6 +7,7 @@ from app.formats.source import Source
 
 _NETWORKX = "Convert it with NetworkX: nx.write_graphml({}, 'graph.graphml')."
 _IGRAPH = "Convert it with igraph: Graph.{}(path).write_graphml('graph.graphml')."
+_PANDAS = "Convert it with pandas: pd.{}.to_parquet('edges.parquet')."
 _GEPHI = "Open it in Gephi, and export it as GEXF."
 _ADJACENCY = (
     "an adjacency list. Convert it with NetworkX: nx.write_graphml(nx.{}(path), 'graph.graphml')."
@@ -14,12 +15,16 @@ _ADJACENCY = (
 
 _BYTES = {
     rb"\x80[\x02-\x05][\x95c\]}(]": "a pickle, which could run code. Save it as GraphML or CSV.",
-    rb"\x89HDF": "HDF5. Convert it with pandas: pd.read_hdf(path).to_parquet('edges.parquet').",
+    rb"\x89HDF": "HDF5. " + _PANDAS.format("read_hdf(path)"),
     rb"MATLAB \d\.\d MAT": "MATLAB's. Convert it with SciPy's `io.loadmat` and `io.mmwrite`.",
     rb"(RD[XA]\d\n)?X\n\0\0\0[\x02\x03]": "R's own. Save the data in R with write.csv.",
     rb"SQLite format 3\0": "an SQLite database. Export a table with `sqlite3 -csv -header`.",
     rb"7z\xbc\xaf\x27\x1c|Rar!\x1a\x07|\x04\x22\x4d\x18": "7z, RAR or LZ4. Unpack it first.",
     rb"%PDF-\d": "a PDF. Save its table as CSV.",
+    rb"Obj\x01": "Avro. Convert it with Polars: pl.read_avro(path).write_parquet(out).",
+    rb"ORC[\0-\x08\x0a-\x1f](?s:.*)ORC.\Z": "ORC. " + _PANDAS.format("read_orc(path)"),
+    rb"<stata_dta>|[q-s][\x01\x02]\x01\0": "Stata's. " + _PANDAS.format("read_stata(path)"),
+    rb"\$FL[23]@\(#\)": "SPSS's. " + _PANDAS.format("read_spss(path)"),
     rb"FEA1\0": "Feather 1. Save it again with pandas' `to_feather` or `to_parquet`.",
 }
 # Tried on the first lines, below any comments.
@@ -39,6 +44,13 @@ _TEXTS = {
     r"\(tlp\b": f"Tulip. {_GEPHI}",
     r">>graph6<<": "graph6. " + _NETWORKX.format("nx.read_graph6(path)"),
     r">>sparse6<<": "sparse6. " + _NETWORKX.format("nx.read_sparse6(path)"),
+    r"(?:.*\n){2}[RCP][SUHZR][AE](?: +\d+){3,4}\n\(": "Harwell-Boeing. "
+    "Convert it with SciPy's `io.hb_read` and `io.mmwrite`.",
+    r"(?i)<(table|html|!doctype html)\b": "HTML. " + _PANDAS.format("read_html(path)[0]"),
+    r"(?:.*\n){0,4}(?=.*[-─═]{2}:? ?[+|┬┼╪] ?:?[-─═]{2})[-+|: ─-╿]+\n": "a table drawn with "
+    "lines, as in Markdown or a console. Have its source write CSV.",
+    r"(\w*View\()?\[\(.*\), \(": "a list as Python prints it. Save it with json.dump.",
+    r"<\w[\w ]* sparse (array|matrix) of dtype": "a printed matrix. Save it with sparse.save_npz.",
     r"([(\[]+[^()\[\]\n]*,[^()\[\]\n]*[)\]]+,?)\n": "a list of tuples. Send rows of `u,v,w`, "
     "or name the delimiter= if the file is a plain edge list after all.",
 }

@@ -65,7 +65,23 @@ def _workbook(request: dict[str, Any], data: bytes) -> None:
         return
     with open(sys.stdout.fileno(), "w", encoding="utf-8", newline="", closefd=False) as text:
         sys.stdout.flush()
-        csv.writer(text).writerows(map(_cell, row) for row in sheet.iter_rows())
+        csv.writer(text).writerows(map(_cell, row) for row in _unmerged(sheet))
+
+
+def _unmerged(sheet: Any) -> Iterator[list[Any]]:
+    """A cell merged down its column holds for each row that it spans, as in a pandas index."""
+    last_rows: dict[int, dict[int, int]] = {}  # by first row, then column
+    for (top, left), (bottom, right) in sheet.merged_cell_ranges or ():
+        if left == right and 0 <= (column := left - sheet.start[1]) < sheet.width:
+            last_rows.setdefault(top, {})[column] = bottom
+    spans: dict[int, tuple[int, Any]] = {}
+    for at, row in enumerate(sheet.iter_rows()):  # rows count from the top, columns from `start`
+        if spans and row.count("") < len(row):
+            for column, (bottom, value) in spans.items():
+                row[column] = value if at <= bottom else row[column]
+        for column, bottom in last_rows.get(at, {}).items():
+            spans[column] = bottom, row[column]
+        yield row
 
 
 def _cell(value: object) -> object:
@@ -122,6 +138,8 @@ def _plain(pa: Any, kind: Any) -> Any:
 
 def _cast(pa: Any, column: Any, kind: Any) -> Any:
     """Null where the column is neither numbers nor text, as a list or a geometry is."""
+    if pa.types.is_dictionary(column.type) and column.type.value_type == pa.string_view():
+        column = column.cast(pa.dictionary(column.type.index_type, kind))  # Arrow cannot take views
     try:
         return column.cast(kind)
     except (pa.ArrowInvalid, pa.ArrowNotImplementedError, pa.ArrowTypeError):

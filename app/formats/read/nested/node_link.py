@@ -11,7 +11,7 @@ from app.formats.read.nested.json_edge import read_items
 from app.formats.refusals import invalid, listed
 from app.formats.source import Source
 
-_START = re.compile(rb'\s*(\{\s*["}]|\[\s*[\[\]{"]|\[[^\[\]\n]*,[^\[\]\n]*\][ \t]*(\r|\n|$))')
+_START = re.compile(rb'\s*(\{\s*["}]|\[\s*[\[\]{"]|\[(?!\()[^\[\]\n]*,[^\[\]\n]*\][ \t]*(\r|\n|$))')
 _LISTS = ("edges", "links")
 # Where Cytoscape, the JSON Graph Format and Neo4j keep them.
 _OTHER_LISTS = ("elements", "relationships", "rels")
