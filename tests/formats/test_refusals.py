@@ -69,6 +69,7 @@ def test_bad_weights(weight: str) -> None:
         (b"<NUMBER OF LINKS> 2\n1 2 5 ;\n", 1, "announces 2"),
         (b"a b {'weight': 1}\nb c {'weight' 2}\n", 2, "dictionary"),
         (b",a,b,c,remarks\na,0,1,2,x\nb,1,0,3,y\nc,2,3,0,z\n", 1, "matrix must be square"),
+        (b"source,2,3,4\n0,1.5,,2\n1,,3,4\n", 1, "pivot"),
         (b"New York Boston {'weight': 1}\n", 1, "tab"),
         pytest.param(b"1," * 2000 + b"1", 1, "2001 column", id="wide"),
         pytest.param(b"a" * 70_000 + b",b", 1, "over 65536 bytes", id="long"),

@@ -33,6 +33,7 @@ from tests.formats.reading import SAMPLES, links, parse, rows
         ("Bern,a,4\na,BERN,5\n", [4, 5], "ids", "text", [4, 5]),
         ("Bern,a,4\na,Bern.,5\n", [4, 5], "ids", "text", [4, 5]),
         ("0,1,2\n1,2,4\n", [2, 4], "header", True, [4]),
+        ("from,6,9\n1,2,4\n6,3,5\n", [4, 5, 9], "header", False, [4, 5, 9]),
         ("person,friend,years\nann,bo,4\n", [4], "header", True, [4]),
         ("[[1,0.5,0.25],[0.5,1,2],[0.25,2,1]]", [0.25, 1], "format", "matrix", [0.25, 0.5, 2]),
     ],

@@ -77,6 +77,15 @@ def find_square(rows: list[Strings], header: bool | None) -> Square | None:
     return next(found, None)
 
 
+def is_pivot(rows: list[list[str]]) -> bool:
+    """Whether a word stands in the corner, with distinct whole numbers beside it and below it."""
+    (corner, *top), side = rows[0], ["".join(row[:1]) for row in rows[1:]]
+    return not _entries([corner])[0] and all(
+        len(set(labels)) == len(labels) > 1 and all(map(str.isdigit, labels))
+        for labels in (top, side)
+    )
+
+
 def _layouts(rows: list[Strings], header: bool | None) -> Iterator[Square | None]:
     if not all(map(len, rows)):
         return

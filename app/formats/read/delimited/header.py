@@ -6,6 +6,7 @@ from app.errors import AmbiguousFile
 from app.formats.arrow import first, matches, pa, pc
 from app.formats.columns.choose import Choice, choose, is_name
 from app.formats.columns.names import hints_at_a_weight, named_for, names_both_ends
+from app.formats.columns.square import is_pivot
 from app.formats.columns.table import Table, is_numbering
 from app.formats.columns.weights import NUMBER, is_number
 from app.formats.decode.cells import MAX_COLUMNS, Cells, split_cells, split_rows, widths
@@ -120,6 +121,11 @@ def _is_no_edge(source: Source, cells: Cells, choice: Choice, delimiter: Delimit
             "columns so. Pass header=true to leave it out, or header=false."
         )
     if recurs:
+        if is_pivot([cells.row(i) for i in range(min(len(cells), 20))]):
+            source.warn(
+                f"The first row, {shown(', '.join(row))}, is read as an edge, but may head a pivot "
+                "table, which must be sent as rows of u, v and w. For an edge, pass header=false."
+            )
         return False
     ends = [row[choice.u], row[choice.v]]
     # Names over numbers, as in `from,to,2024`.

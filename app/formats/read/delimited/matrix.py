@@ -9,6 +9,7 @@ from app.formats.columns.matrix import (
     read_if_matrix,
     too_wide,
 )
+from app.formats.columns.square import is_pivot
 from app.formats.columns.weights import is_number
 from app.formats.decode.cells import split_rows, widths
 from app.formats.decode.lines import Lines
@@ -42,10 +43,12 @@ def read_if_square(source: Source, rows: Lines, delimiter: Delimiter) -> ParsedF
 
 
 def near_miss(source: Source, rows: Lines, delimiter: Delimiter) -> InvalidFile | None:
-    """For rows that are no edges: whether the labels on top come again at the start or end."""
+    """For rows that are no edges: whether they are labelled as a matrix's are."""
     if source.has_picks or not 2 < len(rows) <= MOST_COLUMNS + 1 or rows.text.nbytes > 2**24:
         return None
     top, *below = split_rows(rows[:200], delimiter)
+    if len(top) > 3 and is_pivot([top.to_pylist(), *(row[:1].to_pylist() for row in below)]):
+        return not_square(rows.at(0)[0])
     names = {name for name in top.to_pylist() if name and not is_number(name)}
     sides = ({row[at].as_py() for row in below if len(row)} for at in (0, -1))
     has_numbers = any(map(is_number, below[-1].to_pylist()))
