@@ -18,13 +18,13 @@ from app.api.routing import (
 from app.api.schemas import Reading
 from app.errors import SessionExists, VertexCountExceeded, WeightOutOfRange
 from app.heap import trim_soon
-from app.sessions.config import SessionConfig
+from app.sessions import config
 from app.sessions.registry import Summary
 
 router = APIRouter(prefix="/sessions", tags=["sessions"], route_class=StrictRoute)
 
 
-class SessionView(Reading, SessionConfig):
+class SessionView(Reading, config.SessionConfig):
     """A session's configuration, what follows from it, and its reading."""
 
     model_config = ConfigDict(extra="ignore", json_schema_extra=None)
@@ -46,7 +46,8 @@ class SessionView(Reading, SessionConfig):
     )
 
 
-class NewSession(SessionConfig):
+# Generated clients know the body by this name.
+class SessionConfig(config.SessionConfig):
     copy_of: str | None = Field(
         None, description="A session whose edges this one starts with. Its settings are its own."
     )
@@ -65,10 +66,10 @@ def view(summary: Summary) -> SessionView:
     status_code=201,
     responses=reads(*ANY_WRITE, SessionExists, WeightOutOfRange, VertexCountExceeded),
 )
-async def create_session(request: Request, body: NewSession) -> SessionView:
+async def create_session(request: Request, body: SessionConfig) -> SessionView:
     """Create a graph under a name: an empty one, or a copy of another, whole or not at all."""
-    config = SessionConfig.model_validate(body.model_dump(exclude={"copy_of"}))
-    return view(Summary.of(await registry_of(request).create(config, body.copy_of)))
+    settings = config.SessionConfig.model_validate(body.model_dump(exclude={"copy_of"}))
+    return view(Summary.of(await registry_of(request).create(settings, body.copy_of)))
 
 
 @router.get("", responses=documented(*ANY_REQUEST))
