@@ -223,6 +223,9 @@ def test_rome_is_drawn_and_choosing_a_critical_link_writes_nothing(page, expect,
     page.locator("#links button").first.click()
     expect(page.locator("#loss")).to_contain_text("would cut off 6 vertices")
     assert eventually(lambda: pixels(page, "lost") > 200)
+    page.set_viewport_size({"width": 320, "height": 800})
+    page.wait_for_function("() => document.getElementById('drawing').width < 320")
+    assert pixels(page, "lost") > 200
     page.get_by_label("Which links").select_option("others")
     page.locator("#links button").first.click()
     expect(page.locator("#loss")).to_contain_text("would cost 6,748")

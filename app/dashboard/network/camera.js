@@ -8,6 +8,7 @@ export class Camera {
   dy = 0;
   moved = false; // by the viewer, so that a refresh leaves it there
   #farthest = 0;
+  #size = [0, 0]; // of the canvas, when the camera last moved
 
   constructor(canvas, { changed, clicked, reset }) {
     Object.assign(this, { canvas, changed });
@@ -51,7 +52,13 @@ export class Camera {
 
   pan(x, y) {
     [this.dx, this.dy, this.moved] = [this.dx + x, this.dy + y, true];
+    this.#size = [this.canvas.clientWidth, this.canvas.clientHeight];
     this.changed();
+  }
+
+  /** After the canvas has changed its size: what was in the middle stays there. */
+  recentre() {
+    this.pan((this.canvas.clientWidth - this.#size[0]) / 2, (this.canvas.clientHeight - this.#size[1]) / 2);
   }
 
   step(steps) {

@@ -12,7 +12,8 @@ export function paint(canvas, scene, camera, clusters, marks) {
 
   const { scale } = camera, { sizes } = scene;
   const x = (v) => scene.x[v] * scale + camera.dx, y = (v) => scene.y[v] * scale + camera.dy;
-  const outside = (v) => (x(v) < -9) | ((x(v) > width + 9) << 1) | ((y(v) < -9) << 2) | ((y(v) > height + 9) << 3);
+  const outside = (v, by = 9) =>
+    (x(v) < -by) | ((x(v) > width + by) << 1) | ((y(v) < -by) << 2) | ((y(v) > height + by) << 3);
   const thickness = Math.min(Math.max(scale / 7, 1.1), 3);
   const radius = (v) => (sizes ? 1.5 + Math.min(scale / 4 + 5, 22) * Math.sqrt(sizes[v] / sizes[0]) : thickness * 1.3);
   const cutOff = new Set(marks.cutOff);
@@ -74,7 +75,7 @@ export function paint(canvas, scene, camera, clusters, marks) {
     const sides = [y(v) - radius(v) - 7, y(v) + radius(v) + 16];
     const { a, b } = marks.link ?? {}, isLowerEnd = (v === a || v === b) && y(v) > y(a + b - v);
     const line = (isLowerEnd ? sides.reverse() : sides).find(isFree);
-    if (line === undefined || outside(v)) continue;
+    if (line === undefined || outside(v, 0)) continue;
     taken.push({ x: middle, y: line, half });
     pen.strokeText(text, middle, line);
     pen.fillText(text, middle, line);

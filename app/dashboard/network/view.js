@@ -164,5 +164,5 @@ export async function showLink(link, stay = false) {
 $("zoom-in").onclick = () => camera.step(1);
 $("zoom-out").onclick = () => camera.step(-1);
 $("zoom-all").onclick = fitAll;
-new ResizeObserver(() => (camera.moved ? repaint() : fitAll())).observe(canvas);
+new ResizeObserver(() => (camera.moved ? camera.recentre() : fitAll())).observe(canvas);
 matchMedia("(prefers-color-scheme: dark)").onchange = repaint;
