@@ -8,7 +8,7 @@ from scipy.spatial.distance import pdist, squareform
 
 from app.errors import InvalidFile
 from app.formats.columns import matrix
-from tests.formats.reading import links, parse
+from tests.formats.reading import links, parse, rows
 from tests.formats.writers import saved
 
 # The first two are one place, so their distance is a true 0.
@@ -89,3 +89,9 @@ def test_a_bad_cell_in_a_later_block_is_given_its_own_line():
     rows[290][7] = "x"
     with pytest.raises(InvalidFile, match="Line 291: the weight 'x'"):
         parse(joined(rows, " "))
+
+
+@pytest.mark.parametrize("options", [{}, {"format": "matrix"}])
+def test_trailing_delimiters_do_not_turn_numeric_labels_into_a_row(options):
+    text = "id,1,2,3,\n1,0,4,2,\n2,4,0,5,\n3,2,5,0,\n"
+    assert rows(text, **options) == [(1, 2, 4), (1, 3, 2), (2, 3, 5)]

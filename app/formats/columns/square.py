@@ -73,8 +73,13 @@ def find_square(rows: list[Strings], header: bool | None) -> Square | None:
     variants = [rows]
     if all(len(row) and not row[-1].as_py() for row in rows[1:]):  # trailing delimiters
         variants.append([row[:-1] if len(row) > 1 and not row[-1].as_py() else row for row in rows])
-    found = (square for rows in variants if rows for square in _layouts(rows, header) if square)
-    return next(found, None)
+    doubtful = None
+    for variant in filter(None, variants):
+        square = next(filter(None, _layouts(variant, header)), None)
+        if square and (len(variants) == 1 or square.is_plainly_one()):
+            return square
+        doubtful = doubtful or square
+    return doubtful
 
 
 def is_pivot(rows: list[list[str]]) -> bool:
