@@ -54,11 +54,14 @@ class Guard:
                 + ("." if self._hosts else ", or set SPANWEIGHT_API_KEY.")
             )
         if self._has_keys and (writes or not (path in OPEN_PATHS or path.startswith(OPEN_FOLDERS))):
-            self._check_key(headers.get(b"authorization", b""), writes and not _asks(scope, path))
+            may_write = self._check_key(headers.get(b"authorization", b""))
+            if writes and not may_write and not _asks(scope["method"], path, headers):
+                raise ReadOnlyKey("This key can only read. A write needs the server's API key.")
         if writes and b"*" not in self._origins and headers.get(b"origin") not in self._origins:
             _check_origin(headers)
 
-    def _check_key(self, authorization: bytes, writes: bool) -> None:
+    def _check_key(self, authorization: bytes) -> bool:
+        """Returns whether it is the full key."""
         scheme, _, token = authorization.partition(b" ")
         given = _digest(token.strip() if scheme.lower() == b"bearer" else b"")
         full, read_only = (
@@ -66,15 +69,13 @@ class Guard:
         )
         if not (full or read_only):
             raise Unauthorized("Send the server's API key as `Authorization: Bearer KEY`.")
-        if writes and not full:
-            raise ReadOnlyKey("This key can only read. A write needs the server's API key.")
+        return full
 
 
-def _asks(scope: Scope, path: str) -> bool:
+def _asks(method: str, path: str, headers: dict[bytes, bytes]) -> bool:
     """Whether this is a POST only because its question needs a body, and it has one."""
-    headers = dict(scope["headers"])
     has_body = b"transfer-encoding" in headers or headers.get(b"content-length", b"0") != b"0"
-    return scope["method"] == "POST" and has_body and QUESTION.fullmatch(path) is not None
+    return method == "POST" and has_body and QUESTION.fullmatch(path) is not None
 
 
 def _digest(key: bytes) -> bytes:
