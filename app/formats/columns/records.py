@@ -21,6 +21,7 @@ from app.memory import budget
 
 Record = dict[str, object]
 
+ENDS = "source", "target"
 MOST_FIELDS = 10_000
 
 _CHUNK = 512  # rows that are held as Python objects at once

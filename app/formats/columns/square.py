@@ -82,9 +82,9 @@ def find_square(rows: list[Strings], header: bool | None) -> Square | None:
     return doubtful
 
 
-def is_pivot(rows: list[list[str]]) -> bool:
+def is_pivot(first_row: list[str], side: list[str]) -> bool:
     """Whether a word stands in the corner, with distinct whole numbers beside it and below it."""
-    (corner, *top), side = rows[0], ["".join(row[:1]) for row in rows[1:]]
+    corner, *top = first_row
     return not _entries([corner])[0] and all(
         len(set(labels)) == len(labels) > 1 and all(map(str.isdigit, labels))
         for labels in (top, side)

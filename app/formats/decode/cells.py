@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from app.formats.arrow import Strings, csv, first, holds, matches, pa, pc
+from app.formats.arrow import Strings, csv, first, holds, matches, pa, pc, texts
 from app.formats.decode.lines import PADDING, Lines
 from app.formats.models import Delimiter
 from app.formats.refusals import invalid, shown
@@ -67,7 +67,7 @@ def split_rows(rows: Lines, delimiter: Delimiter) -> list[Strings]:
     tidy = (line.as_py() for line in _tidy_quoted(rows, delimiter))
     try:
         split = csv_reader(tidy, delimiter=_SIGNS[delimiter])
-        return [pa.array(cells or [""], pa.large_string()) for cells in split]
+        return [texts(cells or [""]) for cells in split]
     except CsvError:
         raise invalid(rows.at(0)[0], "a cell from here on is too long to be a label.") from None
 

@@ -121,7 +121,7 @@ def _is_no_edge(source: Source, cells: Cells, choice: Choice, delimiter: Delimit
             "columns so. Pass header=true to leave it out, or header=false."
         )
     if recurs:
-        if is_pivot([cells.row(i) for i in range(min(len(cells), 20))]):
+        if is_pivot(row, cells.columns[0][1:20].to_pylist()):
             source.warn(
                 f"The first row, {shown(', '.join(row))}, is read as an edge, but may head a pivot "
                 "table, which must be sent as rows of u, v and w. For an edge, pass header=false."

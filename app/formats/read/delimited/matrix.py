@@ -47,7 +47,7 @@ def near_miss(source: Source, rows: Lines, delimiter: Delimiter) -> InvalidFile 
     if source.has_picks or not 2 < len(rows) <= MOST_COLUMNS + 1 or rows.text.nbytes > 2**24:
         return None
     top, *below = split_rows(rows[:200], delimiter)
-    if len(top) > 3 and is_pivot([top.to_pylist(), *(row[:1].to_pylist() for row in below)]):
+    if len(top) > 3 and is_pivot(top.to_pylist(), ["".join(row[:1].to_pylist()) for row in below]):
         return not_square(rows.at(0)[0])
     names = {name for name in top.to_pylist() if name and not is_number(name)}
     sides = ({row[at].as_py() for row in below if len(row)} for at in (0, -1))

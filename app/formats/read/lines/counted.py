@@ -1,10 +1,14 @@
 """What the formats share that number their vertices and announce their size."""
 
+from collections.abc import Callable
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
 from app.errors import InvalidFile
-from app.formats.arrow import Strings, first, holds, matches, pa, pc, texts
+from app.formats.arrow import Strings, first, holds, matches, pa, pc, starts, texts
+from app.formats.columns.entries import read_cells
 from app.formats.columns.labels import build_edges
 from app.formats.columns.weights import read_weights
 from app.formats.decode.cells import split_cells
@@ -22,6 +26,11 @@ def refuse_picks(source: Source, format: str) -> None:
     options = source.options
     if (options.u, options.v, options.w) != (None, None, None):
         raise InvalidFile(f"The {format} format fixes its columns. Leave out u=, v= and w=.")
+
+
+def without_comments(lines: Lines) -> Lines:
+    """Those that start with `#`, `%` or DIMACS's lone `c`."""
+    return lines.without(starts(lines.text, "\t#%c", r"^\t*([#%]|c(\s|$))"))
 
 
 def check_count(line: int, announced: int, found: int, what: str = "edges") -> None:
@@ -52,8 +61,21 @@ def words_of(rows: Lines) -> tuple[Strings, NDArray[np.int64]]:
     blocks = (rows.text[at : at + step] for at in range(0, len(rows), step))
     lists = [pc.ascii_split_whitespace(pc.ascii_trim_whitespace(block)) for block in blocks]
     lengths = [pc.list_value_length(block).to_numpy() for block in lists]
-    starts = np.concatenate([[0], *lengths]).cumsum(dtype=np.int64)
-    return pa.concat_arrays([block.flatten() for block in lists]), starts
+    firsts = np.concatenate([[0], *lengths]).cumsum(dtype=np.int64)
+    return pa.concat_arrays([block.flatten() for block in lists]), firsts
+
+
+def entries_of(
+    source: Source, line: int, rows: Lines, count: int
+) -> tuple[NDArray[np.float64], Callable[[Any], Any]]:
+    """The `count` numbers that `line` announces, and a way from their indexes to their lines."""
+    cells, firsts = words_of(rows)
+    check_count(line, count, len(cells), "entries")
+
+    def lines_at(indexes: Any) -> Any:
+        return rows.numbers[firsts.searchsorted(indexes, "right") - 1]
+
+    return read_cells(source, [cells], lambda cell: int(lines_at(cell))), lines_at
 
 
 def vertices(cells: Strings, lines: NDArray[np.int64], count: int) -> NDArray[np.int64]:

@@ -4,7 +4,13 @@ import re
 
 from app.formats.arrow import first, matches, starts
 from app.formats.models import ParsedFile
-from app.formats.read.lines.counted import check_count, columns_of, read_numbered, refuse_picks
+from app.formats.read.lines.counted import (
+    check_count,
+    columns_of,
+    read_numbered,
+    refuse_picks,
+    without_comments,
+)
 from app.formats.refusals import invalid, shown
 from app.formats.source import Source
 
@@ -12,8 +18,7 @@ _PROBLEM = re.compile(r"\s*p\s+\w+\s+[0-9]{1,18}\s+([0-9]{1,18})\s*")
 
 
 def fits(source: Source) -> bool:
-    head = source.lines[:5000]
-    top = head.without(matches(head.text, r"^\t*([#%]|c(\s|$))")).text[:1]
+    top = without_comments(source.lines[:5000]).text[:1]
     return bool(matches(top, r"^\t*p\s+[a-z]+\s+\d+\s+\d+\s*$").true_count)
 
 

@@ -4,16 +4,15 @@ import re
 
 import numpy as np
 
-from app.formats.columns.entries import read_cells
 from app.formats.columns.matrix import read_matrix
 from app.formats.decode.lines import Lines
 from app.formats.models import ParsedFile
 from app.formats.read.lines.counted import (
     check_count,
     columns_of,
+    entries_of,
     read_numbered,
     refuse_picks,
-    words_of,
 )
 from app.formats.refusals import invalid, shown
 from app.formats.source import Source
@@ -75,12 +74,9 @@ def _read_array(source: Source, rows: Lines, is_symmetric: bool) -> ParsedFile:
     line, text = rows.top()
     if not (found := re.fullmatch(rf"{_SIZE}\s*", text)):
         raise invalid(line, f"{shown(text)} is not the size of a square matrix, `n n`.")
-    size, rows = int(found[1]), rows[1:]
-    cells, starts = words_of(rows)
-    check_count(line, size * (size + 1) // 2 if is_symmetric else size**2, len(cells), "entries")
-    values = read_cells(
-        source, [cells], lambda cell: int(rows.numbers[starts.searchsorted(cell, "right") - 1])
-    )
+    size = int(found[1])
+    count = size * (size + 1) // 2 if is_symmetric else size**2
+    values, _ = entries_of(source, line, rows[1:], count)
     if not is_symmetric:
         return read_matrix(source, values.reshape(size, size), 1, None, "matrix_market")
     budget.hold(10 * size * size)

@@ -8,7 +8,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from app.formats.arrow import Strings, first, matches, pc, starts
-from app.formats.columns.entries import read_cells
 from app.formats.columns.labels import edges_among
 from app.formats.columns.matrix import drop_mirrors
 from app.formats.decode.lines import Lines
@@ -111,18 +110,13 @@ def _lists(rows: Lines, count: int) -> Part:
 
 def _matrix(source: Source, line: int, rows: Lines, count: int, left: int) -> Part:
     """A two-mode network has a row for each of the `left` vertices, and columns for the rest."""
-    cells, starts = counted.words_of(rows)
-    width = count - left
-    counted.check_count(line, (left or count) * width, len(cells), "entries")
-
-    def line_of(cell: int) -> int:
-        return int(rows.numbers[starts.searchsorted(cell, "right") - 1])
-
-    weights = read_cells(source, [cells], line_of).reshape(left or count, width)
+    height, width = left or count, count - left
+    values, lines_at = counted.entries_of(source, line, rows, height * width)
+    weights = values.reshape(height, width)
     present = ~np.isnan(weights)
     if (no_edge := source.options.no_edge) != "none":
         present &= weights != (no_edge or 0)
     if not left:
         drop_mirrors(weights, present)
     u, v = np.nonzero(present)
-    return u, v + left, weights[u, v], rows.numbers[starts.searchsorted(u * width, "right") - 1]
+    return u, v + left, weights[u, v], lines_at(u * width)

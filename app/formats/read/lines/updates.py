@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from app.formats.arrow import first, matches, pc, starts
+from app.formats.arrow import first, matches, pc
 from app.formats.columns.labels import build_edges
 from app.formats.columns.weights import find_decimal, read_weights
 from app.formats.decode.cells import split_cells
 from app.formats.decode.lines import Lines
 from app.formats.models import ParsedFile, lines_of
-from app.formats.read.lines.counted import UNWEIGHTED, refuse_picks
+from app.formats.read.lines.counted import UNWEIGHTED, refuse_picks, without_comments
 from app.formats.refusals import invalid, shown
 from app.formats.source import Source
 
@@ -17,7 +17,7 @@ _UPDATE = r"^\t*[+-]([ \t]*[,;][ \t]*|[ \t]+)[^\s,;]"
 
 
 def fits(source: Source) -> bool:
-    top = _uncommented(source.lines[:5000]).text[:2]
+    top = without_comments(source.lines[:5000]).text[:2]
     if not matches(top[:1], _UPDATE).true_count:
         return False
     # A matrix may open with `-` too, but then has more of them, or a next row that does not.
@@ -28,7 +28,7 @@ def fits(source: Source) -> bool:
 
 def read(source: Source) -> ParsedFile:
     refuse_picks(source, "updates")
-    options, rows = source.options, _uncommented(source.lines)
+    options, rows = source.options, without_comments(source.lines)
     _, top = rows.top()
     text = pc.utf8_trim_whitespace(rows.text)
     if (sign := top.strip()[1:2]) in (",", ";"):
@@ -58,7 +58,3 @@ def read(source: Source) -> ParsedFile:
         weights = read_weights(w, line_of, options.decimal or find_decimal(w, line_of, sign == ";"))
     weights[~inserts.to_numpy(zero_copy_only=False)] = np.nan
     return source.parsed(build_edges(source, u, v, weights, line_of), rows.numbers, "updates")
-
-
-def _uncommented(lines: Lines) -> Lines:
-    return lines.without(starts(lines.text, "\t#%c", r"^\t*([#%]|c(\s|$))"))

@@ -1,9 +1,9 @@
 """GEXF's edges, with their weight and attribute values as fields. A vertex is its id."""
 
-from app.formats.columns.records import Record, Records
+from app.formats.columns.records import ENDS, Record, Records
 from app.formats.decode.xml_walk import XmlWalk, root_of
 from app.formats.models import ParsedFile
-from app.formats.read.nested.graphml import ENDS, add_default
+from app.formats.read.nested.graphml import add_default
 from app.formats.refusals import invalid
 from app.formats.source import Source
 

@@ -5,14 +5,12 @@ import re
 from collections.abc import Iterator
 
 from app.formats.arrow import pa, pc, texts
-from app.formats.columns.records import Record, Records
+from app.formats.columns.records import ENDS, Record, Records
 from app.formats.columns.table import Table
 from app.formats.decode.encodings import line_at
 from app.formats.models import ParsedFile
 from app.formats.refusals import invalid, shown
 from app.formats.source import Source
-
-ENDS = "source", "target"
 
 _GAP = rb"(?:\s|#[^\r\n]*)*+"
 _VALUE = rb'"[^"]*+"|[^\s\[\]"]++'

@@ -2,7 +2,7 @@
 
 import re
 
-from app.formats.columns.records import Record, Records
+from app.formats.columns.records import ENDS, Record, Records
 from app.formats.decode.xml_walk import XmlWalk
 from app.formats.models import ParsedFile
 from app.formats.refusals import invalid
@@ -10,7 +10,6 @@ from app.formats.source import Source
 
 # Defaults are copied into every edge, so their number bounds the memory that an edge takes.
 MOST_DEFAULTS = 64
-ENDS = "source", "target"
 
 
 def fits(source: Source) -> bool:

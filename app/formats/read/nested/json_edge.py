@@ -10,7 +10,7 @@ import numpy as np
 from app.formats.arrow import Strings, texts
 from app.formats.columns.matrix import MOST_COLUMNS, may_hold_matrix, read_if_matrix
 from app.formats.columns.names import loosely_named_for, names_both_ends
-from app.formats.columns.records import Record, Records, is_text
+from app.formats.columns.records import ENDS, Record, Records, is_text
 from app.formats.columns.weights import is_number
 from app.formats.models import ParsedFile
 from app.formats.refusals import counting, invalid
@@ -19,7 +19,6 @@ from app.memory import budget
 
 Numbered = Iterable[tuple[int, object]]
 
-ENDS = "source", "target"
 # Where Cytoscape, graphology, Neo4j and the JSON Graph Format keep an edge's own fields.
 _HOLDERS = {"data", "attributes", "properties", "metadata"}
 _OF_CYTOSCAPE = {"data", "group", "position", "classes", "selected", "selectable", "removed"}

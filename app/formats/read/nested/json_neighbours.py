@@ -4,10 +4,10 @@ from collections.abc import Iterable, Iterator
 from itertools import islice
 
 from app.formats.columns.mirrors import without_mirrors
-from app.formats.columns.records import Record, Records
+from app.formats.columns.records import ENDS, Record, Records
 from app.formats.decode.json_walk import Walk
 from app.formats.models import ParsedFile
-from app.formats.read.nested.json_edge import ENDS, label
+from app.formats.read.nested.json_edge import label
 from app.formats.refusals import invalid, shown
 from app.formats.source import Source
 from app.memory import budget
