@@ -80,6 +80,40 @@ def _bridge(rng: np.random.Generator, n: int, count: int) -> Workload:
     return flicker(2 * n, pairs, weights, np.full(count // 2, len(pairs) - 1))
 
 
+def _closed(rng: np.random.Generator, n: int, count: int) -> Workload:
+    bridge = _bridge(rng, n, count)
+    bridge.graph[2][0] = 1e6
+    return replace(bridge, w_max=1e6)
+
+
+def _trunks(rng: np.random.Generator, n: int, count: int) -> Workload:
+    (left, left_w), (right, right_w) = _grid(n, 1), _grid(n, 2)
+    ends = [_in_largest_component(rng, side, n) for _ in range(20) for side in (left, right)]
+    trunks = np.reshape(ends, (20, 2)) + np.array([0, n])
+    weights = np.concatenate([left_w, right_w, rng.integers(200, 301, 20)])
+    graph = as_rows(np.vstack([left, right + n, trunks]), weights)
+    updates = as_rows(trunks[rng.integers(0, 20, count)], rng.integers(200, 301, count))
+    return Workload(2 * n, graph, updates, w_max=300.0)
+
+
+def _fan(rng: np.random.Generator, n: int, count: int) -> Workload:
+    stops = np.arange(n // 2)
+    path = _closures(
+        rng, np.column_stack([stops[:-1], stops[1:]]), rng.uniform(0.01, 1, n // 2 - 1), count
+    )
+    hub = np.full(len(stops), len(stops))
+    spokes = as_rows(np.column_stack([stops, hub]), rng.uniform(2, 3, len(stops)))
+    u, v, w = (np.concatenate(both) for both in zip(path.graph, spokes, strict=True))
+    return Workload(len(stops) + 1, (u, v, w), path.updates, 0.01, 3.0)
+
+
+def _river(rng: np.random.Generator, n: int, count: int) -> Workload:
+    lower = np.arange(1, n)
+    pairs = np.column_stack([np.maximum(lower - rng.integers(1, 6, n - 1), 0), lower])
+    updates = as_rows(pairs[rng.integers(0, n - 1, count)], rng.integers(1, 101, count))
+    return Workload(n, as_rows(pairs, rng.integers(1, 101, n - 1)), updates)
+
+
 def _in_largest_component(rng: np.random.Generator, pairs: Pairs, n: int) -> int:
     _, labels = connected_components(csr_matrix((np.ones(len(pairs)), pairs.T), (n, n)), False)
     return int(rng.choice(np.flatnonzero(labels == np.bincount(labels).argmax())))
@@ -102,4 +136,8 @@ REALISTIC: dict[str, Callable[[np.random.Generator, int, int], Workload]] = {
     "similar": _similar,
     "bridge": _bridge,
     "roomy": _roomy,
+    "closed": _closed,
+    "trunks": _trunks,
+    "fan": _fan,
+    "river": _river,
 }
