@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from app.estimators.engine import DUE, METER, Engine
-from app.estimators.protocol import Answer, Parameters, Work
+from app.estimators.engine import DUE, METER, Engine, Work
+from app.estimators.protocol import Answer, Parameters
 from app.graph.adjacency import edges_at
 from app.graph.arrays import Floats, Ints, new_record
 from app.graph.forest import Forest
@@ -75,8 +75,7 @@ class Driver(ABC):
         return np.sort(edges_at(self.state.adjacency, vertex))
 
     def work(self) -> Work:
-        heads = [search.head for search in self.engine.searches(self.state)]
-        return Work(sum(int(h["visits"]) for h in heads), sum(int(h["steps"]) for h in heads))
+        return self.engine.work(self.state)
 
     def rebuild_steps(self) -> int:
         return REBUILD_STEPS + REBUILD_STEPS_PER_EDGE * self.graph.edge_count

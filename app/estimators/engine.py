@@ -29,6 +29,17 @@ METER = record_type(
 Metered = Handle[tuple[S, Record]]
 
 
+class Work(NamedTuple):
+    """What searches have done since the graph was last loaded in bulk."""
+
+    visits: int  # vertices reached
+    steps: int  # edges looked at
+
+    @classmethod
+    def of(cls, *searches: Search) -> "Work":
+        return cls(*(sum(int(search.head[name]) for search in searches) for name in cls._fields))
+
+
 class Engine(NamedTuple):
     name: str
     overhead: int
@@ -40,7 +51,7 @@ class Engine(NamedTuple):
     answer: Callable[..., tuple[Any, ...]]
     # The state over the graph's current table, with every short array grown.
     fitted: Callable[[Any, EdgeTable], Any]
-    searches: Callable[[Any], tuple[Search, ...]]
+    work: Callable[[Any], Work]
 
 
 @inline

@@ -12,9 +12,9 @@ from typing import Any, NamedTuple
 
 from app.estimators import exact
 from app.estimators.driver import Driver
-from app.estimators.engine import Engine
+from app.estimators.engine import Engine, Work
 from app.estimators.groundwork import Groundwork
-from app.estimators.protocol import Parameters, Work
+from app.estimators.protocol import Parameters
 from app.graph.forest import Forest
 from app.graph.search import UNLIMITED
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
-from app.estimators.engine import Engine
+from app.estimators.engine import Engine, Work
 from app.graph.arrays import Floats, Ints
 from app.graph.forest import Forest
 from app.graph.graph import Graph
@@ -33,13 +33,6 @@ class Answer(NamedTuple):
     components_upper: int
     vertices: int
     edges: int
-
-
-class Work(NamedTuple):
-    """What searches have done since the graph was last loaded in bulk."""
-
-    visits: int  # vertices reached
-    steps: int  # edges looked at
 
 
 class Estimator(Protocol):

@@ -6,6 +6,8 @@ resident by then, so a hold replaces the one before it. The last ends with the r
 
 import threading
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from contextvars import ContextVar
 
 from app import heap
@@ -104,3 +106,16 @@ def try_hold(more: int) -> bool:
     if more <= SMALL or reservation is None:
         return True
     return reservation.try_hold(more, margin=True)
+
+
+@contextmanager
+def beside(more: int) -> Iterator[bool]:
+    """Whether there is room to keep that much, besides what the request holds for its own step."""
+    if (reservation := current.get()) is None:
+        yield True
+        return
+    extra = Reservation(reservation.budget)
+    try:
+        yield extra.try_hold(more)
+    finally:
+        extra.try_hold(0)

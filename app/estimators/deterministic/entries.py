@@ -5,7 +5,7 @@ from typing import Any
 from app.estimators.deterministic.certificate import ROUNDING, is_kept, reading
 from app.estimators.deterministic.state import State, fitted
 from app.estimators.deterministic.update import expect_soon, update
-from app.estimators.engine import Engine, Metered, many, one
+from app.estimators.engine import Engine, Metered, Work, many, one
 from app.graph.arrays import Floats, Ints
 from app.graph.exact_sum import nearest
 from app.graph.jit import entry, inline
@@ -55,5 +55,11 @@ def _answer(handle: Metered[State]) -> tuple[Any, ...]:
 
 
 ENGINE = Engine(
-    "deterministic", 30, _update, _run, _answer, fitted, lambda state: (state.near, state.far)
+    "deterministic",
+    30,
+    _update,
+    _run,
+    _answer,
+    fitted,
+    lambda state: Work.of(state.near, state.far),
 )

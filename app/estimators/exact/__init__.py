@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from app.estimators.driver import Driver
-from app.estimators.engine import Engine, Metered, many, one
+from app.estimators.engine import Engine, Metered, Work, many, one
 from app.estimators.exact.state import State, build_state, fitted
 from app.estimators.exact.update import expect_soon, update, weigh
 from app.estimators.groundwork import Groundwork
@@ -40,7 +40,12 @@ def _answer(handle: Metered[State]) -> tuple[Any, ...]:
     return weight, weight, weight, True, trees, trees, trees, counts.vertices, counts.edges
 
 
-ENGINE = Engine("exact", 120, _update, _run, _answer, fitted, lambda state: (state.near, state.far))
+def _work(state: State) -> Work:
+    visits, steps = Work.of(state.near, state.far)
+    return Work(visits, steps + int(state.head["index_steps"]))
+
+
+ENGINE = Engine("exact", 120, _update, _run, _answer, fitted, _work)
 
 
 class MaintainedForest(Forest):

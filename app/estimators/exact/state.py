@@ -5,15 +5,33 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from app.estimators.exact.index.state import Index, Shape, new_index, no_index
 from app.estimators.groundwork import Groundwork
 from app.graph import adjacency, link_cut, search
 from app.graph.adjacency import Adjacency
-from app.graph.arrays import Record, Records, new_record, record_type, resized
+from app.graph.arrays import NONE, Record, Records, new_record, record_type, resized
 from app.graph.edge_table import EdgeTable
 from app.graph.exact_sum import ExactSum, new_sum
-from app.graph.search import Search
+from app.graph.handle import Handle
+from app.graph.search import UNLIMITED, Search
+from app.memory import budget
 
-HEAD = record_type(sign="f8", forest_edges="i8")
+# Searches of this many steps an update never call for the index, however small the graph.
+LEAST_ALLOWANCE = 200
+
+HEAD = record_type(
+    sign="f8",
+    forest_edges="i8",
+    # A deletion that ran out of budget resumes from one of these two. Otherwise both are NONE.
+    cut_at="i8",  # an end of the deleted edge, for the index to be asked about
+    replacement="i8",  # found, and still to join the forest
+    debt="i8",  # Prim's steps since the index last answered, less each update's allowance
+    allowance="i8",
+    wants_index="?",
+    searches="i8",  # for a replacement
+    asked="i8",  # those of them that the index answered
+    index_steps="i8",
+)
 
 
 class State(NamedTuple):
@@ -25,6 +43,7 @@ class State(NamedTuple):
     near: Search
     far: Search
     total: ExactSum  # of the forest's own weights
+    block_index: Handle[Index]  # behind a pointer, so that an update does not pass its arrays about
 
 
 def build_state(ground: Groundwork) -> State:
@@ -32,8 +51,9 @@ def build_state(ground: Groundwork) -> State:
     in_forest = np.zeros(len(table.rows), np.bool_)
     in_forest[forest] = True
     near, far = search.new_searches(2, len(table.degree))
+    head = new_record(HEAD, sign=sign, forest_edges=len(forest), cut_at=NONE, replacement=NONE)
     return State(
-        new_record(HEAD, sign=sign, forest_edges=len(forest)),
+        head,
         table,
         ground.adjacency,
         in_forest,
@@ -41,6 +61,7 @@ def build_state(ground: Groundwork) -> State:
         near,
         far,
         new_sum(table.rows["w"][forest]),
+        _fitted_index(head, no_index(), table),
     )
 
 
@@ -53,4 +74,19 @@ def fitted(state: State, table: EdgeTable) -> State:
         nodes=link_cut.fitted(state.nodes, len(table.degree)),
         near=near,
         far=far,
+        block_index=_fitted_index(state.head, state.block_index, table),
     )
+
+
+def _fitted_index(head: Record, index: Handle[Index], table: EdgeTable) -> Handle[Index]:
+    """An index is made only once it is wanted, and is let go when the table outgrows it."""
+    shape, old = Shape.of(table), index.state
+    head["allowance"] = max(shape.block_load // 2, LEAST_ALLOWANCE)
+    if head["wants_index"]:
+        head["wants_index"] = False
+        with budget.beside(shape.bytes) as has_room:
+            if has_room:
+                return new_index(shape)
+        head["debt"] = -UNLIMITED  # Prim finishes this search, and later ones will ask again
+    had = len(old.order), len(old.blocks), old.head["block_load"]
+    return index if had == (shape.vertices, shape.blocks, shape.block_load) else no_index()

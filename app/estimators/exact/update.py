@@ -1,7 +1,9 @@
-"""Keeping the forest minimal. Each half of an update changes nothing until it is sure to finish."""
+"""Keeping the forest minimal. An update that stops early is finished by calling again with it."""
 
 import math
 
+from app.estimators.exact.index.notes import note_change, note_deletion, note_insertion
+from app.estimators.exact.replacement import ask_index, search
 from app.estimators.exact.state import State
 from app.graph import adjacency, edge_table, link_cut, lookahead
 from app.graph.arrays import NONE, Ints
@@ -10,10 +12,7 @@ from app.graph.jit import DONE, NO_ROOM, OVER_BUDGET, inline, kernel, wide
 from app.graph.order import before, edge_of, tie_of
 from app.graph.path_maximum import depths, expect_climbs, heaviest, lift
 from app.graph.prefetch import prefetch
-from app.graph.search import CRAMPED, DRAINED, flood, reach, reset, rise, unmark
 
-# Steps that one side floods before the other may have a turn.
-TURN = 16
 # What one rotation of the tree costs, in search steps.
 ROTATION = 4
 
@@ -28,14 +27,13 @@ def expect_soon(state: State, u: Ints, v: Ints, i: int) -> None:
     prefetch(
         state.in_forest, lookahead.expect_soon(state.table, state.adjacency, state.nodes, u, v, i)
     )
-
     expect_climbs(state.nodes, u, v, i)
 
 
 @kernel
 def update(state: State, u: int, v: int, w: float, budget: int) -> tuple[int, int]:
-    """Returns a status, and the steps of the search if its half of the update was finished."""
-    table, lists, steps = state.table, state.adjacency, 0
+    """Returns a status, and the steps of any search that was finished."""
+    head, table, lists, status, steps = state.head, state.table, state.adjacency, DONE, 0
     if not edge_table.has_room(table, u, v):
         return NO_ROOM, 0
     edge_table.expect(table, u, v)
@@ -49,21 +47,31 @@ def update(state: State, u: int, v: int, w: float, budget: int) -> tuple[int, in
         if table.rows[edge].w == w:
             return DONE, 0
         if state.in_forest[edge]:
-            # A forest edge that is about to come back better needs no replacement.
-            improves = state.head.sign * w < state.head.sign * table.rows[edge].w
-            status, replacement = DONE, NONE
-            if not improves:
-                status, replacement, steps = _find_replacement(state, edge, budget)
-            if status != DONE:
-                return status, 0
-            if not (_bring_near(state, edge, budget) and _bring_near(state, replacement, budget)):
+            if not _bring_near(state, edge, budget):
                 return OVER_BUDGET, 0
+            # A forest edge that is about to come back better needs no replacement.
+            if not head.sign * w < head.sign * table.rows[edge].w:
+                status, steps = search(state, edge, budget)
+            if status != DONE:
+                return status, steps
             _leave_forest(state, edge)
-            if replacement != NONE:
-                _join_forest(state, replacement)
         adjacency.unlink(lists, edge, u, v)
         edge_table.remove(table, edge)
-    return DONE if math.isnan(w) else _insert(state, u, v, w, budget), steps
+        if _is_indexed(state):
+            note_deletion(state.block_index, edge, u, v)
+    if head.cut_at != NONE:
+        status, asking = ask_index(state, budget - steps)
+        steps += asking
+    if head.replacement != NONE:
+        if not _bring_near(state, head.replacement, budget):
+            return OVER_BUDGET, steps
+        _join_forest(state, head.replacement)
+        head.replacement = NONE
+    if status == DONE and not math.isnan(w):
+        status = _insert(state, u, v, w, budget)
+    if status == DONE:
+        head.debt = max(head.debt - head.allowance, 0)
+    return status, steps
 
 
 @inline
@@ -83,42 +91,13 @@ def _insert(state: State, u: int, v: int, w: float, budget: int) -> int:
         return OVER_BUDGET
     edge = edge_table.insert(table, u, v, w)
     adjacency.link(state.adjacency, edge, u, v, level)
+    if _is_indexed(state):
+        note_insertion(state.block_index, edge, u, v, level)
     if displaced != NONE:
         _leave_forest(state, displaced)
     if joins:
         _join_forest(state, edge)
     return DONE
-
-
-@inline
-def _find_replacement(state: State, edge: int, budget: int) -> tuple[int, int, int]:
-    """Prim from both ends in turn, without the edge. Returns a status, an edge or NONE, and steps.
-
-    Prim's level rises only by edges of the new forest, so the first such edge that is not in the
-    old one is the replacement. A side that runs out of edges proves that there is none.
-    """
-    row, near, far = state.table.rows[edge], state.near, state.far
-    for search, root in ((near, row.u), (far, row.v)):
-        reset(search, state.head.sign * row.w, tie_of(edge), 1 << 31)
-        reach(state.adjacency, search, wide(root))
-    near_start, far_start = near.head.steps, far.head.steps
-    status, replacement = OVER_BUDGET, NONE
-    while (near.head.steps - near_start) + (far.head.steps - far_start) <= budget:
-        search = near if near.head.steps - near_start <= far.head.steps - far_start else far
-        outcome = flood(state.adjacency, search, TURN)
-        if outcome == CRAMPED or (outcome == DRAINED and search.head.waiting == 0):
-            status = NO_ROOM if outcome == CRAMPED else DONE
-            break
-        if outcome == DRAINED:
-            target = rise(search)
-            if search.marks[target] != search.head.mark:
-                if not state.in_forest[edge_of(search.head.tie)]:
-                    status, replacement = DONE, edge_of(search.head.tie)
-                    break
-                reach(state.adjacency, search, target)
-    unmark(near)
-    unmark(far)
-    return status, replacement, near.head.steps - near_start + far.head.steps - far_start
 
 
 @inline
@@ -142,6 +121,8 @@ def _leave_forest(state: State, edge: int) -> None:
     state.in_forest[edge] = False
     state.head.forest_edges -= 1
     add(state.total, -row.w)
+    if _is_indexed(state):
+        note_change(state.block_index, wide(row.u), wide(row.v), False)
 
 
 @inline
@@ -155,3 +136,10 @@ def _join_forest(state: State, edge: int) -> None:
     state.in_forest[edge] = True
     state.head.forest_edges += 1
     add(state.total, row.w)
+    if _is_indexed(state):
+        note_change(state.block_index, u, v, True)
+
+
+@inline
+def _is_indexed(state: State) -> bool:
+    return bool(state.block_index.state.head.valid)

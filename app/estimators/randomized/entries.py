@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from app.estimators.engine import Engine, Metered, many, one
+from app.estimators.engine import Engine, Metered, Work, many, one
 from app.estimators.randomized.phases import begin_phase, bounds, publish, update
 from app.estimators.randomized.state import State, fitted
 from app.graph import lookahead
@@ -61,4 +61,6 @@ def start(state: State, weight: float, components: int) -> None:
     begin_phase(state)
 
 
-ENGINE = Engine("randomized", 50, _update, _run, _answer, fitted, lambda state: (state.search,))
+ENGINE = Engine(
+    "randomized", 50, _update, _run, _answer, fitted, lambda state: Work.of(state.search)
+)
