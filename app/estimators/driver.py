@@ -10,7 +10,6 @@ from app.estimators.engine import DUE, METER, Engine, Work
 from app.estimators.protocol import Answer, Parameters
 from app.graph.adjacency import edges_at
 from app.graph.arrays import Floats, Ints, new_record
-from app.graph.forest import Forest
 from app.graph.graph import Graph
 from app.graph.handle import Handle
 from app.graph.jit import DONE, NO_ROOM, direct
@@ -67,9 +66,6 @@ class Driver(ABC):
 
     def answer(self) -> Answer:
         return Answer._make(self._answer(self._handle))
-
-    def forest(self) -> Forest:
-        return Forest(self.graph)
 
     def edges_at(self, vertex: int) -> Ints:
         return np.sort(edges_at(self.state.adjacency, vertex))

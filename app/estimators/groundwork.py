@@ -5,6 +5,7 @@ from typing import TypeVar
 
 from app.graph.adjacency import Adjacency, build_adjacency
 from app.graph.arrays import Ints
+from app.graph.forest import Forest
 from app.graph.graph import Graph
 from app.graph.kruskal import spanning_forest
 from app.lazy import lazy
@@ -21,17 +22,17 @@ class Groundwork:
         graph: Graph,
         sign: float = 1.0,
         adjacency: Adjacency | None = None,
-        candidates: Ints | None = None,
+        known: Forest | None = None,
     ) -> None:
         self.graph, self.sign = graph, sign
         self.sorted = False  # whether the forest has been paid for
-        self._adjacency, self._candidates = adjacency, candidates
+        self._adjacency, self._known = adjacency, known
 
     @lazy
     def forest(self) -> Ints:
         """Edge numbers, lowest level first."""
         self.sorted = True
-        return spanning_forest(self.graph, self.sign, self._candidates)
+        return spanning_forest(self.graph, self.sign, self._known.edges if self._known else None)
 
     @property
     def adjacency(self) -> Adjacency:

@@ -1,7 +1,7 @@
 """Handing a graph between an estimator's own kernel and the exact engine.
 
-Everything is decided by counted steps, so the same requests give the same answers. Each look at
-the whole graph is paid for by work, before it or, if it was forced, before the next optional one.
+Everything is decided by counted steps, so the same requests give the same answers. A review is a
+pass over the whole graph. Work pays for it: before it, or, if it could not wait, before the next.
 docs/adaptive.md has the argument.
 """
 
@@ -18,9 +18,10 @@ from app.estimators.protocol import Parameters
 from app.graph.forest import Forest
 from app.graph.search import UNLIMITED
 
-PRICE = 8  # of a look, in rebuilds
-MOST_PATIENCE = 64  # prices between looks, once they have kept finding nothing
+PRICE = 8  # of a review, in rebuilds
+MOST_PATIENCE = 64  # prices between reviews
 EXACT_STEPS = 300  # an update of the exact engine on a typical graph
+FREE_FORESTS = 2  # so that a passing question moves no session
 
 
 class Offer(NamedTuple):
@@ -43,12 +44,13 @@ class Handover(Driver):
 
     def __init__(self, parameters: Parameters) -> None:
         super().__init__(parameters)
-        self.looks = 0  # passes over the whole graph, besides those of bulk loads
+        self.looks = 0  # reviews that passed over the whole graph
         self._running = self.engine.name, 0
+        self._is_bound = False  # to the engine that is running
         self._measured: dict[tuple[str, int], float] = {}  # steps per update, by an offer's key
-        self._credit = 0  # work that has not paid for a look
+        self._credit = 0  # work that has not paid for a review
         self._patience = 1
-        self._alarm = 0.0  # steps per update at which a look does not wait for patience
+        self._expected = 0.0  # steps per update, when the running engine was last chosen
         self._earlier = Work(0, 0)
         self._open_window()
 
@@ -57,21 +59,36 @@ class Handover(Driver):
         """The estimator's own kernel, unless the exact engine should have the graph regardless."""
 
     def forest(self) -> Forest:
-        if self.engine is exact.ENGINE:
+        self._forests += 1
+        if self.keeps_forest:
             return exact.MaintainedForest(self.graph, self.state)
-        return super().forest()
+        if not self._is_bound and self._recomputing() > EXACT_STEPS:
+            self._review_early()
+        return Forest(self.graph, self.parameters.sign)
+
+    @property
+    def keeps_forest(self) -> bool:
+        return self.engine is exact.ENGINE
 
     def work(self) -> Work:
         return Work(*map(sum, zip(self._earlier, super().work(), strict=True)))
 
+    def _make_room(self, more_edges: int, vertices: int) -> None:
+        # Searches have turned long on an engine that only a forecast chose.
+        if self.keeps_forest and self.state.head["wants_index"] and not self.looks:
+            self._review_early()
+        super()._make_room(more_edges, vertices)
+
     def _groundwork(self) -> Groundwork:
         """With all that the running engine can pass on."""
-        forest = self.forest().edges if self.engine is exact.ENGINE else None
+        forest = exact.MaintainedForest(self.graph, self.state) if self.keeps_forest else None
         return Groundwork(self.graph, self.parameters.sign, self.state.adjacency, forest)
 
     def _reload(self) -> None:
         ground = Groundwork(self.graph, self.parameters.sign)
-        _, offer = ground.beside_adjacency(lambda: (ground.forest, self._best(ground, 0)))
+        _, offer = ground.beside_adjacency(
+            lambda: (ground.forest, self._best(ground, 0, self._measured))
+        )
         if offer.key != self._running:
             self._credit, self._patience = 0, 1
             self._open_window()
@@ -79,49 +96,62 @@ class Handover(Driver):
         self._earlier = Work(0, 0)
 
     def _review(self) -> None:
-        meter, price = self._meter, PRICE * self.rebuild_steps()
+        meter, price, before = self._meter, PRICE * self.rebuild_steps(), self._running
         fits = meter["fewest_vertices"] <= self.graph.vertex_count <= meter["most_vertices"]
-        forced = not fits or math.isnan(self.answer().weight)
+        forced, early = not fits or math.isnan(self.answer().weight), meter["review_at"] == 0
         self._credit += int(meter["work"])
         steps = float(meter["work"] / meter["updates"])
-        if meter["work"] >= meter["review_at"]:
-            self._measured[self._running] = steps
-        if forced or self._credit >= price * (1 if steps > self._alarm else self._patience):
-            ground, before = self._groundwork(), self._running
-            # Unpaid rebuilds only climb, so there can be few of them in a row.
-            offer = self._best(ground, 0 if self._credit >= price else before[1] + 1)
+        if not early and meter["work"] >= meter["review_at"]:
+            self._measured[before] = steps
+        patience = 1 if steps > 2 * self._expected else self._patience
+        if forced or early or self._credit >= price * patience:
+            ground = self._groundwork()
+            # A rebuild that work has not paid for must raise K, which bounds how many there can be.
+            least_rung = 0 if self._credit >= price else before[1] + 1
+            offer = self._best(
+                ground, least_rung, self._measured | ({before: steps} if early else {})
+            )
             if forced or offer.key != before:
                 self._take(offer)
             if ground.sorted:
                 self.looks += 1
                 self._credit = min(self._credit - price, 0)
-                self._patience = 1 if forced else min(2 * self._patience, MOST_PATIENCE)
-            # What the other engine cost counts at one look, and may then have gone stale.
+                self._patience = 1 if forced or early else min(2 * self._patience, MOST_PATIENCE)
+            # What the other engine cost counts at one review, and may then have gone stale.
             self._measured = {key: s for key, s in self._measured.items() if key == before}
         self._open_window()
 
-    def _best(self, ground: Groundwork, least_rung: int) -> Offer:
-        fallback = Offer(exact.ENGINE, lambda: exact.build_state(ground), EXACT_STEPS)
+    def _best(
+        self, ground: Groundwork, least_rung: int, measured: dict[tuple[str, int], float]
+    ) -> Offer:
+        def steps(offer: Offer) -> float:
+            return measured.get(offer.key, offer.steps)
+
+        best = Offer(exact.ENGINE, lambda: exact.build_state(ground), EXACT_STEPS)
         own = self._offer(ground, least_rung)
-        offers = [fallback] if own is None else [own] if own.binding else [fallback, own]
-        costs = [self._measured.get(offer.key, offer.steps) for offer in offers]
-        best = offers[costs.index(min(costs))]
-        self._alarm = max(costs) if len(costs) > 1 and best.key != self._running else 2 * min(costs)
+        if own and (own.binding or steps(own) + self._recomputing() < steps(best)):
+            best = own
+        self._expected = steps(best)
         return best
 
+    def _recomputing(self) -> float:
+        """Steps per update that this window's questions cost an engine which keeps no forest."""
+        forests = max(self._forests - FREE_FORESTS, 0)
+        return forests * self.rebuild_steps() / max(int(self._meter["updates"]), 1)
+
     def _take(self, offer: Offer) -> None:
-        earlier = self.work()
+        earlier, meter = self.work(), self._meter
         self._adopt(offer.engine, offer.build())
-        self._running, self._earlier = offer.key, earlier
-        self._limit_vertices()
+        self._running, self._is_bound, self._earlier = offer.key, offer.binding, earlier
+        meter["fewest_vertices"], meter["most_vertices"] = (
+            (0, self.most_exact) if self.keeps_forest else (self.fewest_own, UNLIMITED)
+        )
 
     def _open_window(self) -> None:
         meter = self._meter
-        meter["updates"] = meter["work"] = 0
+        meter["updates"] = meter["work"] = self._forests = 0
         meter["review_at"] = PRICE * self.rebuild_steps()
 
-    def _limit_vertices(self) -> None:
-        limits = (
-            (0, self.most_exact) if self.engine is exact.ENGINE else (self.fewest_own, UNLIMITED)
-        )
-        self._meter["fewest_vertices"], self._meter["most_vertices"] = limits
+    def _review_early(self) -> None:
+        """After the next update, whether work has paid for it or not."""
+        self._meter["review_at"] = 0

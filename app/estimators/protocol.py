@@ -69,7 +69,11 @@ class Estimator(Protocol):
         """O(1)."""
 
     def forest(self) -> Forest:
-        """The true forest, valid until the next update."""
+        """The true forest, valid until the next update. Asking counts towards the engine's choice."""
+
+    @property
+    def keeps_forest(self) -> bool:
+        """If not, `forest` sorts the edges."""
 
     def edges_at(self, vertex: int) -> Ints:
         """The numbers of a vertex's edges, ascending, without a scan of all edges."""

@@ -59,10 +59,10 @@ class Network:
     def forest(self) -> Forest:
         """Kept until the next write, so that paging does not compute it again."""
         if self._forest is None:
-            afresh = self._stale or self.estimator.engine.name != "exact"
+            afresh = self._stale or not self.estimator.keeps_forest
             budget.hold(afresh * FOREST_BYTES_PER_EDGE * self.graph.edge_count, margin=True)
             self._forest = (
-                Forest(self.graph, self.config.sign) if afresh else self.estimator.forest()
+                Forest(self.graph, self.config.sign) if self._stale else self.estimator.forest()
             )
         return self._forest
 

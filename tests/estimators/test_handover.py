@@ -149,3 +149,44 @@ def test_the_ladder_runs_at_full_size_and_repeats_itself(name):
         oracle.put(edges, *row)
     oracle.assert_guarantee(one.answer(), oracle.quick_truth(edges), 0.1)
     assert one.details()["search_limit"] <= 32
+
+
+def asking(estimator, rounds):
+    for step in range(rounds):
+        estimator.update(5, 6, 1.0 + step % 2)
+        estimator.forest()
+
+
+def test_questions_after_each_write_move_a_session_to_the_exact_engine_while_they_last():
+    estimator = load(Adaptive(Parameters()), rough_path(12_000))
+    asking(estimator, handover.FREE_FORESTS + 1)
+    assert engine(estimator) == "deterministic"
+    engines = set()
+    for _ in range(40):  # several windows
+        asking(estimator, 1000)
+        engines.add(engine(estimator))
+    assert engines == {"exact"}
+    estimator.trace(*repeated([(5, 6, DELETE), (5, 6, 1.0)], 400_000))
+    assert engine(estimator) == "deterministic"
+
+
+def test_rare_questions_move_no_session():
+    estimator = load(Adaptive(Parameters()), rough_path(12_000))
+    for _ in range(20):
+        estimator.trace(*repeated([(5, 6, DELETE), (5, 6, 1.0)], 4000))
+        estimator.forest()
+        assert engine(estimator) == "deterministic"
+
+
+def test_questions_cost_a_kernel_that_may_not_leave_no_review(passes):
+    estimator = load(Deterministic(Parameters(0.1, 1.0, 2.0)), rough_path(12_000))
+    passes.clear()
+    asking(estimator, 50)
+    assert (engine(estimator), passes) == ("deterministic", [])
+
+
+def test_a_bridge_ends_on_the_index_where_the_kernel_searches_further():
+    estimator = load(Adaptive(Parameters(0.001)), rough_path(40_000))
+    estimator.trace(*repeated([(20_000, 20_001, DELETE), (20_000, 20_001, 1.0)], 20_000))
+    assert engine(estimator) == "exact"
+    assert estimator.state.head["asked"] > 2000

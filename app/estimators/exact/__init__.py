@@ -61,6 +61,7 @@ class MaintainedForest(Forest):
 
 class Exact(Driver):
     engine = ENGINE
+    keeps_forest = True
 
     def details(self) -> dict[str, int | str]:
         return {}
