@@ -50,7 +50,7 @@ class Forest:
         table = self._graph.table
         roots = np.empty(len(table.degree), np.int32)
         _find_roots(table, edges, new_sets(len(roots)), roots)
-        vertices = np.flatnonzero(table.degree).astype(np.int32)
+        vertices = self._graph.vertices()
         roots = roots[vertices]
         sizes = np.bincount(roots).astype(np.int32)
         order = np.lexsort((roots, -sizes[roots]))

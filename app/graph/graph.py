@@ -4,9 +4,13 @@ import numpy as np
 
 from app.graph import edge_table
 from app.graph.arrays import NONE, Floats, Ints, Records
+from app.graph.cursors import Cursors
 from app.graph.edge_table import EdgeTable
 from app.graph.handle import Handle
 from app.graph.jit import direct, entry
+
+# A table is compacted once it has room for this many times its edges and vertices, and some more.
+SPARE_FACTOR, SPARE_ROOM = 4, 4096
 
 
 class Graph:
@@ -14,6 +18,7 @@ class Graph:
 
     def __init__(self) -> None:
         self.table = edge_table.new_table()
+        self.cursors = Cursors()
         self._handle = Handle(self.table)
         self._weight = direct(_weight, self._handle, 0, 0)
 
@@ -24,6 +29,19 @@ class Graph:
     @property
     def vertex_count(self) -> int:
         return int(self.table.head["vertices"])
+
+    @property
+    def room(self) -> int:
+        """For edges and vertices together. Whatever walks the arrays costs this much."""
+        return len(self.table.rows) + len(self.table.degree)
+
+    @property
+    def has_shrunk(self) -> bool:
+        return self.room > SPARE_FACTOR * (self.edge_count + self.vertex_count) + SPARE_ROOM
+
+    def vertices(self) -> Ints:
+        """Those that have an edge, ascending."""
+        return np.flatnonzero(self.table.degree).astype(np.int32)
 
     def weight(self, u: int, v: int) -> float:
         """The edge's weight, or ABSENT."""
@@ -56,6 +74,18 @@ class Graph:
         if len(w):
             self.reserve(int(np.count_nonzero(~np.isnan(w))), int(max(u.max(), v.max())) + 1)
             _put_all(self.table, u, v, w)
+
+    def compact(self) -> None:
+        """Number `vertices()` and the edges from 0, in their order, in a table that just fits.
+
+        All or nothing. The estimator must then reload.
+        """
+        edges, vertices = self.edge_numbers(), self.vertices()
+        rows, table = self.rows(edges), edge_table.new_table(len(edges), len(vertices))
+        numbers = np.zeros(len(self.table.degree), np.int32)
+        numbers[vertices] = np.arange(len(vertices))
+        _put_all(table, numbers[rows["u"]], numbers[rows["v"]], rows["w"].copy())
+        self.table, self._handle, self.cursors = table, Handle(table), Cursors(self.cursors.of(edges))
 
     def take_back(self, u: Ints, v: Ints, previous: Floats) -> None:
         """Undo updates, given each one's earlier weight. It allocates nothing."""

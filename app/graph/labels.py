@@ -63,6 +63,12 @@ class Labels:
     def take(self, ids: Ints) -> PackedLabels:
         return _take(self.table, ids)
 
+    def only(self, ids: Ints) -> "Labels":
+        """A new table in which those vertices are numbered from 0."""
+        kept, every = Labels(), np.arange(len(ids), dtype=np.int32)
+        kept.add_all(self.take(ids), every, np.full_like(every, NONE))
+        return kept
+
     def as_shown(self, labels: PackedLabels, ids: Ints) -> PackedLabels:
         """With those that have a number spelled as they are shown here."""
         shown = self.table.rows["as_integer"][ids]

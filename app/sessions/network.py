@@ -6,11 +6,13 @@ estimator is then rebuilt from that table before its next use.
 Not thread-safe: the session's lock decides who may call.
 """
 
+from contextlib import suppress
 from math import isnan
 from typing import NamedTuple
 
 import numpy as np
 
+from app import heap
 from app.edge_list import EdgeList, Label
 from app.errors import DuplicateEdge
 from app.estimators import ALGORITHMS
@@ -90,7 +92,8 @@ class Network:
 
     def try_finish(self, accepted: Accepted) -> bool:
         """Quick enough for the event loop. After an exception here or in `finish`, `abandon`."""
-        if finished := not self._stale and self.estimator.try_update(*accepted[:3]):
+        is_quick = not (self._stale or (isnan(accepted[2]) and self.graph.has_shrunk))
+        if finished := is_quick and self.estimator.try_update(*accepted[:3]):
             self._after_one(accepted)
         return finished
 
@@ -98,6 +101,7 @@ class Network:
         self._revive()
         self.estimator.update(*accepted[:3])
         self._after_one(accepted)
+        self._compact()
 
     def abandon(self, accepted: Accepted) -> None:
         if accepted is self._finished:
@@ -156,6 +160,7 @@ class Network:
             self.labels.respell(edges.packed, ids)
             self.estimator.apply(*self._numbered(edges, ids, _newcomers(edges, ids)), edges.w)
             self._release(ids)
+        self._compact()
 
     def vertex(self, label: Label) -> int:
         if (number := self.labels.find(label)) == NONE:
@@ -203,6 +208,8 @@ class Network:
             raise
         if self.changes:
             self.changes.note(EdgeList(shown, edges.u, edges.v, edges.w), previous)
+        if self._compact() and weights is not None:
+            weights[-1:] = self.estimator.answer().weight  # an estimate may have moved within ε
         return weights if trace else None
 
     def _numbered(self, edges: EdgeList, ids: Ints, new: Ints) -> tuple[Ints, Ints]:
@@ -228,6 +235,18 @@ class Network:
         self._stale = True
         self._release(ids)
         self.changed = False
+
+    def _compact(self) -> bool:
+        """After a write, so that time and memory follow the live graph. Failing loses nothing."""
+        if not self.graph.has_shrunk:
+            return False
+        with suppress(MemoryError):
+            labels = self.labels.only(self.graph.vertices())
+            self.graph.compact()
+            self.labels, self._stale = labels, True  # its answer stays true meanwhile
+            self._revive()
+            heap.trim()
+        return True
 
     def _revive(self) -> None:
         if self._stale:

@@ -31,8 +31,9 @@ def recompute(network: Network) -> Truth:
     return Truth(math.fsum(forest["w"].tolist()), graph.vertex_count - len(forest))
 
 
-def list_edges(network: Network, u: Label | None, v: Label | None, start: int, limit: int) -> Page:
+def list_edges(network: Network, u: Label | None, v: Label | None, cursor: int, limit: int) -> Page:
     """Edges by number, so one that lives through the paging is listed exactly once."""
+    start = network.graph.cursors.edge_at(cursor)
     ends = [network.labels.find(label) for label in (u, v) if label is not None]
     if NONE in ends:
         return Page([], None)
@@ -49,7 +50,7 @@ def list_edges(network: Network, u: Label | None, v: Label | None, start: int, l
         (b, a, w) if str(b) == u or str(a) == v else (a, b, w)
         for a, b, w in labelled(network, numbers[:limit])
     ]
-    return Page(edges, int(numbers[limit]) if len(numbers) > limit else None)
+    return Page(edges, int(network.graph.cursors.of(numbers)[limit]) if len(numbers) > limit else None)
 
 
 def labelled(network: Network, edges: Ints) -> list[Edge]:
