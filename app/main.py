@@ -88,7 +88,7 @@ def create_app(settings: Settings | None = None) -> FastAPI:
         app.router.routes += resource.router.routes
     problems.install(app)
     openapi.install(app)
-    app.add_middleware(Shortcut, routes=edges.router.routes)  # innermost: added first
+    app.add_middleware(Shortcut, routes=app.router.routes)  # innermost: added first
     app.add_middleware(Guard, settings=settings)
     if settings.cors_origins:  # outside the guard, since a preflight carries no key
         app.add_middleware(

@@ -1,7 +1,9 @@
 """Many updates in one request."""
 
+from functools import partial
 from typing import Annotated
 
+import numpy as np
 from fastapi import APIRouter, Query, Request, Response
 from pydantic import Field
 
@@ -11,6 +13,8 @@ from app.api.routing import NamedSession, StrictRoute, writes
 from app.api.schemas import Reading, WriteParameters
 from app.errors import EdgeExists, EdgeNotFound
 from app.graph.arrays import Floats
+from app.sessions.rules import in_batch
+from app.sessions.write import validate
 from app.threads import in_thread
 
 router = APIRouter(prefix="/sessions/{name}", tags=["edges"], route_class=StrictRoute)
@@ -43,14 +47,19 @@ async def apply_batch(
 
     The body may be an Arrow stream with the columns `u`, `v`, `w` and optionally `op`.
     """
-    batch = body.batch()
-    request.app.state.limits.check("max_batch_updates", len(batch.edges), "The batch's length")
-    committed, trace = await session.write(
-        lambda network: network.apply(batch, query.trace), query.if_version
-    )
-    if trace is not None and ARROW in request.headers.get("accept", "").lower():
-        return Response(await in_thread(_as_stream, trace, Reading.of(committed)), media_type=ARROW)
-    return BatchApplied.of(committed, trace=None if trace is None else trace.tolist())
+    request.app.state.limits.check("max_batch_updates", body.count, "The batch's length")
+    if (few := body.few()) is not None:
+        check = partial(validate.few, updates=few, trace=query.trace, locate=in_batch)
+    else:
+        check = partial(validate.batch, batch=body.batch(), trace=query.trace)
+    record = await session.write(check, query.if_version, is_short=few is not None)
+    if record.trace is None:
+        return BatchApplied.of(record.committed)
+    trace = np.asarray(record.trace)
+    if ARROW in request.headers.get("accept", "").lower():
+        reading = Reading.of(record.committed)
+        return Response(await in_thread(_as_stream, trace, reading), media_type=ARROW)
+    return BatchApplied.of(record.committed, trace=trace.tolist())
 
 
 def _as_stream(trace: Floats, reading: Reading) -> bytes:

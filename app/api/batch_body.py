@@ -15,11 +15,13 @@ from app.api.lease import LEASE
 from app.api.problems import refusal
 from app.api.routing import registry_of
 from app.api.schemas import STRICT, Vertex
+from app.graph.edge_table import ABSENT
 from app.memory import budget
-from app.sessions.updates import Batch, UpdateFields
+from app.sessions.updates import Batch, Update, UpdateFields
 from app.threads import in_thread
 
 ARROW = "application/vnd.apache.arrow.stream"
+FEW_ROWS = 100
 BETWEEN_UPDATES = re.compile(rb"\}(\s*,\s*)\{")
 
 EXAMPLE: Any = [
@@ -83,6 +85,19 @@ class Updates(Piecewise):
     @staticmethod
     def may_add(raw: bytes) -> bool:
         return b'"set"' in raw or b'"insert"' in raw
+
+    @property
+    def count(self) -> int:
+        return len(self.updates) or (len(self._batch.edges) if self._batch else 0)
+
+    def few(self) -> list[Update] | None:
+        """None if the updates are better handled as columns."""
+        if not 0 < len(self.updates) <= FEW_ROWS:
+            return None
+        return [
+            Update(row["op"], row["u"], row["v"], ABSENT if row["op"] == "delete" else row["w"])
+            for row in self.updates
+        ]
 
     def batch(self) -> Batch:
         return self._batch or Batch.of(cast(list[UpdateFields], self.updates))

@@ -27,6 +27,7 @@ from app.errors import (
 from app.sessions import queries
 from app.sessions.feed import Committed
 from app.sessions.updates import Update
+from app.sessions.write import validate
 
 router = APIRouter(prefix="/sessions/{name}", tags=["edges"], route_class=StrictRoute)
 
@@ -77,8 +78,8 @@ async def insert_edge(
     session: NamedSession, body: NewEdge, query: Annotated[WriteParameters, Query()]
 ) -> Reading:
     """Add an edge that is not there yet."""
-    update = Update("insert", body.u, body.v, body.w)
-    return Reading.of(await session.update(update, query.if_version))
+    record = await session.update(Update("insert", body.u, body.v, body.w), query.if_version)
+    return Reading.of(record.committed)
 
 
 @router.put("/edges", responses=writes(*BAD_EDGE))
@@ -86,12 +87,14 @@ async def set_edge(
     session: NamedSession, body: NewEdge, query: Annotated[WriteParameters, Query()]
 ) -> Reading:
     """Add an edge, or change its weight."""
-    return Reading.of(await session.update(Update("set", body.u, body.v, body.w), query.if_version))
+    record = await session.update(Update("set", body.u, body.v, body.w), query.if_version)
+    return Reading.of(record.committed)
 
 
 @router.delete("/edges", responses=writes(EdgeNotFound, SelfLoop))
 async def delete_edge(session: NamedSession, query: Annotated[PairParameters, Query()]) -> Reading:
-    return Reading.of(await session.update(Update("delete", query.u, query.v), query.if_version))
+    record = await session.update(Update("delete", query.u, query.v), query.if_version)
+    return Reading.of(record.committed)
 
 
 @router.get("/edges", responses=reads())
@@ -108,7 +111,7 @@ async def delete_vertex(
     session: NamedSession, query: Annotated[VertexParameters, Query()]
 ) -> VertexDeleted:
     """Delete all of a vertex's edges, as one write."""
-    committed, count = await session.write(
-        lambda network: network.delete_vertex(query.id), query.if_version
+    record = await session.write(
+        lambda network: validate.vertex_deletion(network, query.id), query.if_version
     )
-    return VertexDeleted.of(committed, edges_deleted=count)
+    return VertexDeleted.of(record.committed, edges_deleted=record.rows)

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from typing import Annotated, TypeVar
 
-import numpy as np
 from fastapi import APIRouter, Query, Request
 from fastapi.responses import StreamingResponse
 from pydantic import Field
@@ -37,9 +36,10 @@ from app.formats import Preview, ReadAs, ReadOptions, preview_file, read_file
 from app.formats.write import WRITERS, ExportFormat, export
 from app.limits import Limits
 from app.sessions import queries
-from app.sessions.capacity import hold_for_checking
-from app.sessions.network import Merged, Network
-from app.sessions.updates import Batch, Duplicates
+from app.sessions.network import Network
+from app.sessions.updates import Duplicates
+from app.sessions.write import validate
+from app.sessions.write.transaction import Transaction
 from app.threads import in_thread
 
 router = APIRouter(tags=["files"], route_class=StrictRoute)
@@ -104,18 +104,22 @@ async def import_file(
         line = parsed.line_of(row)
         return error.at(f"Edge {row + 1}") if line is None else error.at(f"Line {line}", line=line)
 
-    def write(network: Network) -> Merged:
-        edges = parsed.edges
-        hold_for_checking(edges)
-        if not parsed.is_stream:
-            return network.merge(edges, query.duplicates or session.config.objective, locate)
-        network.apply(Batch(edges, ~np.isnan(edges.w)), locate=locate)
-        return Merged(len(edges), 0, 0)
+    def check(network: Network) -> Transaction:
+        if parsed.is_stream:
+            return validate.stream(network, parsed.edges, locate)
+        duplicates = query.duplicates or session.config.objective
+        return validate.merge(network, parsed.edges, duplicates, locate)
 
     if parsed.is_stream and query.duplicates not in (None, "error"):
         raise InvalidFile("An update stream merges no duplicates. Leave out duplicates=.")
-    committed, merged = await session.write(write, query.if_version)
-    return Imported.of(committed, read_as=parsed.read_as, **merged._asdict())
+    record = await session.write(check, query.if_version)
+    return Imported.of(
+        record.committed,
+        read_as=parsed.read_as,
+        rows=record.rows,
+        duplicates_merged=record.duplicates_merged,
+        self_loops_skipped=record.self_loops_skipped,
+    )
 
 
 @router.post(

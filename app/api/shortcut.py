@@ -1,4 +1,4 @@
-"""Takes single updates straight to their handlers. The layers skipped cost more than an update."""
+"""Takes updates straight to their handlers. The layers skipped cost more than an update."""
 
 import re
 from collections.abc import Sequence
@@ -12,24 +12,24 @@ from app.api.problems import problem_response
 from app.api.routing import StrictRoute
 from app.errors import SpanweightError
 
-TEMPLATE, PATH = "/sessions/{name}/edges", re.compile("/sessions/([^/]+)/edges")
+PATH = re.compile("/sessions/([^/]+)/(edges|batch)")
 
 
 class Shortcut:
     def __init__(self, app: ASGIApp, routes: Sequence[BaseRoute]) -> None:
         self._app = app
         self._handlers = {
-            method: (route, route.get_route_handler())
+            (method, route.path.rpartition("/")[2]): (route, route.get_route_handler())
             for route in routes
-            if isinstance(route, StrictRoute) and route.path == TEMPLATE
+            if isinstance(route, StrictRoute) and PATH.fullmatch(route.path)
             for method in route.methods or ()
         }
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        found = scope.get("method") in self._handlers and PATH.fullmatch(route_path(scope))
-        if not found:
+        found = scope["type"] == "http" and PATH.fullmatch(route_path(scope))
+        if not found or not (handler := self._handlers.get((scope["method"], found[2]))):
             return await self._app(scope, receive, send)
-        scope["route"], handle = self._handlers[scope["method"]]
+        scope["route"], handle = handler
         scope["path_params"] = {"name": found[1]}
         try:
             response = await handle(Request(scope, receive))

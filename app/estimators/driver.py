@@ -7,9 +7,13 @@ from typing import Any
 import numpy as np
 
 from app.estimators.engine import DUE, METER, Engine, Work
+from app.estimators.groundwork import Groundwork
 from app.estimators.protocol import Answer, Parameters
 from app.graph.adjacency import edges_at
 from app.graph.arrays import Floats, Ints, new_record
+from app.graph.cursors import Cursors
+from app.graph.edge_table import EdgeTable
+from app.graph.forest import Forest
 from app.graph.graph import Graph
 from app.graph.handle import Handle
 from app.graph.jit import DONE, NO_ROOM, direct
@@ -31,13 +35,16 @@ class Driver(ABC):
         self.graph = Graph()
         self.reached = 0
         self._meter = new_record(METER, review_at=UNLIMITED, most_vertices=UNLIMITED)
+        self._is_void = False  # the state is not of the graph as it stands
         self._adopt(self.engine, self._built())
 
     @abstractmethod
-    def _built(self) -> Any:
+    def _built(self, ground: Groundwork | None = None) -> Any:
         """Fresh state for the graph as it stands."""
 
     def update(self, u: int, v: int, w: float) -> float:
+        if self._is_void:
+            self.reload()
         while isnan(weight := self._update(self._handle, u, v, w, UNLIMITED)):
             if self._meter["status"] == DUE:
                 return self._reviewed()
@@ -45,29 +52,62 @@ class Driver(ABC):
         return weight
 
     def try_update(self, u: int, v: int, w: float) -> bool:
-        return not isnan(self._update(self._handle, u, v, w, QUICK_STEPS))
+        self.try_updates([(u, v, w)], weights := list[float]())
+        return bool(weights)
+
+    def try_updates(self, updates: list[tuple[int, int, float]], weights: list[float]) -> None:
+        meter, self.reached = self._meter, 1
+        deadline = meter["work"].item() + QUICK_STEPS
+        for u, v, w in () if self._is_void else updates:
+            if isnan(
+                weight := self._update(self._handle, u, v, w, deadline - meter["work"].item())
+            ):
+                break
+            weights.append(weight)
 
     def apply(self, u: Ints, v: Ints, w: Floats) -> None:
         # Update one by one until that has cost as much as a rebuild; then rebuild.
         done = self.reached = 0
-        budget = self.rebuild_steps()
-        if self.engine.overhead * len(w) < budget:
-            done = self._run(u, v, w, np.empty(len(w)), budget)
-        if done < len(w):
-            self.graph.put_all(u[done:], v[done:], w[done:])
-            self.reached = len(w)
+        budget, edges = self.rebuild_steps(), self.graph.edge_count
+        is_long = self._is_void or self.engine.overhead * len(w) >= budget
+        if not is_long and (done := self._run(u, v, w, np.empty(len(w)), budget)) == len(w):
+            return
+        numbers = self.graph.put_all(u[done:], v[done:], w[done:])
+        self.reached = len(w)
+        if is_long and edges and self.graph.edge_count == edges + len(w) and self.keeps_forest:
+            self._start_afresh(self._groundwork(added=numbers))
+        else:
             self.reload()
 
     def trace(self, u: Ints, v: Ints, w: Floats) -> Floats:
         self.reached = 0
+        if self._is_void:
+            self.reload()
         weights = np.empty(len(w))
         self._run(u, v, w, weights, UNLIMITED)
         return weights
 
+    def take_back(self, u: Ints, v: Ints, previous: Floats) -> None:
+        self._is_void = True
+        self.graph.take_back(u, v, previous)
+
+    def replace(self, table: EdgeTable, cursors: Cursors | None = None) -> None:
+        self.graph.replace(table, cursors)
+        self._is_void = True
+
     def answer(self) -> Answer:
         return Answer._make(self._answer(self._handle))
 
+    @property
+    def keeps_forest(self) -> bool:
+        return self.engine.forest is not None and not self._is_void
+
+    def forest(self) -> Forest:
+        return self._kept_forest() or Forest(self.graph, self.parameters.sign)
+
     def edges_at(self, vertex: int) -> Ints:
+        if self._is_void:
+            return self.graph.edge_numbers(at=vertex)
         return np.sort(edges_at(self.state.adjacency, vertex))
 
     def work(self) -> Work:
@@ -78,15 +118,31 @@ class Driver(ABC):
 
     def reserve(self, more_edges: int, vertices: int) -> None:
         table = self.graph.table
+        if self._is_void:
+            self.reload()
         if self.graph.edge_count + more_edges > len(table.rows) or vertices > len(table.degree):
             self._make_room(more_edges, vertices)
 
     def reload(self) -> None:
-        self._meter["status"] = DONE
-        self._reload()
+        self._start_afresh(Groundwork(self.graph, self.parameters.sign))
 
-    def _reload(self) -> None:
-        self._adopt(self.engine, self._built())
+    def _start_afresh(self, ground: Groundwork) -> None:
+        self._meter["status"] = DONE
+        self._reload(ground)
+        self._is_void = False
+
+    def _reload(self, ground: Groundwork) -> None:
+        ground.beside_adjacency(lambda: ground.forest)
+        self._adopt(self.engine, self._built(ground))
+
+    def _kept_forest(self) -> Forest | None:
+        make = None if self._is_void else self.engine.forest
+        return make(self.graph, self.state) if make else None
+
+    def _groundwork(self, added: Ints | None = None) -> Groundwork:
+        """With all that the running engine can pass on."""
+        sign, adjacency = self.parameters.sign, self.state.adjacency
+        return Groundwork(self.graph, sign, adjacency, self._kept_forest(), added)
 
     def _review(self) -> None:  # noqa: B027
         """Called when the meter says so, which it never does unless a subclass has set it."""
@@ -114,8 +170,10 @@ class Driver(ABC):
         return done
 
     def _make_room(self, more_edges: int, vertices: int) -> None:
+        self._is_void = True  # if this fails, the state may be of an outgrown table
         self.graph.reserve(more_edges, vertices)
         self._adopt(self.engine, self.engine.fitted(self.state, self.graph.table))
+        self._is_void = False
 
     def _adopt(self, engine: Engine, state: Any) -> None:
         handle = Handle((state, self._meter))

@@ -6,6 +6,8 @@ from typing import Any, NamedTuple, TypeVar
 
 from app.graph.arrays import Floats, Ints, Record, record_type
 from app.graph.edge_table import EdgeTable
+from app.graph.forest import Forest
+from app.graph.graph import Graph
 from app.graph.handle import Handle
 from app.graph.jit import DONE, inline, wide
 from app.graph.search import Search
@@ -52,6 +54,7 @@ class Engine(NamedTuple):
     # The state over the graph's current table, with every short array grown.
     fitted: Callable[[Any, EdgeTable], Any]
     work: Callable[[Any], Work]
+    forest: Callable[[Graph, Any], Forest] | None = None  # if it keeps one
 
 
 @inline

@@ -60,15 +60,9 @@ class Handover(Driver):
 
     def forest(self) -> Forest:
         self._forests += 1
-        if self.keeps_forest:
-            return exact.MaintainedForest(self.graph, self.state)
-        if not self._is_bound and self._recomputing() > EXACT_STEPS:
+        if not (self.keeps_forest or self._is_bound) and self._recomputing() > EXACT_STEPS:
             self._review_early()
-        return Forest(self.graph, self.parameters.sign)
-
-    @property
-    def keeps_forest(self) -> bool:
-        return self.engine is exact.ENGINE
+        return super().forest()
 
     def work(self) -> Work:
         return Work(*map(sum, zip(self._earlier, super().work(), strict=True)))
@@ -79,13 +73,7 @@ class Handover(Driver):
             self._review_early()
         super()._make_room(more_edges, vertices)
 
-    def _groundwork(self) -> Groundwork:
-        """With all that the running engine can pass on."""
-        forest = exact.MaintainedForest(self.graph, self.state) if self.keeps_forest else None
-        return Groundwork(self.graph, self.parameters.sign, self.state.adjacency, forest)
-
-    def _reload(self) -> None:
-        ground = Groundwork(self.graph, self.parameters.sign)
+    def _reload(self, ground: Groundwork) -> None:
         _, offer = ground.beside_adjacency(
             lambda: (ground.forest, self._best(ground, 0, self._measured))
         )
@@ -144,7 +132,7 @@ class Handover(Driver):
         self._adopt(offer.engine, offer.build())
         self._running, self._is_bound, self._earlier = offer.key, offer.binding, earlier
         meter["fewest_vertices"], meter["most_vertices"] = (
-            (0, self.most_exact) if self.keeps_forest else (self.fewest_own, UNLIMITED)
+            (0, self.most_exact) if self.engine is exact.ENGINE else (self.fewest_own, UNLIMITED)
         )
 
     def _open_window(self) -> None:

@@ -5,6 +5,8 @@ from typing import NamedTuple, Protocol
 
 from app.estimators.engine import Engine, Work
 from app.graph.arrays import Floats, Ints
+from app.graph.cursors import Cursors
+from app.graph.edge_table import EdgeTable
 from app.graph.forest import Forest
 from app.graph.graph import Graph
 
@@ -40,18 +42,21 @@ class Estimator(Protocol):
 
     Callers ensure that u != v, that both are at least 0, that w is in range and that an edge to
     delete is there. One thread at a time may use an estimator. After any exception its edge table
-    is sound, and all else is void until `reload`.
+    is sound, and all else is void until `take_back` or `reload`.
     """
 
     graph: Graph
     engine: Engine  # the one that holds the graph now
-    reached: int  # how many rows of the last `apply` or `trace` may be in the edge table
+    reached: int  # how many rows of a failed call may be in the edge table
 
     def update(self, u: int, v: int, w: float) -> float:
         """Apply one update and return the weight after it."""
 
     def try_update(self, u: int, v: int, w: float) -> bool:
         """Apply one update if that is quick. After False, `update` must follow to finish it."""
+
+    def try_updates(self, updates: list[tuple[int, int, float]], weights: list[float]) -> None:
+        """As `try_update` for each, within one budget. Appends the weight after each finished."""
 
     def apply(self, u: Ints, v: Ints, w: Floats) -> None:
         """Apply many updates, of which only the final answer is wanted."""
@@ -62,6 +67,12 @@ class Estimator(Protocol):
     def reserve(self, more_edges: int, vertices: int) -> None:
         """Grow the arrays whose size follows from these numbers."""
 
+    def take_back(self, u: Ints, v: Ints, previous: Floats) -> None:
+        """Undo updates in the edge table, allocating nothing. The next update then reloads."""
+
+    def replace(self, table: EdgeTable, cursors: Cursors | None = None) -> None:
+        """Make that the graph's table. The next update then reloads."""
+
     def reload(self) -> None:
         """Start afresh from the edge table."""
 
@@ -69,7 +80,7 @@ class Estimator(Protocol):
         """O(1)."""
 
     def forest(self) -> Forest:
-        """The true forest, valid until the next update. Asking counts towards the engine's choice."""
+        """The true forest, valid until the next update. Asking may change the engine."""
 
     @property
     def keeps_forest(self) -> bool:

@@ -34,10 +34,31 @@ class Adjacency(NamedTuple):
 
 def build_adjacency(table: EdgeTable, sign: float = 1.0) -> Adjacency:
     """The table's edges with weights times `sign`, in O(m)."""
+    return _filled(_laid_out(table), table, sign, np.zeros(0, np.int32))
+
+
+def extended(old: Adjacency, table: EdgeTable, sign: float, added: Ints) -> Adjacency:
+    """As `build_adjacency`, given one that lacks only the added edges. The others are copied."""
+    adjacency = _laid_out(table)
+    adjacency.position[: len(old.position)] = old.position
+    _copy(old, adjacency)
+    return _filled(adjacency, table, sign, added)
+
+
+def _filled(adjacency: Adjacency, table: EdgeTable, sign: float, only: Ints) -> Adjacency:
+    """With the edges in `only`, or if it is empty with all."""
+    ordered = adjacency.blocks["degree"].copy()
+    _fill(adjacency, table, sign, only)
+    _order(adjacency, ordered)
+    return adjacency
+
+
+def _laid_out(table: EdgeTable) -> Adjacency:
+    """Empty, with a block for each vertex that holds its degree in the table."""
     vertices = len(table.degree)
     blocks, size_class = np.zeros(vertices, BLOCK), np.zeros(vertices, np.uint8)
     used = _lay_out(table.degree, blocks, size_class)
-    adjacency = Adjacency(
+    return Adjacency(
         new_record(HEAD, used=used),
         np.zeros(used + used // 2 + 64, SLOT),  # the spare pages cost nothing until written
         blocks,
@@ -45,8 +66,6 @@ def build_adjacency(table: EdgeTable, sign: float = 1.0) -> Adjacency:
         np.full(SIZE_CLASSES, NONE, np.int32),
         np.zeros(2 * len(table.rows), np.int32),
     )
-    _fill(adjacency, table, sign)
-    return adjacency
 
 
 def fitted(adjacency: Adjacency, table: EdgeTable) -> Adjacency:
@@ -79,19 +98,52 @@ def _lay_out(degree: Ints, blocks: Records, size_class: NDArray[np.uint8]) -> in
 
 
 @entry
-def _fill(adjacency: Adjacency, table: EdgeTable, sign: float) -> None:
-    for edge in range(table.head.used):
-        far = table.rows[min(edge + 2 * AHEAD, table.head.used - 1)]
-        prefetch(adjacency.blocks, far.u)
-        prefetch(adjacency.blocks, far.v)
-        near = table.rows[min(edge + AHEAD, table.head.used - 1)]
-        if near.u != NONE:
-            expect(adjacency, near.u)
-            expect(adjacency, near.v)
+def _copy(old: Adjacency, new: Adjacency) -> None:
+    for vertex in range(len(old.blocks)):
+        source, target = old.blocks[vertex], new.blocks[vertex]
+        target.degree = source.degree
+        for i in range(source.degree):
+            new.slots[target.start + i] = old.slots[source.start + i]
+
+
+@entry
+def _fill(adjacency: Adjacency, table: EdgeTable, sign: float, only: Ints) -> None:
+    count = len(only) or table.head.used
+    for i in range(count):
+        far = table.rows[_nth(only, min(i + 2 * AHEAD, count - 1))]
+        near = table.rows[_nth(only, min(i + AHEAD, count - 1))]
+        for distant, close in ((far.u, near.u), (far.v, near.v)):
+            prefetch(adjacency.blocks, distant)
+            if near.u != NONE:
+                block = adjacency.blocks[close]
+                prefetch(adjacency.slots, block.start + block.degree)
+        edge = _nth(only, i)
         row = table.rows[edge]
         if row.u != NONE:
-            _append(adjacency, row.u, sign * row.w, tie_of(edge), row.v)
-            _append(adjacency, row.v, sign * row.w, tie_of(edge), row.u)
+            for owner, target in ((row.u, row.v), (row.v, row.u)):
+                block = adjacency.blocks[owner]
+                _write(adjacency, owner, wide(block.degree), sign * row.w, tie_of(edge), target)
+                block.degree += 1
+
+
+@entry
+def _order(adjacency: Adjacency, ordered: Ints) -> None:
+    """Make heaps of blocks whose first slots are one. Each stays in the cache meanwhile."""
+    for owner in range(len(ordered)):
+        block = adjacency.blocks[owner]
+        degree = block.degree
+        for at in range(max(ordered[owner], FAN), degree):
+            slot = adjacency.slots[block.start + at]
+            parent = adjacency.slots[block.start + at // FAN - 1]
+            if before(slot.w, slot.tie, parent.w, parent.tie):
+                block.degree = at
+                _append(adjacency, owner, slot.w, wide(slot.tie), wide(slot.target))
+        block.degree = degree
+
+
+@inline
+def _nth(only: Ints, i: int) -> int:
+    return wide(only[i]) if len(only) else i
 
 
 @inline

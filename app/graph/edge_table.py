@@ -50,10 +50,15 @@ def with_room(table: EdgeTable, edges: int, vertices: int) -> EdgeTable:
 
 @entry
 def _rehash(table: EdgeTable) -> None:
+    mask = len(table.buckets) - 1
     for edge in range(table.head.used):
-        row = table.rows[edge]
+        row, soon = table.rows[edge], table.rows[min(edge + 2 * AHEAD, table.head.used - 1)]
+        prefetch(table.buckets, _home(table, soon.u, soon.v))
         if row.u != NONE:
-            table.buckets[_bucket(table, row.u, row.v)] = edge
+            at = _home(table, row.u, row.v)
+            while table.buckets[at] != NONE:
+                at = (at + 1) & mask
+            table.buckets[at] = edge
 
 
 @inline

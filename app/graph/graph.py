@@ -67,25 +67,28 @@ class Graph:
     def reserve(self, more_edges: int, vertices: int) -> None:
         table = edge_table.with_room(self.table, self.edge_count + more_edges, vertices)
         if table.rows is not self.table.rows or table.degree is not self.table.degree:
-            self.table, self._handle = table, Handle(table)
+            self.replace(table)
 
-    def put_all(self, u: Ints, v: Ints, w: Floats) -> None:
-        """Apply updates in order, making room first."""
+    def put_all(self, u: Ints, v: Ints, w: Floats) -> Ints:
+        """Apply updates in order, making room first. Returns each one's edge number."""
+        edges = np.empty(len(w), np.int32)
         if len(w):
             self.reserve(int(np.count_nonzero(~np.isnan(w))), int(max(u.max(), v.max())) + 1)
-            _put_all(self.table, u, v, w)
+            _put_all(self.table, u, v, w, edges)
+        return edges
 
-    def compact(self) -> None:
-        """Number `vertices()` and the edges from 0, in their order, in a table that just fits.
+    def replace(self, table: EdgeTable, cursors: Cursors | None = None) -> None:
+        """All or nothing."""
+        self.table, self._handle, self.cursors = table, Handle(table), cursors or self.cursors
 
-        All or nothing. The estimator must then reload.
-        """
+    def compacted(self) -> tuple[EdgeTable, Cursors]:
+        """A table that just fits, with `vertices()` and the edges numbered from 0, in order."""
         edges, vertices = self.edge_numbers(), self.vertices()
         rows, table = self.rows(edges), edge_table.new_table(len(edges), len(vertices))
         numbers = np.zeros(len(self.table.degree), np.int32)
         numbers[vertices] = np.arange(len(vertices))
-        _put_all(table, numbers[rows["u"]], numbers[rows["v"]], rows["w"].copy())
-        self.table, self._handle, self.cursors = table, Handle(table), Cursors(self.cursors.of(edges))
+        _put_all(table, numbers[rows["u"]], numbers[rows["v"]], rows["w"].copy(), edges.copy())
+        return table, Cursors(self.cursors.of(edges))
 
     def take_back(self, u: Ints, v: Ints, previous: Floats) -> None:
         """Undo updates, given each one's earlier weight. It allocates nothing."""
@@ -116,10 +119,10 @@ def _collect(table: EdgeTable, start: int, at: int, found: Ints) -> int:
 
 
 @entry
-def _put_all(table: EdgeTable, u: Ints, v: Ints, w: Floats) -> None:
+def _put_all(table: EdgeTable, u: Ints, v: Ints, w: Floats, edges: Ints) -> None:
     for i in range(len(w)):
         edge_table.expect_soon(table, u, v, i)
-        edge_table.put(table, u[i], v[i], w[i])
+        edges[i] = edge_table.put(table, u[i], v[i], w[i])
 
 
 @entry

@@ -11,13 +11,33 @@ from app.graph.order import TIE_BITS, TIE_MASK, edge_of, tie_of
 from app.graph.prefetch import AHEAD, prefetch
 from app.graph.union_find import new_sets, root_of, unite
 
+LIGHT_PER_VERTEX = 4  # edges in the first round of a dense graph
+SAMPLE = 2000  # weights that a round's pivot is chosen from
+
 
 def spanning_forest(graph: Graph, sign: float = 1.0, among: Ints | None = None) -> Ints:
     """The forest's edge numbers, lowest level first. With sign -1 it is the maximum forest.
 
     `among` are edges known to include the forest.
     """
-    return select(graph, by_level(graph, sign, graph.edge_numbers() if among is None else among))
+    edges = graph.edge_numbers() if among is None else among
+    forest, sets = np.empty(graph.vertex_count, np.int32), new_sets(len(graph.table.degree))
+    count, wanted = 0, LIGHT_PER_VERTEX * graph.vertex_count + SAMPLE
+    # Filter-Kruskal: once the light edges are taken, most others close a cycle and need no sorting.
+    while len(edges) > 2 * wanted:
+        sample = sign * graph.table.rows["w"][edges[:: len(edges) // SAMPLE]]
+        pivot = float(np.sort(sample)[len(sample) * wanted // len(edges)])
+        light = _up_to(graph, sign, edges, sets, pivot)
+        count += _select(graph.table, by_level(graph, sign, light), sets, forest[count:])
+        edges, wanted = _up_to(graph, sign, edges, sets, np.inf), 2 * wanted
+    count += _select(graph.table, by_level(graph, sign, edges), sets, forest[count:])
+    return forest[:count]
+
+
+def _up_to(graph: Graph, sign: float, edges: Ints, sets: Ints, level: float) -> Ints:
+    """Those of the edges that join two sets and are no heavier than that."""
+    kept = np.empty(len(edges), np.int32)
+    return kept[: _filter(graph.table, sign, edges, sets, level, kept)]
 
 
 def by_level(graph: Graph, sign: float, edges: Ints) -> Ints:
@@ -68,5 +88,18 @@ def _select(table: EdgeTable, ranked: Ints, sets: Ints, forest: Ints) -> int:
         if a != b:
             unite(sets, a, b)
             forest[count] = edge
+            count += 1
+    return count
+
+
+@entry
+def _filter(
+    table: EdgeTable, sign: float, edges: Ints, sets: Ints, level: float, kept: Ints
+) -> int:
+    count = 0
+    for edge in edges:
+        row = table.rows[edge]
+        if sign * row.w <= level and root_of(sets, row.u) != root_of(sets, row.v):
+            kept[count] = edge
             count += 1
     return count

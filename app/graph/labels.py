@@ -25,6 +25,13 @@ class Labels:
         self.table = label_table.new_table()
         self._handle: Handle[LabelTable] | None = None  # made when single labels need it
 
+    @classmethod
+    def of(cls, packed: PackedLabels) -> "Labels":
+        """Numbered from 0, in their order."""
+        labels, every = cls(), np.arange(packed.size, dtype=np.int32)
+        labels.add_all(packed, every, np.full_like(every, NONE))
+        return labels
+
     def __len__(self) -> int:
         return int(self.table.head["count"])
 
@@ -51,10 +58,12 @@ class Labels:
             label_table.look_up(self.table, labels, every, ids, np.zeros_like(ids), False)
         return ids
 
-    def add_all(self, labels: PackedLabels, new: Ints, ids: Ints) -> None:
-        """Give numbers, in `ids`, to the labels at the indexes `new`."""
+    def add_all(self, labels: PackedLabels, new: Ints, ids: Ints, text: int | None = None) -> None:
+        """Give numbers, in `ids`, to the labels at the indexes `new`, which have `text` bytes."""
         if len(new):
-            self._make_room(len(new), labels.measure(new, NUMBER_LIMIT)[0])
+            self._make_room(
+                len(new), labels.measure(new, NUMBER_LIMIT)[0] if text is None else text
+            )
             label_table.look_up(self.table, labels, new, ids, np.zeros_like(ids), True)
 
     def release_unused(self, ids: Ints, degree: Ints) -> None:
@@ -62,12 +71,6 @@ class Labels:
 
     def take(self, ids: Ints) -> PackedLabels:
         return _take(self.table, ids)
-
-    def only(self, ids: Ints) -> "Labels":
-        """A new table in which those vertices are numbered from 0."""
-        kept, every = Labels(), np.arange(len(ids), dtype=np.int32)
-        kept.add_all(self.take(ids), every, np.full_like(every, NONE))
-        return kept
 
     def as_shown(self, labels: PackedLabels, ids: Ints) -> PackedLabels:
         """With those that have a number spelled as they are shown here."""

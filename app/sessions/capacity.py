@@ -2,7 +2,6 @@
 
 import asyncio
 
-from app.edge_list import EdgeList
 from app.errors import CapacityExceeded
 from app.limits import Limits
 from app.memory import budget
@@ -15,11 +14,6 @@ BYTES_PER_NEW_EDGE, BYTES_PER_NEW_VERTEX = 140, 220
 def rebuild_bytes(edges: int, vertices: int) -> int:
     """What a rebuild takes, or growing the arrays, beside the graph as it stands."""
     return 65 * edges + 75 * vertices
-
-
-def hold_for_checking(edges: EdgeList) -> None:
-    """What rehearsing a whole graph takes."""
-    budget.hold(80 * len(edges) + 60 * edges.packed.size)
 
 
 class Capacity:

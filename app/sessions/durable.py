@@ -9,28 +9,26 @@ import asyncio
 import json
 import logging
 import secrets
-from collections.abc import Awaitable, Callable
 from contextlib import suppress
 from contextvars import Context
-from typing import Any, NamedTuple, TypeVar
+from itertools import chain, groupby
+from typing import Any, NamedTuple
 
 from app.edge_list import EdgeList
 from app.errors import SpanweightError, StoreUnavailable
 from app.memory import budget
 from app.sessions import queries
 from app.sessions.capacity import Capacity
-from app.sessions.changes import Changes
-from app.sessions.feed import Committed
 from app.sessions.follower import FRAME_ROWS, Follower
 from app.sessions.network import Network
-from app.sessions.session import check_version
+from app.sessions.session import Write
+from app.sessions.updates import Batch
+from app.sessions.write.transaction import Record, Transaction
 from app.store import codec
 from app.store.database import Head
 from app.store.journal import Entry, Position
 from app.store.store import Lane, Store
 from app.threads import in_thread
-
-T = TypeVar("T")
 
 log = logging.getLogger("spanweight")
 
@@ -40,28 +38,28 @@ GROWTH, SLACK_ROWS = 2, 20_000
 SMALL_CHANGE = 1000  # rows that are encoded on the loop
 
 
-class _Write(NamedTuple):
-    step: Callable[[], Awaitable[Any]]
-    if_version: int | None
+class _Waiting(NamedTuple):
+    write: Write
     reservation: budget.Reservation | None
-    reply: asyncio.Future[Any]
+    reply: asyncio.Future[Record]
+
+
+Outcome = Transaction | Exception
 
 
 class DurableSession(Follower):
     def __init__(self, head: Head, store: Store, capacity: Capacity) -> None:
         super().__init__(head, store, capacity)
-        self._waiting: list[_Write] = []
+        self._waiting: list[_Waiting] = []
         self._draining: asyncio.Task[None] | None = None
         self._compacting: asyncio.Task[None] | None = None
 
     def background(self) -> list[asyncio.Task[None]]:
         return [task for task in (self._draining, self._compacting) if task and not task.done()]
 
-    async def _perform(
-        self, step: Callable[[], Awaitable[T]], if_version: int | None
-    ) -> tuple[Committed, T]:
-        reply: asyncio.Future[tuple[Committed, T]] = asyncio.get_running_loop().create_future()
-        self._waiting.append(_Write(step, if_version, budget.current.get(), reply))
+    async def _perform(self, write: Write) -> Record:
+        reply: asyncio.Future[Record] = asyncio.get_running_loop().create_future()
+        self._waiting.append(_Waiting(write, budget.current.get(), reply))
         if self._draining is None or self._draining.done():
             self._draining = asyncio.create_task(self._drain(), context=Context())
         return await reply
@@ -75,19 +73,19 @@ class DurableSession(Follower):
                 except Exception as error:
                     if len(self._waiting) > LARGEST_GROUP:  # or each group would wait out the fault
                         group, self._waiting = group + self._waiting, []
-                    outcomes = [self._after_failure(error)] * len(group)
+                    outcomes = [self._refusal(error)] * len(group)
             for write, outcome in zip(group, outcomes, strict=True):
                 if write.reply.cancelled():
                     continue
                 if isinstance(outcome, Exception):
                     write.reply.set_exception(outcome)
                 else:
-                    write.reply.set_result(outcome)
+                    write.reply.set_result(outcome.record)
             overgrown = self._stored_rows > GROWTH * self.committed.answer.edges + SLACK_ROWS
             if overgrown and (self._compacting is None or self._compacting.done()):
                 self._compacting = asyncio.create_task(self._compact())
 
-    async def _commit_group(self, group: list[_Write]) -> list[Any]:
+    async def _commit_group(self, group: list[_Waiting]) -> list[Outcome]:
         if (outcomes := await self._attempt(group)) is None:
             await self._catch_up()  # most of it before the turn, which keeps others waiting
             # Racing again could lose for ever to a replica whose writes are shorter.
@@ -98,50 +96,36 @@ class DurableSession(Follower):
             raise StoreUnavailable("The store is at another version of this session. Try again.")
         return outcomes
 
-    async def _attempt(self, group: list[_Write], turn: Lane | None = None) -> list[Any] | None:
-        """Each write's result or refusal, or None if another replica wrote first."""
+    async def _attempt(
+        self, group: list[_Waiting], turn: Lane | None = None
+    ) -> list[Outcome] | None:
+        """Each write's transaction or refusal, or None if another replica wrote first."""
         self.check_open()
-        network, stored = self._network, False
-        changes = network.changes = Changes()
+        outcomes: list[Any] = [None] * len(group)  # so that noting a transaction cannot fail
+        version, stored = self.committed.version, False
         try:
-            outcomes = await self._apply(group)
-            accepted = [outcome[0] for outcome in outcomes if isinstance(outcome, tuple)]
-            stored = bool(accepted) and await self._append(changes.forward(), accepted[-1], turn)
+            for at, (write, reservation, _) in enumerate(group):
+                token = budget.current.set(reservation)
+                try:
+                    outcomes[at] = await self._apply(write, version)
+                    version += 1
+                except Exception as refusal:
+                    self.check_open()
+                    outcomes[at] = refusal
+                finally:
+                    budget.current.reset(token)
+            applied = _transactions(outcomes)
+            stored = bool(applied) and await self._append([t.record for t in applied], turn)
         finally:
-            network.changes = None
-            if not stored and not network.changed:
-                await self._undo(changes)
-        network.changed = stored
-        for committed in accepted if stored else ():
-            self.feed.publish(committed)
-        network.changed = False
-        # Refusals alone pass no fence, and a stale graph may have refused wrongly.
-        return outcomes if stored or not (accepted or await self._catch_up(turn)) else None
+            if not stored and not self.damage:
+                await self._undo(_transactions(outcomes))
+        if stored:
+            await self._commit(applied, all(waiting.write.is_short for waiting in group))
+        # If every write was refused, nothing checked that we are up to date.
+        return outcomes if stored or not (applied or await self._catch_up(turn)) else None
 
-    async def _apply(self, group: list[_Write]) -> list[Any]:
-        version, outcomes = self.committed.version, list[Any]()
-        for write in group:
-            token = budget.current.set(write.reservation)
-            try:
-                check_version(version, write.if_version)
-                result = await write.step()
-                outcomes.append((Committed(version + 1, self._network.estimator.answer()), result))
-                version, self._network.changed = version + 1, False
-            except Exception as error:
-                if self._network.changed:
-                    raise
-                outcomes.append(self._after_failure(error))
-            finally:
-                budget.current.reset(token)
-        return outcomes
-
-    async def _undo(self, changes: Changes) -> None:
-        self._network.changed = True
-        if undo := changes.backward():
-            await in_thread(self._network.replay, *undo)
-        self._network.changed = False
-
-    async def _append(self, changes: list[EdgeList], last: Committed, turn: Lane | None) -> bool:
+    async def _append(self, records: list[Record], turn: Lane | None) -> bool:
+        changes, last = _frames(records), records[-1].committed
         rows = FRAME_ROWS + sum(FRAME_ROWS + len(edges) for edges in changes)
         small = rows < SMALL_CHANGE
         data = codec.encode(changes) if small else await in_thread(codec.encode, changes)
@@ -166,3 +150,17 @@ class DurableSession(Follower):
             self._stored_rows = max(self._stored_rows - covered, 0) + len(edges)
             log.info("Compacted", extra={"session": self.config.name, "version": version})
         reservation.release()
+
+
+def _transactions(outcomes: list[Outcome]) -> list[Transaction]:
+    return [outcome for outcome in outcomes if isinstance(outcome, Transaction)]
+
+
+def _frames(records: list[Record]) -> list[EdgeList]:
+    """Short writes that follow one another share a frame."""
+    frames = list[EdgeList]()
+    changes = (change.as_stored() for record in records for change in record.changes)
+    for are_short, run in groupby(changes, lambda change: isinstance(change, list)):
+        parts: Any = run
+        frames += [Batch.of(chain.from_iterable(parts)).edges] if are_short else parts
+    return frames

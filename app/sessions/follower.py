@@ -11,6 +11,7 @@ from app.sessions.config import SessionConfig
 from app.sessions.feed import Committed
 from app.sessions.network import Network
 from app.sessions.session import Session
+from app.sessions.write.edges import replay
 from app.store import codec
 from app.store.database import Head
 from app.store.journal import START, Damaged, Tail
@@ -49,7 +50,7 @@ class Follower(Session):
             try:
                 await self._catch_up()
             except Exception as error:
-                raise self._after_failure(error) from error.__cause__
+                raise self._refusal(error) from error.__cause__
 
     async def _catch_up(self, turn: Lane | None = None) -> bool:
         """Come to where the store stands, or close if the session is gone. True if either."""
@@ -84,15 +85,19 @@ class Follower(Session):
         return tail
 
     async def _replay(self, tail: Tail) -> None:
-        afresh = not tail.follows(self.position)  # compacted, or another history
+        afresh = self.position == START or not tail.follows(self.position)  # or it was compacted
         network = Network(self.config, self._capacity) if afresh else self._network
         edges = await in_thread(codec.decode, [entry.data for entry in tail.entries])
-        await in_thread(network.replay, edges)
+        try:
+            await in_thread(replay, network, edges)
+        except Exception as error:
+            if afresh:
+                raise
+            raise self._failed_halfway(error) from None
         answer, stored = network.estimator.answer(), answer_of(tail.reading)
-        network.changed = False
         if (answer.edges, answer.vertices) != (stored.edges, stored.vertices):
             raise Damaged(f"its entries make {answer.edges:,} edges, and it had {stored.edges:,}")
-        if afresh or self.position == START:
+        if afresh:
             self.feed.history.clear()  # these readings may be of versions that no longer exist
         rows = len(edges) + 2 * FRAME_ROWS * len(tail.entries)
         self._stored_rows = rows + (0 if afresh else self._stored_rows)

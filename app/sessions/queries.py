@@ -41,7 +41,7 @@ def list_edges(network: Network, u: Label | None, v: Label | None, cursor: int, 
         edge = network.graph.edge_number(*ends)
         numbers = np.array([edge] if edge >= start else [], np.int32)
     elif ends:
-        numbers = network.edges_at(ends[0])
+        numbers = network.estimator.edges_at(ends[0])
         numbers = numbers[np.searchsorted(numbers, start) :][: limit + 1]
     else:
         numbers = network.graph.edge_numbers(start, limit + 1)
@@ -50,7 +50,9 @@ def list_edges(network: Network, u: Label | None, v: Label | None, cursor: int, 
         (b, a, w) if str(b) == u or str(a) == v else (a, b, w)
         for a, b, w in labelled(network, numbers[:limit])
     ]
-    return Page(edges, int(network.graph.cursors.of(numbers)[limit]) if len(numbers) > limit else None)
+    return Page(
+        edges, int(network.graph.cursors.of(numbers)[limit]) if len(numbers) > limit else None
+    )
 
 
 def labelled(network: Network, edges: Ints) -> list[Edge]:

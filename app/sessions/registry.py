@@ -6,11 +6,12 @@ from typing import NamedTuple
 
 from app.errors import SessionExists, SessionNotFound, SpanweightError
 from app.sessions import queries
-from app.sessions.capacity import Capacity, hold_for_checking
+from app.sessions.capacity import Capacity
 from app.sessions.config import SessionConfig
 from app.sessions.feed import Committed
 from app.sessions.rules import quoted
 from app.sessions.session import Session
+from app.sessions.write import validate
 
 log = logging.getLogger("spanweight")
 
@@ -96,9 +97,8 @@ class Registry:
             u, v = map(quoted, edges.ends(row))
             return error.at(f"The edge from {u} to {v} in {name}")
 
-        hold_for_checking(edges)
         session = Session(config, self.capacity)
-        await session.write(lambda network: network.merge(edges, "error", locate))
+        await session.write(lambda network: validate.merge(network, edges, "error", locate))
         return session
 
     async def _latest(self, name: str) -> Session:

@@ -7,8 +7,8 @@ worker thread. `committed` is replaced whole after each write, so reading it nee
 import asyncio
 import logging
 import time
-from collections.abc import Awaitable, Callable
-from typing import TypeVar
+from collections.abc import Callable
+from typing import NamedTuple, TypeVar
 
 from app.errors import SessionDamaged, SessionGone, VersionMismatch
 from app.sessions.capacity import Capacity
@@ -16,12 +16,20 @@ from app.sessions.config import SessionConfig
 from app.sessions.feed import Committed, Feed
 from app.sessions.network import Network
 from app.sessions.updates import Update
+from app.sessions.write import validate
+from app.sessions.write.transaction import Record, Transaction
 from app.threads import in_thread
 
 A = TypeVar("A")
 T = TypeVar("T")
 
 log = logging.getLogger("spanweight")
+
+
+class Write(NamedTuple):
+    validate: Callable[[Network], Transaction]
+    if_version: int | None
+    is_short: bool  # tried on the event loop first, since a trip to a thread costs more than it
 
 
 class Session:
@@ -43,26 +51,16 @@ class Session:
         estimator = self._network.estimator
         return {"engine": estimator.engine.name, **estimator.details()}
 
-    async def update(self, update: Update, if_version: int | None = None) -> Committed:
-        """One update: on the loop if it proves quick, since a thread hop costs more than it."""
-
-        async def step() -> None:
-            network = self._network
-            accepted = network.accept(update)
-            try:
-                if not network.try_finish(accepted):
-                    await in_thread(network.finish, accepted)
-            except Exception:
-                network.abandon(accepted)
-                raise
-
-        return (await self._perform(step, if_version))[0]
+    async def update(self, update: Update, if_version: int | None = None) -> Record:
+        return await self._perform(Write(lambda n: validate.few(n, [update]), if_version, True))
 
     async def write(
-        self, change: Callable[[Network], T], if_version: int | None = None
-    ) -> tuple[Committed, T]:
-        """Any longer write. `change` makes one write to the network."""
-        return await self._perform(lambda: in_thread(change, self._network), if_version)
+        self,
+        check: Callable[[Network], Transaction],
+        if_version: int | None = None,
+        is_short: bool = False,
+    ) -> Record:
+        return await self._perform(Write(check, if_version, is_short))
 
     async def read(self, question: Callable[[Network], T]) -> tuple[Committed, T]:
         """An answer, and the version that it is true of."""
@@ -88,27 +86,67 @@ class Session:
         if self.damage:
             raise damaged(self.config.name, self.damage)
 
-    async def _perform(
-        self, step: Callable[[], Awaitable[T]], if_version: int | None
-    ) -> tuple[Committed, T]:
+    async def _perform(self, write: Write) -> Record:
         async with self._lock:
             self.check_open()
-            check_version(self.committed.version, if_version)
-            try:
-                result = await step()
-                committed = Committed(self.committed.version + 1, self._network.estimator.answer())
-                self.feed.publish(committed)
-            except Exception as error:
-                raise self._after_failure(error) from error.__cause__
-            self._network.changed = False
-            return committed, result
+            transaction = await self._apply(write, self.committed.version)
+            await self._commit([transaction], write.is_short)
+            return transaction.record
 
-    def _after_failure(self, error: Exception) -> Exception:
-        """What to tell the writer. A graph that may hold part of a write is served no more."""
-        if self._network.changed:
-            log.error("A write failed halfway", exc_info=error, extra={"session": self.config.name})
-            return self._retire("a write failed halfway, and could not be taken back")
+    async def _apply(self, write: Write, version: int) -> Transaction:
+        """All of the write, as the version after that one, or none of it and an exception."""
+        check_version(version, write.if_version)
+        begun: list[Transaction] = []
+
+        def apply() -> None:
+            if not begun:
+                begun.append(write.validate(self._network))
+            begun[0].apply(version + 1)
+
+        try:
+            if write.is_short:
+                begun = [write.validate(self._network)]
+            if not (begun and begun[0].try_apply(version + 1)):
+                await in_thread(apply)
+        except Exception as error:
+            await self._undo(begun)
+            raise self._refusal(error) from error.__cause__
+        return begun[0]
+
+    async def _commit(self, transactions: list[Transaction], are_short: bool) -> None:
+        def commit() -> None:
+            for transaction in transactions:
+                transaction.commit()
+            self._network.compact()
+
+        try:
+            for transaction in transactions:
+                self.feed.publish(transaction.record.committed)
+            if are_short and not self._network.graph.has_shrunk:
+                commit()
+            else:
+                await in_thread(commit)
+        except Exception as error:
+            raise self._failed_halfway(error) from None
+
+    async def _undo(self, transactions: list[Transaction]) -> None:
+        def undo() -> None:
+            for transaction in reversed(transactions):
+                transaction.undo()
+
+        try:
+            if transactions:
+                await in_thread(undo)
+        except Exception as error:
+            raise self._failed_halfway(error) from None
+
+    def _refusal(self, error: Exception) -> Exception:
         return self._capacity.out_of_memory() if isinstance(error, MemoryError) else error
+
+    def _failed_halfway(self, error: Exception) -> SessionDamaged:
+        """A graph that may hold part of a write is served no more."""
+        log.error("A write failed halfway", exc_info=error, extra={"session": self.config.name})
+        return self._retire("a write failed halfway, and could not be taken back")
 
     def _retire(self, damage: str) -> SessionDamaged:
         self.damage = damage

@@ -5,6 +5,7 @@ import numpy as np
 from app.estimators import ALGORITHMS
 from app.estimators.adaptive.ladder import lowest_rung
 from app.estimators.groundwork import Groundwork
+from app.graph.kruskal import spanning_forest
 from app.graph.label_json import as_json
 from app.sessions import forests, queries
 from app.sessions.config import SessionConfig
@@ -12,7 +13,8 @@ from app.sessions.network import Network
 from app.sessions.planning import clustering, drafts, what_if
 from app.sessions.planning.script import Script
 from app.sessions.rules import in_batch
-from app.sessions.updates import Batch
+from app.sessions.updates import Batch, Update
+from app.sessions.write import validate
 
 
 def warm_up() -> None:
@@ -22,8 +24,8 @@ def warm_up() -> None:
     for algorithm in ALGORITHMS:
         config = SessionConfig.model_validate({"name": "warm-up", "algorithm": algorithm, "W": 1})
         network = Network(config)
-        network.apply(batch, trace=True)
-        network.merge(batch.edges, "min", in_batch)
+        validate.merge(network, batch.edges, "min", in_batch).run()
+        validate.batch(network, batch, trace=True).run()
         network.graph.take_back(u[:0], v[:0], w[:0])
         queries.list_edges(network, "0", "a", 0, 1)
         queries.recompute(network)
@@ -31,11 +33,15 @@ def warm_up() -> None:
         forests.path(network, 0, "a")
         network.estimator.apply(u, v, w)  # long enough to be a bulk load
     _plan(network)
+    dense = ALGORITHMS["exact"](config.parameters())
+    for part in np.array_split(np.array(np.triu_indices(130, 1), np.int32), 2, axis=1):
+        dense.apply(part[0], part[1], np.ones(part.shape[1]))
+    spanning_forest(dense.graph)
     as_json(batch.edges.packed)
     lowest_rung(Groundwork(network.graph), config.epsilon, 0)  # no tiny graph is offered one
 
 
 def _plan(network: Network) -> None:
-    network.apply(Batch.of([{"op": "set", "u": 0, "v": "b", "w": 1.0}]))
+    validate.few(network, [Update("set", 0, "b", 1.0)]).run()
     what_if.results(drafts.draft(network, Script.of([[{"op": "delete_vertex", "id": 0}]])))
     clustering.overview(network.snapshot(), None, 1, 0)

@@ -67,3 +67,25 @@ def test_a_slow_deletion_declines_to_be_quick_and_a_better_weight_needs_no_searc
     assert estimator.work().steps == 0
     assert not estimator.try_update(50_000, 50_001, DELETE)
     assert estimator.update(50_000, 50_001, DELETE) == 2 * 99_998 + 3
+
+
+@pytest.mark.parametrize("kind", ["zeros", "equal", "negative"])
+@pytest.mark.parametrize("sign", [1.0, -1.0])
+def test_a_dense_graph_that_arrives_in_parts(kind, sign):
+    rng, estimator, edges = random.Random(1), Exact(Parameters(sign=sign)), {}
+    # Two far groups, so that the light edges alone do not span it.
+    pairs = [(u, v) for u in range(170) for v in range(u + 1, 170)]
+    rows = [(u, v, WEIGHTS[kind](rng) + 50 * sign * ((u < 85) != (v < 85))) for u, v in pairs]
+    rng.shuffle(rows)
+    for start, stop in pairwise([0, 1000, 3000, len(rows)]):
+        estimator.apply(*columns(rows[start:stop]))
+        edges |= {(u, v): w for u, v, w in rows[start:stop]}
+        for update in wander(rng, edges, 2, len(edges) // 2, lambda: 1.0, 60):
+            estimator.update(*update)
+        forest = certify(estimator, edges, sign)
+        for ends in rng.sample(sorted(forest), 30):
+            estimator.update(*ends, DELETE)
+            del edges[ends]
+        certify(estimator, edges, sign)
+    estimator.reload()
+    certify(estimator, edges, sign)

@@ -11,7 +11,7 @@ from app.graph.graph import Graph, _put_all
 def test_kernels_check_their_bounds_in_this_suite():
     beyond = np.array([10**6], np.int32)
     with pytest.raises(IndexError):
-        _put_all(Graph().table, beyond, beyond + 1, np.ones(1))
+        _put_all(Graph().table, beyond, beyond + 1, np.ones(1), beyond)
 
 
 def test_editing_any_kernel_file_changes_the_cache_folder(tmp_path):

@@ -18,6 +18,7 @@ from app.sessions.registry import Registry
 from app.sessions.rules import in_batch
 from app.sessions.stored_registry import StoredRegistry
 from app.sessions.updates import Batch, Update
+from app.sessions.write import validate
 from app.store.store import Store
 from tests import oracle
 from tests.api.helpers import as_updates
@@ -49,7 +50,14 @@ def history(count):
 
 def traced(rows, trace):
     batch = batch_of(rows)
-    return rows, lambda session: session.write(lambda network: network.apply(batch, trace))
+    return rows, lambda session: session.write(
+        lambda network: validate.batch(network, batch, trace)
+    )
+
+
+def short(rows):
+    updates = [Update("delete" if w != w else "set", u, v, w) for u, v, w in rows]
+    return rows, lambda s: s.write(lambda n: validate.few(n, updates, True), is_short=True)
 
 
 FILE = [(x, x + 20, 2.0) for x in range(30)]
@@ -58,9 +66,14 @@ WRITES = {
     "insert": ([(50, 51, 2.0)], lambda session: session.update(Update("insert", 50, 51, 2.0))),
     "delete": ([(14, 15, DELETE)], lambda session: session.update(Update("delete", 14, 15))),
     "trace": traced([(14, 15, DELETE), (1, 2, 3.0), *FILE[:6], (0, 1, DELETE)], True),
+    "few": short([(14, 15, DELETE), (1, 2, 3.0), *FILE[:6], (15, 9, 1.0), (0, 1, DELETE)]),
+    "more": traced([(x, y, 2.0) for x in range(30) for y in range(30, 45)], False),
     "bulk": traced(history(800), False),
-    "import": (FILE, lambda s: s.write(lambda n: n.merge(FILE_EDGES, "min", in_batch))),
-    "vertex": ([(0, 1, DELETE), (0, 7, DELETE)], lambda s: s.write(lambda n: n.delete_vertex(0))),
+    "import": (FILE, lambda s: s.write(lambda n: validate.merge(n, FILE_EDGES, "min", in_batch))),
+    "vertex": (
+        [(0, 1, DELETE), (0, 7, DELETE)],
+        lambda s: s.write(lambda n: validate.vertex_deletion(n, 0)),
+    ),
 }
 
 
@@ -104,7 +117,7 @@ async def fail_each(registry, algorithm, kind):
         session = await registry.create(
             SessionConfig(name="s", algorithm=algorithm, W=3, epsilon=0.5)
         )
-        await session.write(lambda network: network.apply(start, True))
+        await session.write(lambda network: validate.batch(network, start, True))
         sys.setprofile(failing(nth))
         try:
             await write(session)
@@ -136,7 +149,7 @@ async def fail_each(registry, algorithm, kind):
 def test_in_memory(algorithm, kind):
     refusals, retired = asyncio.run(fail_each(Registry(Capacity()), algorithm, kind))
     assert refusals >= (kind != "delete")
-    assert retired == 1  # only publishing the reading comes too late to take the write back
+    assert 1 <= retired <= 2  # publishing, and releasing labels, come too late for an undo
 
 
 @pytest.mark.parametrize("kind", WRITES)
@@ -151,14 +164,23 @@ def test_with_a_store(kind, tmp_path):
     assert min(refusals, retired) > 0
 
 
+class Broken:
+    def apply(self, _):
+        raise RuntimeError
+
+    def undo(self):
+        raise RuntimeError
+
+
 def test_a_session_out_of_service_is_refused_by_name_and_can_be_deleted():
     async def scenario():
         registry = Registry(Capacity())
         session = await registry.create(SessionConfig(name="roads"))
 
         def half(network):
-            network.apply(batch_of(FILE))
-            raise RuntimeError
+            transaction = validate.batch(network, batch_of(FILE))
+            transaction.record.changes.append(Broken())
+            return transaction
 
         for attempt in (session.write(half), session.read(len), registry.get("roads")):
             with pytest.raises(SessionDamaged, match="roads"):

@@ -11,10 +11,10 @@ from app.formats import ReadOptions, read_file
 from app.graph.graph import Graph
 from app.packed_labels import PackedLabels
 from app.sessions import queries
-from app.sessions.changes import Changes
 from app.sessions.config import SessionConfig
 from app.sessions.network import Network
 from app.sessions.rules import in_batch
+from app.sessions.write import validate
 from app.store import codec
 from tests.servers import ROOT
 
@@ -30,12 +30,14 @@ def test_no_python_object_for_each_row_or_vertex(prefix, form, monkeypatch):
 
     def write():
         network = Network(SessionConfig(name="n"))
-        network.changes = Changes()
         if form == "arrow":
-            network.apply(as_batch(table, None), trace=True)
+            transaction = validate.batch(network, as_batch(table, None), trace=True)
         else:
-            network.merge(read_file(file, ReadOptions()).edges, "min", in_batch)
-        codec.encode(network.changes.forward())
+            edges = read_file(file, ReadOptions()).edges
+            transaction = validate.merge(network, edges, "min", in_batch)
+        transaction.apply(1)
+        codec.encode(change.as_stored() for change in transaction.record.changes)
+        transaction.commit()
         assert len(network.labels) == ROWS + 1
 
     write()  # loads the kernels
@@ -57,11 +59,12 @@ def test_no_python_object_for_each_row_or_vertex(prefix, form, monkeypatch):
 
 def test_one_vertexs_edges_need_no_scan(monkeypatch):
     network = Network(SessionConfig(name="n"))
-    network.merge(read_file(b"1,2,3\n2,3,4\n3,4,5\n4,5,6\n", ReadOptions()).edges, "min", in_batch)
+    edges = read_file(b"1,2,3\n2,3,4\n3,4,5\n4,5,6\n", ReadOptions()).edges
+    validate.merge(network, edges, "min", in_batch).run()
     monkeypatch.delattr(Graph, "edge_numbers")
     first = queries.list_edges(network, "2", None, 0, 1)
     assert first.edges + queries.list_edges(network, "2", None, first.next, 1).edges == [
         (2, 1, 3),
         (2, 3, 4),
     ]
-    assert network.delete_vertex(2) == 2
+    assert validate.vertex_deletion(network, 2).run().rows == 2

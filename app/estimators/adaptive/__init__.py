@@ -19,8 +19,8 @@ class Adaptive(Handover):
         state = self.state  # read once: another thread may be handing over
         return {"search_limit": int(state.head["search_limit"])} if isinstance(state, State) else {}
 
-    def _built(self) -> object:
-        return exact.build_state(Groundwork(self.graph, self.parameters.sign))
+    def _built(self, ground: Groundwork | None = None) -> object:
+        return exact.build_state(ground or Groundwork(self.graph, self.parameters.sign))
 
     def _offer(self, ground: Groundwork, least_rung: int) -> Offer | None:
         if self.graph.vertex_count < self.fewest_own or self.parameters.sign < 0:

@@ -45,9 +45,6 @@ def _work(state: State) -> Work:
     return Work(visits, steps + int(state.head["index_steps"]))
 
 
-ENGINE = Engine("exact", 120, _update, _run, _answer, fitted, _work)
-
-
 class MaintainedForest(Forest):
     def __init__(self, graph: Graph, state: State) -> None:
         super().__init__(graph, float(state.head["sign"]))
@@ -59,17 +56,14 @@ class MaintainedForest(Forest):
         return np.flatnonzero(self._in_forest).astype(np.int32)
 
 
+ENGINE = Engine("exact", 120, _update, _run, _answer, fitted, _work, MaintainedForest)
+
+
 class Exact(Driver):
     engine = ENGINE
-    keeps_forest = True
 
     def details(self) -> dict[str, int | str]:
         return {}
 
-    def forest(self) -> Forest:
-        return MaintainedForest(self.graph, self.state)
-
-    def _built(self) -> State:
-        ground = Groundwork(self.graph, self.parameters.sign)
-        ground.beside_adjacency(lambda: ground.forest)
-        return build_state(ground)
+    def _built(self, ground: Groundwork | None = None) -> State:
+        return build_state(ground or Groundwork(self.graph, self.parameters.sign))

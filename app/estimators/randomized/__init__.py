@@ -44,7 +44,7 @@ class Randomized(Handover):
 
     def edges_at(self, vertex: int) -> Ints:
         edges, state = super().edges_at(vertex), self.state
-        if self.engine is not ENGINE:
+        if self.engine is not ENGINE or self._is_void:
             return edges
         # The adjacency lacks the queue's updates, and the table says which edges are still there.
         queue = state.queue[state.phase["replayed"] : state.phase["queued"]]
@@ -61,9 +61,9 @@ class Randomized(Handover):
         self._phase = state.phase
         return state
 
-    def _groundwork(self) -> Groundwork:
+    def _groundwork(self, added: Ints | None = None) -> Groundwork:
         # The phases' adjacency lags behind the graph, so it cannot be passed on.
-        return Groundwork(self.graph) if self.engine is ENGINE else super()._groundwork()
+        return Groundwork(self.graph) if self.engine is ENGINE else super()._groundwork(added)
 
     def _offer(self, ground: Groundwork, least_rung: int) -> Offer:
         offer, graph = Offer(ENGINE, lambda: self._built(ground), binding=True), self.graph

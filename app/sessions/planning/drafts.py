@@ -1,6 +1,6 @@
 """Checks scenarios as a batch would be, and reduces each to what it changes in the end.
 
-Each scenario gets vertices of its own, called locals, so that all can be rehearsed as one batch
+Each scenario gets vertices of its own, called locals, so that all share one dry run
 without meeting.
 """
 
@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from app.errors import SpanweightError
-from app.graph import rehearsal
+from app.graph import dry_run
 from app.graph.arrays import NONE, Floats, Ints
 from app.graph.edge_table import ABSENT
 from app.graph.survey.keys import Keys, key, unkey
@@ -61,14 +61,15 @@ def draft(network: Network, script: Script) -> Drafts:
     local_ids = np.where(is_new, NONE, number)
     missing, gone = _follow_vertices(script, u[is_step], v[is_step], is_new)
     # A wipe's own row joins a vertex to itself, and deletes nothing.
-    previous, vertices = rehearsal.rehearse(graph, local_ids, u, v, rows.w)
+    previous, vertices = dry_run.updates(graph, local_ids, u, v, rows.w)
     sizes = graph.edge_count + np.cumsum(np.isnan(previous).astype(np.int32) - np.isnan(rows.w))
     starts = scenario.searchsorted(scenario)
     for running, at_first in ((vertices, graph.vertex_count), (sizes, graph.edge_count)):
         running -= np.append(at_first, running)[starts].astype(running.dtype) - at_first
     _check(network, script, ids, missing, previous[is_step], vertices[is_step], sizes[is_step])
 
-    pairs, before, _ = rehearsal.merge(graph, local_ids, u, v, rows.w, "last")
+    merged, before, _ = dry_run.merge(graph, local_ids, u, v, rows.w, "last")
+    pairs = merged.rows[: len(before)]
     snapshot = network.snapshot()
     places = number - first_new + len(snapshot.survey.nodes)
     places[~is_new] = snapshot.survey.places[number[~is_new]]
@@ -153,7 +154,7 @@ def _check(
     vertices: Ints,
     sizes: Ints,
 ) -> None:
-    """Refuse the first step at fault. The last three arguments are as a rehearsal gives them."""
+    """Refuse the first step at fault. The last three arguments are as a dry run gives them."""
     batch, capacity = script.batch, network.capacity
     edges, most = batch.edges, capacity.limits.max_label_length
     is_long = np.zeros(len(ids), np.bool_)

@@ -97,7 +97,7 @@ def _scan_dirty(index: Index, adjacency: Adjacency, most: int) -> int:
         if index.blocks[number].dirty:
             spent += index.blocks[number].load + len(index.side)
             if spent > most:
-                return spent
+                return wide(spent)
             spent += _scan(index, adjacency, number)
     index.head.dirty_load = 0
     return spent

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from app.graph import edge_table
-from app.graph.arrays import NONE, Floats, Ints, Records
+from app.graph.arrays import NONE, Floats, Ints
 from app.graph.edge_table import ABSENT, EdgeTable
 from app.graph.graph import Graph
 from app.graph.jit import entry, inline
@@ -19,28 +19,32 @@ POLICIES = ("min", "max", "first", "last", "sum", "error")
 MIN, MAX, FIRST, LAST, SUM, ERROR = range(len(POLICIES))
 
 
-def rehearse(graph: Graph, ids: Ints, u: Ints, v: Ints, w: Floats) -> tuple[Floats, Ints]:
+def updates(graph: Graph, ids: Ints, u: Ints, v: Ints, w: Floats) -> tuple[Floats, Ints]:
     """For each update in turn: its pair's weight before it, and the vertex count after it."""
     scratch = edge_table.new_table(len(w), len(ids))
     previous, vertices = np.empty(len(w)), np.empty(len(w), np.int32)
     degree = np.where(ids == NONE, 0, graph.table.degree[ids])
-    _rehearse(graph.table, scratch, ids, u, v, w, degree, previous, vertices)
+    _updates(graph.table, scratch, ids, u, v, w, degree, previous, vertices)
     return previous, vertices
 
 
 def merge(
     graph: Graph, ids: Ints, u: Ints, v: Ints, w: Floats, policy: str
-) -> tuple[Records, Floats, NDArray[np.bool_]]:
+) -> tuple[EdgeTable, Floats, NDArray[np.bool_]]:
     """Fold rows into one per pair, an edge already in the graph counting as the first.
 
-    Returns those pairs, their weights in the graph, and for each row whether it was a duplicate.
-    Self-loops are passed over.
+    Returns a table of those pairs, their weights in the graph, and for each row whether it was a
+    duplicate. Self-loops are passed over.
     """
     scratch = edge_table.new_table(len(w), len(ids))
     previous, duplicate = np.empty(len(w)), np.zeros(len(w), np.bool_)
     _merge(graph.table, scratch, ids, u, v, w, POLICIES.index(policy), previous, duplicate)
     pairs = int(scratch.head["edges"])
-    return scratch.rows[:pairs], previous[:pairs], duplicate
+    return (
+        scratch,
+        previous[:pairs] if graph.edge_count else np.broadcast_to(ABSENT, pairs),
+        duplicate,
+    )
 
 
 @inline
@@ -60,7 +64,7 @@ def _stored(table: EdgeTable, ids: Ints, u: int, v: int) -> float:
 
 
 @entry
-def _rehearse(
+def _updates(
     table: EdgeTable,
     scratch: EdgeTable,
     ids: Ints,
@@ -105,7 +109,8 @@ def _merge(
         pair = edge_table.find(scratch, u[i], v[i])
         if pair == NONE:
             pair = edge_table.insert(scratch, u[i], v[i], _stored(table, ids, u[i], v[i]))
-            previous[pair] = scratch.rows[pair].w
+            if table.head.edges:
+                previous[pair] = scratch.rows[pair].w
         row = scratch.rows[pair]
         duplicate[i] = not math.isnan(row.w)
         if not duplicate[i] or policy == LAST:

@@ -1,0 +1,1 @@
+"""A write: `validate` makes a transaction, which is applied and then committed or undone."""

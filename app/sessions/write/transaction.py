@@ -1,0 +1,89 @@
+"""One write, from the moment that it is known to be valid."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, field
+
+from app.edge_list import EdgeList
+from app.graph.arrays import Floats
+from app.sessions.feed import Committed
+from app.sessions.network import Network
+from app.sessions.updates import UpdateFields
+
+
+class Change(ABC):
+    """A write's share of one kind of state. Making one checks it, and changes nothing."""
+
+    def try_apply(self, record: "Record") -> bool:
+        """As much of `apply` as is quick enough for the event loop. True if that was all."""
+        return False
+
+    @abstractmethod
+    def apply(self, record: "Record") -> None:
+        """Or what is left of it."""
+
+    @abstractmethod
+    def undo(self) -> None:
+        """However far it got, and once any later change is undone."""
+
+    @abstractmethod
+    def commit(self) -> None:
+        """Let go of what an undo would have needed."""
+
+    @abstractmethod
+    def as_stored(self) -> EdgeList | list[UpdateFields]:
+        """For the journal, between `apply` and `commit`."""
+
+
+@dataclass(slots=True)
+class Record:
+    """What a write did. The reply, the feed and the journal read nothing else."""
+
+    changes: list[Change]
+    rows: int
+    duplicates_merged: int = 0
+    self_loops_skipped: int = 0
+    trace: Floats | list[float] | None = None  # the weight after each row, if it was asked for
+    committed: Committed = field(init=False)  # the session once the write counts
+
+
+class Transaction:
+    """Several may be applied in a row, and then all committed, or all undone from the last."""
+
+    __slots__ = ("_applied", "_network", "record")
+
+    def __init__(self, network: Network, record: Record) -> None:
+        self._network, self.record = network, record
+        self._applied = 0  # changes
+
+    def try_apply(self, version: int) -> bool:
+        """On the event loop. After False, `apply` must follow."""
+        for change in self.record.changes:
+            if not change.try_apply(self.record):
+                return False
+            self._applied += 1
+        self.apply(version)
+        return True
+
+    def apply(self, version: int) -> None:
+        """After an exception, `undo`."""
+        self._network.forget_answers()
+        for change in self.record.changes[self._applied :]:
+            change.apply(self.record)
+        self.record.committed = Committed(version, self._network.estimator.answer())
+
+    def undo(self) -> None:
+        """After an exception here, the network may hold part of the write."""
+        self._network.forget_answers()
+        for change in reversed(self.record.changes):
+            change.undo()
+
+    def commit(self) -> None:
+        for change in self.record.changes:
+            change.commit()
+
+    def run(self) -> Record:
+        """Every step, for a network that no session owns."""
+        self.apply(0)
+        self.commit()
+        self._network.compact()
+        return self.record

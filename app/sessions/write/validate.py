@@ -1,0 +1,95 @@
+"""Each kind of write is checked in full, and becomes a transaction, before anything changes."""
+
+import numpy as np
+
+from app.edge_list import EdgeList, Label
+from app.errors import DuplicateEdge
+from app.graph import dry_run
+from app.graph.arrays import NONE, Ints
+from app.graph.edge_table import ABSENT
+from app.memory import budget
+from app.sessions.network import Network
+from app.sessions.rules import Locate, in_batch, quoted
+from app.sessions.updates import Batch, Duplicates, Update
+from app.sessions.write.edges import FewRows, FirstRows, ManyRows, newcomers
+from app.sessions.write.transaction import Change, Record, Transaction
+
+
+def few(
+    network: Network, updates: list[Update], trace: bool = False, locate: Locate | None = None
+) -> Transaction:
+    """Quick enough for the event loop."""
+    return Transaction(network, Record([FewRows(network, updates, trace, locate)], len(updates)))
+
+
+def batch(
+    network: Network, batch: Batch, trace: bool = False, locate: Locate = in_batch
+) -> Transaction:
+    edges = batch.edges
+    ids = network.labels.find_all(edges.packed)
+    previous, vertices = dry_run.updates(network.graph, ids, edges.u, edges.v, edges.w)
+    network.rules.check_batch(batch, previous, vertices, locate)
+    return Transaction(
+        network, Record([ManyRows(network, edges, ids, previous, trace)], len(edges))
+    )
+
+
+def stream(network: Network, edges: EdgeList, locate: Locate) -> Transaction:
+    """A file of insertions and deletions."""
+    _hold_for_checking(edges)
+    return batch(network, Batch(edges, ~np.isnan(edges.w)), locate=locate)
+
+
+def merge(network: Network, edges: EdgeList, duplicates: Duplicates, locate: Locate) -> Transaction:
+    """Adds a whole graph's edges, skipping self-loops."""
+    _hold_for_checking(edges)
+    ids, loops, rules = network.labels.find_all(edges.packed), edges.u == edges.v, network.rules
+    table, previous, repeated = dry_run.merge(
+        network.graph, ids, edges.u, edges.v, edges.w, duplicates
+    )
+    if duplicates == "error" and repeated.any():
+        row = int(repeated.argmax())
+        u, v = edges.ends(row)
+        detail = f"{quoted(u)} and {quoted(v)} already have an edge. Set ?duplicates= to min, "
+        raise locate(row, DuplicateEdge(detail + "max, first, last or sum to merge them."))
+    pairs = table.rows[: len(previous)]
+    if duplicates == "sum":
+        rules.check_weights(pairs["w"], lambda _, error: error.at("After summing"))
+    else:
+        rules.check_weights(np.where(loops, ABSENT, edges.w) if loops.any() else edges.w, locate)
+
+    changes = edges
+    if len(pairs) < len(edges) or network.graph.edge_count:
+        changed = pairs["w"] != previous
+        changes = EdgeList(edges.packed, *(pairs[field][changed] for field in "uvw"))
+        previous = previous[changed]
+    if network.config.vertex_count is not None:
+        rules.check_vertices(network.graph.vertex_count + _gained(network, changes, ids))
+    change: Change
+    if not len(network.labels) and table.head["vertices"] == len(ids):
+        change = FirstRows(network, changes, table)
+    else:
+        change = ManyRows(network, changes, ids, np.require(previous, requirements=["C", "W"]))
+    counts = len(edges), int(np.count_nonzero(repeated)), int(np.count_nonzero(loops))
+    return Transaction(network, Record([change], *counts))
+
+
+def vertex_deletion(network: Network, label: Label) -> Transaction:
+    """Its rows are the vertex's edges."""
+    rows = network.graph.rows(network.estimator.edges_at(network.vertex(label)))
+    ids, ends = np.unique([rows["u"], rows["v"]], return_inverse=True)
+    u, v = ends.reshape(2, -1).astype(np.int32)
+    edges = EdgeList(network.labels.take(ids), u, v, np.full(len(rows), ABSENT))
+    return Transaction(
+        network, Record([ManyRows(network, edges, ids, rows["w"].copy())], len(rows))
+    )
+
+
+def _gained(network: Network, edges: EdgeList, ids: Ints) -> int:
+    """How many of the rows' vertices have no edge yet."""
+    has_edge = (ids != NONE) & (network.graph.table.degree[ids] > 0)
+    return len(newcomers(edges, np.where(has_edge, ids, NONE)))
+
+
+def _hold_for_checking(edges: EdgeList) -> None:
+    budget.hold(80 * len(edges) + 60 * edges.packed.size)
