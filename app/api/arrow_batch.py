@@ -51,12 +51,14 @@ class _Column(NamedTuple):
 
     values: Any
     picks: Ints
+    is_plain: bool = False  # row i holds `values[i]`
 
     def cell(self, row: int) -> object:
         return self.values[int(self.picks[row])].as_py()
 
     def each(self, flags: Any) -> NDArray[Any]:
-        return np.asarray(flags.to_numpy(zero_copy_only=False)[self.picks])
+        by_value = np.asarray(flags.to_numpy(zero_copy_only=False))
+        return by_value if self.is_plain else by_value[self.picks]
 
 
 def text_bytes(table: Any) -> int:
@@ -112,7 +114,7 @@ def as_batch(table: Any, refuse: Refuse) -> Batch:
         row = int(faulty.argmax())
         fields = {"op": op.cell(row) if op else OPS[ops[row]], "u": u.cell(row), "v": v.cell(row)}
         refuse(fields | {"w": None if absent[row] else float(weights[row])}, row)
-    ends = np.column_stack([u.picks, v.picks + len(u.values)]).astype(np.int32).ravel()
+    ends = np.column_stack([u.picks, v.picks + len(u.values)]).ravel()
     labels, ends = distinct(_pool(u.values, v.values), ends)
     edges = EdgeList(labels, ends[::2], ends[1::2], np.where(ops == DELETE, ABSENT, weights))
     return Batch(edges, ops == INSERT)
@@ -133,7 +135,9 @@ def _column(chunked: Any) -> _Column:
     kind = chunked.type.value_type if is_dictionary else chunked.type
     kind = pa.large_string() if _is_text(kind) else kind
     if not is_dictionary:
-        return _Column(chunked.cast(kind).combine_chunks(), np.arange(len(chunked), dtype=np.int32))
+        return _Column(
+            chunked.cast(kind).combine_chunks(), np.arange(len(chunked), dtype=np.int32), True
+        )
     values, picks, starts, size = [pa.nulls(1, kind)], [np.zeros(0, np.int32)], {}, 1
     for chunk in chunked.chunks:
         if (key := identity(chunk.dictionary)) not in starts:
@@ -157,7 +161,9 @@ def _pool(*columns: Any) -> PackedLabels:
     """Their values end to end. No row picks a null."""
     integers = [bool(pa.types.is_integer(values.type)) for values in columns]
     if all(integers):
-        numbers = [values.fill_null(0).to_numpy() for values in columns]
+        numbers = [
+            (values.fill_null(0) if values.null_count else values).to_numpy() for values in columns
+        ]
         if all(
             int(n.min(initial=0)) > -NUMBER_LIMIT and int(n.max(initial=0)) < NUMBER_LIMIT
             for n in numbers

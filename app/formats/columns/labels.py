@@ -58,7 +58,8 @@ def edges_among(
 ) -> EdgeList:
     """For ends that are indexes into `names`, or are numbers themselves that count from it."""
     budget.hold(2 * _BYTES_PER_ROW * len(u))
-    numbered, codes = _number_integers(pa.array(np.concatenate((u, v), dtype=np.int64)))
+    kind = np.int32 if u.dtype == v.dtype == np.int32 else np.int64
+    numbered, codes = _number_integers(pa.array(np.concatenate((u, v), dtype=kind)))
     if isinstance(names, int):
         labels = PackedLabels.of_numbers(numbered.numbers + names)
     else:
@@ -110,7 +111,10 @@ def _number_integers(ends: pa.Array) -> tuple[PackedLabels, NDArray[np.int32]]:
         # Small ids index an array, which is several times faster than hashing them.
         present = np.zeros(values.max() + 1, dtype=np.bool_)
         present[values] = True
-        distinct, codes = np.flatnonzero(present), (present.cumsum(dtype=np.int32) - 1)[values]
+        distinct = np.flatnonzero(present)
+        if len(distinct) < len(present):
+            values = (present.cumsum(dtype=np.int32) - 1)[values]
+        codes = np.require(values, np.int32, "W")
     else:
         encoded = _encoded(ends)
         distinct, codes = encoded.dictionary.to_numpy(), encoded.indices.to_numpy().copy()

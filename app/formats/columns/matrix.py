@@ -93,9 +93,12 @@ def read_matrix(
     source.notes[:0] = notes
     drop_mirrors(weights, present)
     budget.hold(_BYTES_PER_EDGE * int(np.count_nonzero(present)))
-    u, v = np.nonzero(present)
+    # Not `nonzero`, whose indexes are twice as wide.
+    numbers = np.arange(len(weights), dtype=np.int32)
+    u = np.repeat(numbers, np.count_nonzero(present, axis=1))
+    v = np.broadcast_to(numbers, weights.shape)[present]
     labels = texts(names) if isinstance(names, list) else names or 0
-    edges = edges_among(source, labels, u, v, weights[u, v])
+    edges = edges_among(source, labels, u, v, weights[present])
     return source.parsed(edges, None if lines is None else lines[u], format, **how)
 
 
