@@ -17,6 +17,12 @@ from spanweight_client.steps import Request, Steps, parsed, send
 
 ARROW = "application/vnd.apache.arrow.stream"
 SPLITTING_HELPS = ("max_batch_updates", "max_body_bytes")
+# Setting Arrow up at both ends costs more than JSON takes for this many.
+FEW_ROWS = 100
+# The default `max_batch_updates`. A longer batch asks first, since a refused upload is wasted.
+MANY_ROWS = 500_000
+# NumPy's scalars are numbers too.
+ENCODER = json.JSONEncoder(default=lambda scalar: scalar.item(), separators=(",", ":"))
 
 
 def optional(name: str) -> Any:
@@ -28,17 +34,22 @@ class Rows:
     """Updates as JSON. A missing weight deletes."""
 
     def __init__(self, columns: dict[str, Any], aliases: Aliases) -> None:
-        u, v = ([aliases.sent(label) for label in as_list(columns[end])] for end in "uv")
-        w = [None if is_missing(weight) else float(weight) for weight in as_list(columns["w"])]
-        implied = ["delete" if weight is None else "set" for weight in w]
+        u, v = (map(aliases.sent, as_list(columns[end])) for end in "uv")
+        w = [_weight(weight) for weight in as_list(columns["w"])]
+        implied = ("delete" if weight is None else "set" for weight in w)
         ops = as_list(columns["op"]) if "op" in columns else implied
         self.rows = [
-            dict(zip(("op", "u", "v", "w"), row, strict=True))
-            for row in zip(ops, u, v, w, strict=True)
+            {"op": op, "u": a, "v": b, "w": c} for op, a, b, c in zip(ops, u, v, w, strict=True)
         ]
 
     def body(self, start: int, stop: int) -> tuple[bytes, dict[str, str]]:
         return as_json({"updates": self.rows[start:stop]})
+
+
+def _weight(value: Any) -> float | None:
+    if type(value) is float:
+        return value if value == value else None
+    return None if is_missing(value) else float(value)
 
 
 class Columns:
@@ -66,10 +77,7 @@ class Columns:
 
 
 def as_json(value: Any) -> tuple[bytes, dict[str, str]]:
-    """NumPy's scalars are numbers too."""
-    return json.dumps(value, default=lambda scalar: scalar.item()).encode(), {
-        "Content-Type": "application/json"
-    }
+    return ENCODER.encode(value).encode(), {"Content-Type": "application/json"}
 
 
 def apply(
@@ -80,6 +88,10 @@ def apply(
     if any(len(column) != count for column in columns.values()):
         raise ValueError("The columns must be equally long.")
     updates, done, traces = _encoded(columns, aliases), 0, list[Any]()
+    if count > MANY_ROWS and (limits := (yield Request("GET", "limits"))).is_success:
+        size = min(count, parsed(limits)["max_batch_updates"])
+        if size < count:
+            _warn_of_split(count, "max_batch_updates")
     while True:
         query = {"trace": trace or None, "if_version": if_version}
         try:
@@ -87,10 +99,7 @@ def apply(
         except SpanweightError as error:
             if error.fields.get("limit") in SPLITTING_HELPS and size > 1:
                 if size == count:
-                    detail = f"{count:,} updates are past the server's {error.fields['limit']}"
-                    warnings.warn(
-                        f"{detail}, so they go as several batches.", SplitBatchWarning, _depth()
-                    )
+                    _warn_of_split(count, error.fields["limit"])
                 size = (size + 1) // 2
                 continue
             raise _located(error, done) from None
@@ -103,6 +112,11 @@ def apply(
             )
 
 
+def _warn_of_split(count: int, limit: str) -> None:
+    detail = f"{count:,} updates are past the server's {limit}, so they go as several batches."
+    warnings.warn(detail, SplitBatchWarning, _depth())
+
+
 def _depth() -> int:
     """Of the first frame outside this package, for a warning to point at."""
     frames = (frame for frame, _ in traceback.walk_stack(sys._getframe(1)))
@@ -112,7 +126,7 @@ def _depth() -> int:
 
 
 def _encoded(columns: dict[str, Any], aliases: Aliases) -> Rows | Columns:
-    if pa := optional("pyarrow"):
+    if len(columns["u"]) > FEW_ROWS and (pa := optional("pyarrow")):
         with suppress(TypeError, ValueError, OverflowError, NotImplementedError):
             return Columns(columns, pa)
     return Rows(columns, aliases)

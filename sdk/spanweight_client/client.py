@@ -99,6 +99,10 @@ class ServerOperations:
         return _probe("readyz")
 
     @operation
+    def limits(self) -> Steps[dict[str, Any]]:
+        return call(Request("GET", "limits"))
+
+    @operation
     def metrics(self) -> Steps[str]:
         return (yield from send(Request("GET", "metrics"))).text
 
