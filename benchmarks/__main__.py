@@ -15,9 +15,11 @@ from benchmarks import (
     limit,
     memory,
     planning,
+    questions,
     realistic,
     requests,
     service,
+    sizes,
     speed,
 )
 from benchmarks.workloads import WORKLOADS
@@ -36,6 +38,8 @@ SUITES: dict[str, Callable[[argparse.Namespace], None]] = {
     "wide": lambda options: speed.run_wide(options.algorithms),
     "http": lambda options: requests.run(options.algorithms),
     "client": lambda _: client.run(),
+    "sizes": lambda _: sizes.run(),
+    "questions": lambda _: questions.run(),
     "files": lambda options: files.run(options.algorithms),
     "formats": lambda _: formats.run(),
     "planning": lambda options: planning.run(options.algorithms),

@@ -103,8 +103,9 @@ def _fan(rng: np.random.Generator, n: int, count: int) -> Workload:
     )
     hub = np.full(len(stops), len(stops))
     spokes = as_rows(np.column_stack([stops, hub]), rng.uniform(2, 3, len(stops)))
-    u, v, w = (np.concatenate(both) for both in zip(path.graph, spokes, strict=True))
-    return Workload(len(stops) + 1, (u, v, w), path.updates, 0.01, 3.0)
+    (u, v, w), (a, b, c) = path.graph, spokes
+    graph = np.append(u, a), np.append(v, b), np.append(w, c)
+    return Workload(len(stops) + 1, graph, path.updates, 0.01, 3.0)
 
 
 def _river(rng: np.random.Generator, n: int, count: int) -> Workload:
