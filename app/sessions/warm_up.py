@@ -24,8 +24,8 @@ def warm_up() -> None:
     for algorithm in ALGORITHMS:
         config = SessionConfig.model_validate({"name": "warm-up", "algorithm": algorithm, "W": 1})
         network = Network(config)
-        validate.merge(network, batch.edges, "min", in_batch).run()
         validate.batch(network, batch, trace=True).run()
+        validate.merge(network, batch.edges, "min", in_batch).run()
         network.graph.take_back(u[:0], v[:0], w[:0])
         queries.list_edges(network, "0", "a", 0, 1)
         queries.recompute(network)

@@ -9,7 +9,14 @@ import threading
 import httpx
 import pytest
 
-from spanweight_client import AsyncClient, Client, SpanweightError, SplitBatchWarning, operations
+from spanweight_client import (
+    AsyncClient,
+    Client,
+    SpanweightError,
+    SplitBatchWarning,
+    batches,
+    operations,
+)
 
 TOWNS = ["Bern", "Bern", "Basel", 7], ["Basel", "Thun", "Thun", "007"], [98, 28, 120, 1]
 
@@ -160,3 +167,14 @@ def test_a_proxys_error_page_and_the_key():
         client.session("s").set(1, 2, 3)
     assert (raised.value.code, raised.value.may_have_landed) == ("unexpected_reply", True)
     assert seen == [("/prefix/sessions/s/edges", "Bearer key")]
+
+
+def test_a_very_long_batch_asks_for_the_limit_and_wastes_no_upload(url, roads, monkeypatch):
+    monkeypatch.setattr(batches, "MANY_ROWS", 2000)
+    statuses = []
+    hooks = {"response": [lambda reply: statuses.append(reply.status_code)]}
+    with Client(url, event_hooks=hooks) as client:
+        with pytest.warns(SplitBatchWarning, match="2,500 updates"):
+            applied = client.session(roads.name).apply(range(2500), range(1, 2501), [1] * 2500)
+        assert (applied.weight, applied.batches, statuses) == (2500, 3, [200] * 4)
+        assert client.limits()["max_batch_updates"] == 1000

@@ -51,7 +51,9 @@ class FewRows(Change):
                     end.degree += more
                 growth = max(growth, edges := edges + more)
             try:
-                network.rules.check(update, previous, vertices)
+                network.rules.check(
+                    Update(update.op, u.label, v.label, update.w), previous, vertices
+                )
             except SpanweightError as error:
                 raise (locate(row, error) if locate else error) from None
             pending[pair] = update.w
