@@ -9,8 +9,12 @@ from fastapi import FastAPI
 from fastapi.middleware.cors import CORSMiddleware
 from fastapi_offline import FastAPIOffline
 
-from app import __version__, heap
-from app.api import (
+from app import __version__
+from app.api import openapi, problems
+from app.api.middleware.front import Front
+from app.api.middleware.guard import Guard
+from app.api.middleware.shortcut import Shortcut
+from app.api.routes import (
     batch,
     dashboard,
     edges,
@@ -19,19 +23,15 @@ from app.api import (
     hierarchy,
     live,
     metrics,
-    openapi,
     planning,
     probes,
-    problems,
     readings,
     sessions,
 )
-from app.api.front import Front
-from app.api.guard import Guard
-from app.api.shortcut import Shortcut
+from app.runtime import malloc
 from app.sessions.capacity import Capacity
+from app.sessions.durable.registry import StoredRegistry
 from app.sessions.registry import Registry
-from app.sessions.stored_registry import StoredRegistry
 from app.sessions.warm_up import warm_up
 from app.settings import Settings
 from app.store.store import Store
@@ -54,7 +54,7 @@ async def lifespan(app: FastAPI) -> AsyncIterator[None]:
     started = time.monotonic()
     warm_up()
     log.info("Kernels ready in %.1f s", time.monotonic() - started)
-    heap.settle()
+    malloc.settle()
     await app.state.registry.start()
     yield
     await app.state.registry.stop()

@@ -7,9 +7,10 @@ import sys
 
 import uvicorn
 
-from app import heap, logs
-from app.api.live import LISTENER
+from app import logs
+from app.api.routes.live import LISTENER
 from app.main import create_app
+from app.runtime import malloc
 from app.sessions.registry import Registry
 from app.settings import Settings, is_loopback
 from app.store.backends import StoreUnusable
@@ -36,7 +37,7 @@ class Server(uvicorn.Server):
 
 def serve(settings: Settings) -> None:
     logs.configure(settings)
-    heap.share_one_arena()
+    malloc.share_one_arena()
     # The loop and the store's thread wait this long for the GIL, several times per request.
     sys.setswitchinterval(0.0005)
     if not settings.has_keys and not is_loopback(settings.host):

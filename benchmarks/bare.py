@@ -5,7 +5,7 @@ import sys
 import uvicorn
 from fastapi import FastAPI
 
-from app.api.edges import NewEdge
+from app.api.routes.edges import NewEdge
 from app.api.schemas import Reading
 
 

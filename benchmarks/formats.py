@@ -14,8 +14,8 @@ import numpy as np
 import psutil
 from scipy.io import mmwrite
 
-from app import heap
 from app.formats import ReadOptions, read_file
+from app.runtime import malloc
 from benchmarks import report
 from benchmarks.baselines import median_seconds
 from tests.formats.writers import PACKINGS, WRITERS, csv, saved
@@ -103,7 +103,7 @@ def _row(name: str) -> list[object]:
     edges = 300_000 if name.startswith(SLOW) else 1_000_000
     first, *files = map(FILES[name], (100, edges // 10, edges))
     # A fresh process for each task, so that no earlier file's scratch is there to be reused.
-    with multiprocessing.get_context("spawn").Pool(1, heap.share_one_arena, (), 1) as pool:
+    with multiprocessing.get_context("spawn").Pool(1, malloc.share_one_arena, (), 1) as pool:
         peak1, peak10 = (
             statistics.median(pool.apply(_peak, (first, file)) for _ in range(3)) for file in files
         )
@@ -128,7 +128,7 @@ def _times(small: bytes, large: bytes) -> tuple[float, float]:
 def _peak(first: bytes, data: bytes) -> float:
     """In MB: the file, what reading it adds, and the parser's process if it has one."""
     read_file(first, UNTOLD)  # loads libraries, which is no cost of the file
-    heap.trim()
+    malloc.trim()
     Path("/proc/self/clear_refs").write_text("5")  # starts the high-water mark afresh
     before, child = _high_water("self"), 0
     with ThreadPoolExecutor(1) as pool:

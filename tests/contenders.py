@@ -7,7 +7,7 @@ from app.estimators.randomized import Randomized
 
 
 class Ladder(Adaptive):
-    """Looks often, and takes any rung that proves ε."""
+    """Reviews often, and takes any rung that proves ε."""
 
     fewest_own = 10
 

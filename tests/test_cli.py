@@ -8,7 +8,7 @@ from typing import Literal, get_args
 import pytest
 
 from app.cli import main
-from app.client.plan import name_after
+from app.cli.plan import name_after
 from app.formats import ReadOptions
 from app.formats.models import DecimalMark, Delimiter, Format
 from app.formats.write import ExportFormat

@@ -45,9 +45,9 @@ class Work(NamedTuple):
 class Engine(NamedTuple):
     name: str
     overhead: int
-    # (handle, u, v, w, budget) -> as `one`
+    # (handle, u, v, w, budget) -> as `metered_update`
     update: Callable[..., float]
-    # (handle, u, v, w, trace, start, budget) -> as `many`
+    # (handle, u, v, w, trace, start, budget) -> as `metered_batch`
     run: Callable[..., int]
     # (handle) -> the fields of an Answer
     answer: Callable[..., tuple[Any, ...]]
@@ -58,7 +58,7 @@ class Engine(NamedTuple):
 
 
 @inline
-def one(
+def metered_update(
     state: Any,
     meter: Record,
     update: Callable[..., tuple[int, int]],
@@ -85,23 +85,23 @@ def one(
 
 
 @inline
-def many(
+def metered_batch(
     state: Any,
     meter: Record,
     update: Callable[..., tuple[int, int]],
     weigh: Callable[..., float],
-    expect_soon: Callable[..., None],
+    prefetch_ahead: Callable[..., None],
     batch: tuple[Ints, Ints, Floats, Floats],
     start: int,
     budget: int,
 ) -> int:
-    """As `one`, for the batch's (u, v, w) into its trace. Returns the first row with no weight."""
+    """Each of the batch's (u, v, w), into its trace. Returns the first row with no weight."""
     u, v, w, trace = batch
     deadline = meter.work + budget
     for i in range(start, len(w)):
-        expect_soon(state, u, v, i)
+        prefetch_ahead(state, u, v, i)
         change = wide(u[i]), wide(v[i]), w[i]
-        trace[i] = one(state, meter, update, weigh, change, deadline - meter.work)
+        trace[i] = metered_update(state, meter, update, weigh, change, deadline - meter.work)
         if meter.status != DONE:
             return i
     return len(w)

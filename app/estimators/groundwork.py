@@ -11,7 +11,7 @@ from app.graph.forest import Forest
 from app.graph.graph import Graph
 from app.graph.kruskal import spanning_forest
 from app.lazy import lazy
-from app.two_cores import side_by_side
+from app.runtime.two_cores import side_by_side
 
 T = TypeVar("T")
 

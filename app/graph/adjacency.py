@@ -147,7 +147,7 @@ def _nth(only: Ints, i: int) -> int:
 
 
 @inline
-def expect(adjacency: Adjacency, vertex: int) -> None:
+def prefetch_edges(adjacency: Adjacency, vertex: int) -> None:
     """Start fetching the vertex's first slots. Waiting for memory is most of a search's time."""
     block = adjacency.blocks[vertex]
     prefetch(adjacency.slots, block.start)
@@ -160,7 +160,7 @@ def has_room(adjacency: Adjacency, u: int, v: int) -> bool:
     """Whether both vertices could move to new blocks, as one update may need."""
     for end in (u, v):
         prefetch(adjacency.size_class, end)
-        expect(adjacency, end)
+        prefetch_edges(adjacency, end)
         prefetch(adjacency.slots, adjacency.blocks[end].start + adjacency.blocks[end].degree)
     degrees = adjacency.blocks[u].degree + adjacency.blocks[v].degree
     adjacency.head.wanted = adjacency.head.used + 2 * degrees + 16

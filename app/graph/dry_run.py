@@ -48,12 +48,14 @@ def merge(
 
 
 @inline
-def _expect_soon(table: EdgeTable, scratch: EdgeTable, ids: Ints, u: Ints, v: Ints, i: int) -> None:
-    edge_table.expect_soon(scratch, u, v, i)
+def _prefetch_ahead(
+    table: EdgeTable, scratch: EdgeTable, ids: Ints, u: Ints, v: Ints, i: int
+) -> None:
+    edge_table.prefetch_ahead(scratch, u, v, i)
     if table.head.edges:
         far, near = min(i + 2 * AHEAD, len(u) - 1), min(i + AHEAD, len(u) - 1)
-        edge_table.expect(table, ids[u[far]], ids[v[far]])
-        edge_table.expect_rows(table, ids[u[near]], ids[v[near]])
+        edge_table.prefetch_pair(table, ids[u[far]], ids[v[far]])
+        edge_table.prefetch_rows(table, ids[u[near]], ids[v[near]])
 
 
 @inline
@@ -77,7 +79,7 @@ def _updates(
 ) -> None:
     count = table.head.vertices
     for i in range(len(w)):
-        _expect_soon(table, scratch, ids, u, v, i)
+        _prefetch_ahead(table, scratch, ids, u, v, i)
         pair = edge_table.find(scratch, u[i], v[i])
         if pair == NONE:
             pair = edge_table.insert(scratch, u[i], v[i], _stored(table, ids, u[i], v[i]))
@@ -103,7 +105,7 @@ def _merge(
     duplicate: NDArray[np.bool_],
 ) -> None:
     for i in range(len(w)):
-        _expect_soon(table, scratch, ids, u, v, i)
+        _prefetch_ahead(table, scratch, ids, u, v, i)
         if u[i] == v[i]:
             continue
         pair = edge_table.find(scratch, u[i], v[i])

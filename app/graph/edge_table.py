@@ -80,7 +80,7 @@ def _bucket(table: EdgeTable, u: int, v: int) -> int:
 
 
 @inline
-def expect(table: EdgeTable, u: int, v: int) -> None:
+def prefetch_pair(table: EdgeTable, u: int, v: int) -> None:
     """Start fetching what an update of the pair will read."""
     prefetch(table.buckets, _home(table, u, v))
     prefetch(table.degree, u)
@@ -88,8 +88,8 @@ def expect(table: EdgeTable, u: int, v: int) -> None:
 
 
 @inline
-def expect_rows(table: EdgeTable, u: int, v: int) -> int:
-    """Some time after `expect`: fetch the rows that a probe compares. Returns the first or NONE."""
+def prefetch_rows(table: EdgeTable, u: int, v: int) -> int:
+    """Later than `prefetch_pair`: the rows that a probe compares. Returns the first or NONE."""
     at = _home(table, u, v)
     edge = wide(table.buckets[at])
     prefetch(table.rows, edge)
@@ -99,11 +99,11 @@ def expect_rows(table: EdgeTable, u: int, v: int) -> int:
 
 
 @inline
-def expect_soon(table: EdgeTable, u: Ints, v: Ints, i: int) -> None:
+def prefetch_ahead(table: EdgeTable, u: Ints, v: Ints, i: int) -> None:
     """In a loop over pairs that is now at i, start fetching for those a little further on."""
     far, near = min(i + 2 * AHEAD, len(u) - 1), min(i + AHEAD, len(u) - 1)
-    expect(table, u[far], v[far])
-    expect_rows(table, u[near], v[near])
+    prefetch_pair(table, u[far], v[far])
+    prefetch_rows(table, u[near], v[near])
 
 
 @inline

@@ -121,7 +121,7 @@ def _collect(table: EdgeTable, start: int, at: int, found: Ints) -> int:
 @entry
 def _put_all(table: EdgeTable, u: Ints, v: Ints, w: Floats, edges: Ints) -> None:
     for i in range(len(w)):
-        edge_table.expect_soon(table, u, v, i)
+        edge_table.prefetch_ahead(table, u, v, i)
         edges[i] = edge_table.put(table, u[i], v[i], w[i])
 
 

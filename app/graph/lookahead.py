@@ -12,19 +12,19 @@ STAGE = 4
 
 
 @inline
-def expect_soon(
+def prefetch_ahead(
     table: EdgeTable, lists: Adjacency, by_vertex: Records, u: Ints, v: Ints, i: int
 ) -> int:
     """In a loop over updates that is now at i. Returns a coming update's likely edge, or NONE."""
     far, near = min(i + 2 * STAGE, len(u) - 1), min(i + STAGE, len(u) - 1)
-    edge_table.expect(table, u[far], v[far])
+    edge_table.prefetch_pair(table, u[far], v[far])
     for end in (u[far], v[far]):
         prefetch(lists.blocks, end)
         prefetch(lists.size_class, end)
         prefetch(by_vertex, end)
     for end in (u[near], v[near]):
         if end < len(lists.blocks):
-            adjacency.expect(lists, end)
-    edge = edge_table.expect_rows(table, u[near], v[near])
+            adjacency.prefetch_edges(lists, end)
+    edge = edge_table.prefetch_rows(table, u[near], v[near])
     prefetch(lists.position, 2 * edge)
     return edge

@@ -14,7 +14,7 @@ CLIMBED = 4
 
 
 @inline
-def expect_climbs(nodes: Records, u: Ints, v: Ints, i: int) -> None:
+def prefetch_climbs(nodes: Records, u: Ints, v: Ints, i: int) -> None:
     """In a loop over pairs that is now at i, fetch one more ancestor of each of the next few."""
     for ahead in range(1, CLIMBED + 1):
         soon = min(i + ahead, len(u) - 1)

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from app.graph import frontier
-from app.graph.adjacency import FAN, Adjacency, expect
+from app.graph.adjacency import FAN, Adjacency, prefetch_edges
 from app.graph.arrays import NONE, Record, Records, grown, new_record, record_type, resized
 from app.graph.jit import inline, wide
 from app.graph.order import before
@@ -94,7 +94,7 @@ def unmark(search: Search) -> None:
 def reach(adjacency: Adjacency, search: Search, vertex: int) -> None:
     """Add an unreached vertex at the current level."""
     head = search.head
-    expect(adjacency, vertex)
+    prefetch_edges(adjacency, vertex)
     visit = search.visited[head.count]
     visit.w, visit.tie, visit.vertex = head.w, head.tie, vertex
     search.marks[vertex] = head.mark
@@ -166,7 +166,7 @@ def take_lightest(adjacency: Adjacency, search: Search) -> None:
     frontier.drop_lightest(search.frontier, search.head.waiting)
     search.head.waiting -= 1
     search.head.steps += 1
-    expect(adjacency, search.frontier[0].target)
+    prefetch_edges(adjacency, search.frontier[0].target)
 
 
 @inline

@@ -10,9 +10,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
-from app import heap
 from app.errors import CapacityExceeded
 from app.memory.machine import usage
+from app.runtime import malloc
 
 # Growth stops at the limit. Questions and batches may go this share beyond it while they run.
 MARGIN = 0.05
@@ -77,7 +77,7 @@ class Reservation:
         if self.try_hold(more, margin):
             return
         if LARGE < more < self.budget.most:
-            heap.trim()  # an earlier request's scratch may be all that is in the way
+            malloc.trim()  # an earlier request's scratch may be all that is in the way
             if self.try_hold(more, margin):
                 return
         raise self.budget.refusal()
@@ -87,7 +87,7 @@ class Reservation:
         if self._held:
             self.try_hold(0)
         if self.is_large:
-            heap.trim_soon()
+            malloc.trim_soon()
 
 
 # The request's own, in its task and in the threads that work for it.

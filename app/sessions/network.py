@@ -5,13 +5,13 @@ Not thread-safe: the session's lock decides who may call.
 
 from contextlib import suppress
 
-from app import heap
 from app.edge_list import Label
 from app.estimators import ALGORITHMS
 from app.graph.arrays import NONE, Ints
 from app.graph.forest import Forest
 from app.graph.labels import Labels
 from app.memory import budget
+from app.runtime import malloc
 from app.sessions.capacity import BYTES_PER_NEW_VERTEX, Capacity, rebuild_bytes
 from app.sessions.config import SessionConfig
 from app.sessions.rules import Rules, no_vertex
@@ -77,7 +77,7 @@ class Network:
                 self.estimator.replace(*self.graph.compacted())
                 self.labels = labels
                 self.estimator.reload()
-                heap.trim()
+                malloc.trim()
 
     def _rebuild_bytes(self) -> int:
         return rebuild_bytes(self.graph.edge_count, len(self.labels))

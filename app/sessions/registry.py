@@ -5,10 +5,10 @@ from collections.abc import Collection
 from typing import NamedTuple
 
 from app.errors import SessionExists, SessionNotFound, SpanweightError
-from app.sessions import queries
 from app.sessions.capacity import Capacity
 from app.sessions.config import SessionConfig
 from app.sessions.feed import Committed
+from app.sessions.questions import queries
 from app.sessions.rules import quoted
 from app.sessions.session import Session
 from app.sessions.write import validate

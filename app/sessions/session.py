@@ -11,6 +11,7 @@ from collections.abc import Callable
 from typing import NamedTuple, TypeVar
 
 from app.errors import SessionDamaged, SessionGone, VersionMismatch
+from app.runtime.threads import in_thread
 from app.sessions.capacity import Capacity
 from app.sessions.config import SessionConfig
 from app.sessions.feed import Committed, Feed
@@ -18,7 +19,6 @@ from app.sessions.network import Network
 from app.sessions.updates import Update
 from app.sessions.write import validate
 from app.sessions.write.transaction import Record, Transaction
-from app.threads import in_thread
 
 A = TypeVar("A")
 T = TypeVar("T")

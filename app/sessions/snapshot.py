@@ -48,7 +48,7 @@ class Snapshot:
         """The forest's edges by their lower ends: bridges by what they cut off, then the others."""
         survey = self.survey
         lower = np.flatnonzero(survey.nodes["parent"] != NONE).astype(np.int32)
-        is_bridge = survey.stand_ins[lower] == NONE
+        is_bridge = survey.replacement_of[lower] == NONE
         bridges, others = lower[is_bridge], lower[~is_bridge]
         by_size = np.argsort(-np.minimum(*self.sides(bridges)))
         return np.concatenate((bridges[by_size], others[np.argsort(-self.extra_costs(others))]))
@@ -61,7 +61,7 @@ class Snapshot:
     def extra_costs(self, lower: Ints) -> Floats:
         """Meaningless for a bridge."""
         w, ranks = self.survey.w, self.survey.nodes["rank"][lower]
-        costs: Floats = np.abs(w[self.survey.stand_ins[lower]] - w[ranks])
+        costs: Floats = np.abs(w[self.survey.replacement_of[lower]] - w[ranks])
         return costs
 
     def edges(self, ranks: Ints) -> list[Edge]:

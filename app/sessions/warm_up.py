@@ -6,12 +6,11 @@ from app.estimators import ALGORITHMS
 from app.estimators.adaptive.ladder import lowest_rung
 from app.estimators.groundwork import Groundwork
 from app.graph.kruskal import spanning_forest
-from app.graph.label_json import as_json
-from app.sessions import forests, queries
+from app.graph.labels.label_json import as_json
 from app.sessions.config import SessionConfig
 from app.sessions.network import Network
-from app.sessions.planning import clustering, drafts, what_if
-from app.sessions.planning.script import Script
+from app.sessions.questions import clustering, drafts, forests, queries, what_if
+from app.sessions.questions.script import Script
 from app.sessions.rules import in_batch
 from app.sessions.updates import Batch, Update
 from app.sessions.write import validate

@@ -7,7 +7,7 @@ import numpy as np
 from pydantic_core import from_json
 
 from app.edge_list import EdgeList, Label
-from app.graph.label_json import as_json
+from app.graph.labels.label_json import as_json
 from app.store.journal import Damaged
 
 HEADER = struct.Struct("<QQ")  # bytes of labels, rows

@@ -2,7 +2,7 @@ import asyncio
 import json
 import socket
 
-from app.api import live
+from app.api.routes import live
 from app.sessions.config import SessionConfig
 from app.sessions.feed import KEPT
 from app.sessions.session import Session

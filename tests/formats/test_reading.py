@@ -7,11 +7,11 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from app import two_cores
 from app.edge_list import Label
 from app.errors import SpanweightError
 from app.formats import ReadOptions, read_file
 from app.formats.decode import cells
+from app.runtime import two_cores
 from tests.formats.reading import parse, rows
 
 ROOT = Path(__file__).parents[2]

@@ -8,8 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from app.graph.arrays import NONE
-from app.graph.label_json import as_json
 from app.graph.labels import Labels, distinct
+from app.graph.labels.label_json import as_json
 from app.packed_labels import PackedLabels
 
 EDGES = [0, 7, -7, 10**18 - 1, 10**18, 1 - 10**18, -(10**18), 2**63, 10**30]

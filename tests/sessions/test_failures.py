@@ -10,13 +10,15 @@ import pytest
 
 from app.errors import SessionDamaged, SpanweightError
 from app.estimators import ALGORITHMS
-from app.sessions import durable, follower, queries
+from app.sessions import durable
 from app.sessions import session as plain
 from app.sessions.capacity import Capacity
 from app.sessions.config import SessionConfig
+from app.sessions.durable import follower
+from app.sessions.durable.registry import StoredRegistry
+from app.sessions.questions import queries
 from app.sessions.registry import Registry
 from app.sessions.rules import in_batch
-from app.sessions.stored_registry import StoredRegistry
 from app.sessions.updates import Batch, Update
 from app.sessions.write import validate
 from app.store.store import Store

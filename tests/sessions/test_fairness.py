@@ -8,10 +8,10 @@ import pytest
 
 from app.estimators import ALGORITHMS, groundwork
 from app.graph import forest
+from app.runtime.threads import in_thread
 from app.sessions.config import SessionConfig
 from app.sessions.session import Session
 from app.sessions.updates import Update
-from app.threads import in_thread
 
 
 def test_slow_requests_leave_a_thread_for_another_session():

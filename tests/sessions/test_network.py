@@ -5,9 +5,9 @@ import pytest
 
 from app.errors import SpanweightError
 from app.estimators import ALGORITHMS
-from app.sessions import queries
 from app.sessions.config import SessionConfig
 from app.sessions.network import Network
+from app.sessions.questions import queries
 from app.sessions.rules import in_batch
 from app.sessions.updates import Batch, Update
 from app.sessions.write import validate

@@ -6,13 +6,13 @@ import numpy as np
 import pyarrow as pa
 import pytest
 
-from app.api.arrow_batch import as_batch
+from app.api.bodies.arrow_batch import as_batch
 from app.formats import ReadOptions, read_file
 from app.graph.graph import Graph
 from app.packed_labels import PackedLabels
-from app.sessions import queries
 from app.sessions.config import SessionConfig
 from app.sessions.network import Network
+from app.sessions.questions import queries
 from app.sessions.rules import in_batch
 from app.sessions.write import validate
 from app.store import codec

@@ -53,7 +53,7 @@ export function paint(canvas, scene, camera, clusters, marks) {
   const seen = scene.tree.order.filter((v) => !outside(v));
   if (sizes || scale > 9) for (const [name, some] of Map.groupBy(seen, tint)) dots(some, name);
 
-  for (const [edge, name, dashes] of [[marks.replacement, "stand-in", [7, 5]], [marks.link, "lost", []]]) {
+  for (const [edge, name, dashes] of [[marks.replacement, "replacement", [7, 5]], [marks.link, "lost", []]]) {
     if (!edge) continue;
     lines([edge], "card", 8);
     lines([edge], name, name === "lost" ? 4.5 : 3, dashes);

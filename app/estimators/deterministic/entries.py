@@ -4,8 +4,8 @@ from typing import Any
 
 from app.estimators.deterministic.certificate import ROUNDING, is_kept, reading
 from app.estimators.deterministic.state import State, fitted
-from app.estimators.deterministic.update import expect_soon, update
-from app.estimators.engine import Engine, Metered, Work, many, one
+from app.estimators.deterministic.update import prefetch_ahead, update
+from app.estimators.engine import Engine, Metered, Work, metered_batch, metered_update
 from app.graph.arrays import Floats, Ints
 from app.graph.exact_sum import nearest
 from app.graph.jit import entry, inline
@@ -22,7 +22,7 @@ def _weigh(state: State) -> float:
 @entry
 def _update(handle: Metered[State], u: int, v: int, w: float, budget: int) -> float:
     state, meter = handle.state
-    return one(state, meter, update, _weigh, (u, v, w), budget)
+    return metered_update(state, meter, update, _weigh, (u, v, w), budget)
 
 
 @entry
@@ -30,7 +30,9 @@ def _run(
     handle: Metered[State], u: Ints, v: Ints, w: Floats, trace: Floats, start: int, budget: int
 ) -> int:
     state, meter = handle.state
-    return many(state, meter, update, _weigh, expect_soon, (u, v, w, trace), start, budget)
+    return metered_batch(
+        state, meter, update, _weigh, prefetch_ahead, (u, v, w, trace), start, budget
+    )
 
 
 @entry

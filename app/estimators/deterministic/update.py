@@ -13,7 +13,7 @@ import math
 from app.estimators.deterministic.certificate import is_kept, note_birth, note_edge
 from app.estimators.deterministic.state import NEVER, State
 from app.graph import adjacency, edge_table, lookahead
-from app.graph.adjacency import Adjacency, expect
+from app.graph.adjacency import Adjacency, prefetch_edges
 from app.graph.arrays import NONE, Ints, Records
 from app.graph.exact_sum import add
 from app.graph.jit import DONE, NO_ROOM, OVER_BUDGET, inline, wide
@@ -38,8 +38,8 @@ TURN = 32
 
 
 @inline
-def expect_soon(state: State, u: Ints, v: Ints, i: int) -> None:
-    lookahead.expect_soon(state.table, state.adjacency, state.large_at, u, v, i)
+def prefetch_ahead(state: State, u: Ints, v: Ints, i: int) -> None:
+    lookahead.prefetch_ahead(state.table, state.adjacency, state.large_at, u, v, i)
 
 
 @inline
@@ -49,7 +49,7 @@ def update(state: State, u: int, v: int, w: float, budget: int) -> tuple[int, in
     Returns a status, and the steps of the halves that were finished.
     """
     table, steps = state.table, 0
-    edge_table.expect(table, u, v)
+    edge_table.prefetch_pair(table, u, v)
     prefetch(state.large_at, u)
     prefetch(state.large_at, v)
     if not (edge_table.has_room(table, u, v) and adjacency.has_room(state.adjacency, u, v)):
@@ -154,7 +154,7 @@ def _grow_both(
         head = search.head
         if outcome == DRAINED:
             target = rise(search)
-            expect(adjacency, target)
+            prefetch_edges(adjacency, target)
             for runner_up in (1, 2):
                 prefetch(large_at, search.frontier[runner_up].target)
             if search.marks[target] != head.mark:

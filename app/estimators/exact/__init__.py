@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 
 from app.estimators.driver import Driver
-from app.estimators.engine import Engine, Metered, Work, many, one
+from app.estimators.engine import Engine, Metered, Work, metered_batch, metered_update
 from app.estimators.exact.state import State, build_state, fitted
-from app.estimators.exact.update import expect_soon, update, weigh
+from app.estimators.exact.update import prefetch_ahead, update, weigh
 from app.estimators.groundwork import Groundwork
 from app.graph.arrays import Floats, Ints
 from app.graph.forest import Forest
@@ -21,7 +21,7 @@ __all__ = ["ENGINE", "Exact", "MaintainedForest", "build_state"]
 @entry
 def _update(handle: Metered[State], u: int, v: int, w: float, budget: int) -> float:
     state, meter = handle.state
-    return one(state, meter, update, weigh, (u, v, w), budget)
+    return metered_update(state, meter, update, weigh, (u, v, w), budget)
 
 
 @entry
@@ -29,7 +29,9 @@ def _run(
     handle: Metered[State], u: Ints, v: Ints, w: Floats, trace: Floats, start: int, budget: int
 ) -> int:
     state, meter = handle.state
-    return many(state, meter, update, weigh, expect_soon, (u, v, w, trace), start, budget)
+    return metered_batch(
+        state, meter, update, weigh, prefetch_ahead, (u, v, w, trace), start, budget
+    )
 
 
 @entry

@@ -10,7 +10,7 @@ from app.graph.arrays import NONE, Ints
 from app.graph.exact_sum import add, nearest
 from app.graph.jit import DONE, NO_ROOM, OVER_BUDGET, inline, kernel, wide
 from app.graph.order import before, edge_of, tie_of
-from app.graph.path_maximum import depths, expect_climbs, heaviest, lift
+from app.graph.path_maximum import depths, heaviest, lift, prefetch_climbs
 from app.graph.prefetch import prefetch
 
 # What one rotation of the tree costs, in search steps.
@@ -23,11 +23,12 @@ def weigh(state: State) -> float:
 
 
 @inline
-def expect_soon(state: State, u: Ints, v: Ints, i: int) -> None:
+def prefetch_ahead(state: State, u: Ints, v: Ints, i: int) -> None:
     prefetch(
-        state.in_forest, lookahead.expect_soon(state.table, state.adjacency, state.nodes, u, v, i)
+        state.in_forest,
+        lookahead.prefetch_ahead(state.table, state.adjacency, state.nodes, u, v, i),
     )
-    expect_climbs(state.nodes, u, v, i)
+    prefetch_climbs(state.nodes, u, v, i)
 
 
 @kernel
@@ -36,7 +37,7 @@ def update(state: State, u: int, v: int, w: float, budget: int) -> tuple[int, in
     head, table, lists, status, steps = state.head, state.table, state.adjacency, DONE, 0
     if not edge_table.has_room(table, u, v):
         return NO_ROOM, 0
-    edge_table.expect(table, u, v)
+    edge_table.prefetch_pair(table, u, v)
     prefetch(state.nodes, u)
     prefetch(state.nodes, v)
     if not adjacency.has_room(lists, u, v):

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from app.estimators.engine import Engine, Metered, Work, many, one
+from app.estimators.engine import Engine, Metered, Work, metered_batch, metered_update
 from app.estimators.randomized.phases import begin_phase, bounds, publish, update
 from app.estimators.randomized.state import State, fitted
 from app.graph import lookahead
@@ -24,14 +24,14 @@ def _weigh(state: State) -> float:
 
 
 @inline
-def _expect_soon(state: State, u: Ints, v: Ints, i: int) -> None:
-    lookahead.expect_soon(state.table, state.adjacency, state.sampler.position, u, v, i)
+def _prefetch_ahead(state: State, u: Ints, v: Ints, i: int) -> None:
+    lookahead.prefetch_ahead(state.table, state.adjacency, state.sampler.position, u, v, i)
 
 
 @entry
 def _update(handle: Metered[State], u: int, v: int, w: float, budget: int) -> float:
     state, meter = handle.state
-    return one(state, meter, _counted, _weigh, (u, v, w), budget)
+    return metered_update(state, meter, _counted, _weigh, (u, v, w), budget)
 
 
 @entry
@@ -39,7 +39,9 @@ def _run(
     handle: Metered[State], u: Ints, v: Ints, w: Floats, trace: Floats, start: int, budget: int
 ) -> int:
     state, meter = handle.state
-    return many(state, meter, _counted, _weigh, _expect_soon, (u, v, w, trace), start, budget)
+    return metered_batch(
+        state, meter, _counted, _weigh, _prefetch_ahead, (u, v, w, trace), start, budget
+    )
 
 
 @entry

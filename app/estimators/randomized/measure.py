@@ -6,7 +6,7 @@ import numpy as np
 
 from app.estimators.randomized import pace
 from app.estimators.randomized.state import State
-from app.graph.adjacency import FAN, Adjacency, expect
+from app.graph.adjacency import FAN, Adjacency, prefetch_edges
 from app.graph.arrays import Record
 from app.graph.exact_sum import add
 from app.graph.jit import DONE, NO_ROOM, OVER_BUDGET, inline, kernel, wide
@@ -142,7 +142,7 @@ def _next_sample(state: State) -> None:
     # Sample i's random numbers are known in advance, so its memory can be fetched early.
     prefetch(sampler.members, _random(job, 2 * job.done + 6) % np.uint64(sampler.head.count))
     prefetch(adjacency.blocks, draw(sampler, _random(job, 2 * job.done + 4)))
-    expect(adjacency, draw(sampler, _random(job, 2 * job.done + 2)))
+    prefetch_edges(adjacency, draw(sampler, _random(job, 2 * job.done + 2)))
 
     pace.start_sample(state)
     search.head.steps += 1

@@ -16,7 +16,7 @@ from app.formats.models import Column, ParsedFile
 from app.formats.refusals import counting, shown
 from app.formats.source import PREVIEW_ROWS, Source
 from app.memory import budget
-from app.two_cores import side_by_side
+from app.runtime.two_cores import side_by_side
 
 _PREVIEW_COLUMNS = 50
 

@@ -13,7 +13,7 @@ from app.formats.refusals import invalid
 from app.formats.source import Source
 from app.memory import budget
 from app.packed_labels import PackedLabels
-from app.two_cores import side_by_side
+from app.runtime.two_cores import side_by_side
 
 # The integers that `str(int(text))` gives back unchanged, short enough for int64.
 _CANONICAL = r"^(0|-?[1-9][0-9]{0,15})$"

@@ -154,7 +154,7 @@ def _no_edge(
             if is_no_edge
             else "A 0 off the diagonal is read as a weight. Pass no_edge=0 or no_edge=none."
         )
-    for mark in _stand_ins(weights, present):
+    for mark in _likely_marks(weights, present):
         source.warn(
             f"{mark:.15g} is read as a weight. Pass no_edge={mark:.15g} if it means no edge, "
             "or no_edge=none."
@@ -162,7 +162,7 @@ def _no_edge(
     return 0 if is_no_edge else None
 
 
-def _stand_ins(weights: NDArray[np.float64], present: NDArray[np.bool_]) -> Iterator[float]:
+def _likely_marks(weights: NDArray[np.float64], present: NDArray[np.bool_]) -> Iterator[float]:
     """The only negative number, or one like 9999 that is far above the rest."""
     low, high = weights.min(where=present, initial=0), weights.max(where=present, initial=0)
     if low in (-1, -9, -99, -999, -9999) and not weights.min(

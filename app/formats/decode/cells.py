@@ -12,7 +12,7 @@ from app.formats.decode.lines import PADDING, Lines
 from app.formats.models import Delimiter
 from app.formats.refusals import invalid, shown
 from app.memory import budget
-from app.two_cores import WORTH_A_THREAD, side_by_side
+from app.runtime.two_cores import WORTH_A_THREAD, side_by_side
 
 # These bound the work done in Python, on one row or for each column.
 MAX_COLUMNS = 1000

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from app.formats.arrow import Flags, Strings, first, pa, pc, starts
 from app.formats.refusals import invalid
 from app.memory import budget
-from app.two_cores import side_by_side
+from app.runtime.two_cores import side_by_side
 
 # With the no-break space of pasted text, and the byte-order mark, which joined files repeat.
 PADDING = " \t\u00a0\ufeff"

@@ -102,7 +102,7 @@ def _mend(survey: Survey, scenario: Ints, cuts: Ints, spare: Edges) -> Edges:
         for side in ("left", "right")
     )
     # A lone cut's replacement is known, unless that may be lost as well.
-    found = survey.stand_ins[cuts]
+    found = survey.replacement_of[cuts]
     cases = np.flatnonzero((np.diff(bounds) > 1) | (first < last)).astype(np.int32)
     if len(cases):
         losses = Losses(cuts, bounds, pairs[order], first, last)

@@ -46,8 +46,8 @@ class Survey:
         return parts_of(self.w[self.forest])
 
     @lazy
-    def stand_ins(self) -> Ints:
-        """For each place, the edge that would stand in for the one to its parent, or NONE."""
+    def replacement_of(self) -> Ints:
+        """For each place, the edge that would replace the one to its parent, or NONE."""
         return replacements.find(self.nodes, self.u, self.v, self.in_forest)
 
     @lazy

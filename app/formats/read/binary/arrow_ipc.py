@@ -3,7 +3,7 @@
 from app.formats.arrow import pa
 from app.formats.columns.edges import read_frame
 from app.formats.models import ParsedFile
-from app.formats.read.binary.apart import convert
+from app.formats.read.binary.subprocess import convert
 from app.formats.source import Source
 from app.memory import budget
 

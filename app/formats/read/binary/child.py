@@ -1,4 +1,4 @@
-"""The process that `apart.py` starts. It imports nothing of ours, so that it starts at once.
+"""The process that `subprocess.py` starts. It imports nothing of ours, so that it starts at once.
 
 In: a line of JSON, and the file. Out: a line of JSON, and the file as CSV or an Arrow stream.
 """

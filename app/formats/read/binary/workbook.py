@@ -5,7 +5,7 @@ from dataclasses import replace
 from app.errors import AmbiguousFile, InvalidFile
 from app.formats.models import ParsedFile
 from app.formats.read import SHAPES, delimited
-from app.formats.read.binary.apart import convert
+from app.formats.read.binary.subprocess import convert
 from app.formats.refusals import damaged, listed, shown
 from app.formats.source import Source
 from app.formats.unpack.archives import check_size, is_workbook, open_zip

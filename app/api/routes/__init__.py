@@ -1,0 +1,1 @@
+"""A module for each resource. `app.main` lists them."""

@@ -1,0 +1,163 @@
+"""Whole files in and out."""
+
+from collections.abc import Callable
+from typing import Annotated, TypeVar
+
+from fastapi import APIRouter, Query, Request
+from fastapi.responses import StreamingResponse
+from pydantic import Field
+
+from app.api.bodies import LARGE_BODY, read_body
+from app.api.lease import Streamed
+from app.api.problems import documented
+from app.api.routing import (
+    ANY_REQUEST,
+    ANY_WRITE,
+    NamedSession,
+    Parameters,
+    StrictRoute,
+    reads,
+    registry_of,
+    writes,
+)
+from app.api.schemas import TEXT, Reading, WriteParameters
+from app.errors import (
+    AmbiguousFile,
+    DuplicateEdge,
+    EdgeExists,
+    EdgeNotFound,
+    InvalidFile,
+    SelfLoop,
+    SpanweightError,
+    VertexCountExceeded,
+    WeightOutOfRange,
+)
+from app.formats import Preview, ReadAs, ReadOptions, preview_file, read_file
+from app.formats.write import WRITERS, ExportFormat, export
+from app.limits import Limits
+from app.runtime.threads import in_thread
+from app.sessions.network import Network
+from app.sessions.questions import queries
+from app.sessions.updates import Duplicates
+from app.sessions.write import validate
+from app.sessions.write.transaction import Transaction
+
+router = APIRouter(tags=["files"], route_class=StrictRoute)
+
+T = TypeVar("T")
+
+BINARY = {"type": "string", "format": "binary"}
+FILE_BODY = {
+    "required": True,
+    "content": {
+        "text/plain": {"schema": {"type": "string"}, "example": "from,to,km\nBern,Thun,28\n"},
+        "application/octet-stream": {"schema": BINARY},
+        "multipart/form-data": {"schema": {"type": "object", "properties": {"file": BINARY}}},
+    },
+}
+
+
+class ImportParameters(WriteParameters, ReadOptions):
+    duplicates: Duplicates | None = Field(
+        None,
+        description="What to keep of a pair that is listed again, or is already in the session. "
+        "By default the session's objective.",
+    )
+
+
+class PreviewParameters(Parameters, ReadOptions):
+    pass
+
+
+class ExportParameters(Parameters):
+    format: ExportFormat = "csv"
+
+
+class Imported(Reading):
+    read_as: ReadAs
+    rows: int
+    duplicates_merged: int
+    self_loops_skipped: int
+
+
+@router.post(
+    "/sessions/{name}/import",
+    responses=writes(
+        InvalidFile,
+        AmbiguousFile,
+        DuplicateEdge,
+        WeightOutOfRange,
+        VertexCountExceeded,
+        EdgeExists,
+        EdgeNotFound,
+        SelfLoop,
+    ),
+    openapi_extra={"requestBody": FILE_BODY},
+)
+async def import_file(
+    request: Request, session: NamedSession, query: Annotated[ImportParameters, Query()]
+) -> Imported:
+    """Add the edges of the file that is the body, or apply its updates: all or none."""
+    parsed = await _read(request, read_file, query)
+
+    def locate(row: int, error: SpanweightError) -> SpanweightError:
+        line = parsed.line_of(row)
+        return error.at(f"Edge {row + 1}") if line is None else error.at(f"Line {line}", line=line)
+
+    def check(network: Network) -> Transaction:
+        if parsed.is_stream:
+            return validate.stream(network, parsed.edges, locate)
+        duplicates = query.duplicates or session.config.objective
+        return validate.merge(network, parsed.edges, duplicates, locate)
+
+    if parsed.is_stream and query.duplicates not in (None, "error"):
+        raise InvalidFile("An update stream merges no duplicates. Leave out duplicates=.")
+    record = await session.write(check, query.if_version)
+    return Imported.of(
+        record.committed,
+        read_as=parsed.read_as,
+        rows=record.rows,
+        duplicates_merged=record.duplicates_merged,
+        self_loops_skipped=record.self_loops_skipped,
+    )
+
+
+@router.post(
+    "/preview",
+    responses=documented(*ANY_REQUEST, *ANY_WRITE),
+    openapi_extra={"requestBody": FILE_BODY},
+)
+async def preview(request: Request, query: Annotated[PreviewParameters, Query()]) -> Preview:
+    """The first rows of the file that is the body, and how an import would read it."""
+    return await _read(request, preview_file, query)
+
+
+@router.get(
+    "/sessions/{name}/export",
+    response_class=StreamingResponse,
+    responses={
+        200: {"content": {writer.media_type: TEXT for writer in WRITERS.values()}},
+        **reads(),
+    },
+)
+async def export_file(
+    session: NamedSession, query: Annotated[ExportParameters, Query()]
+) -> StreamingResponse:
+    """Every edge of one version, as a file that imports back to the same graph."""
+    _, edges = await session.read(queries.copy_all)
+    name = f"{session.config.name}.{query.format}"
+    return Streamed(
+        await in_thread(export, edges, query.format),
+        media_type=WRITERS[query.format].media_type,
+        headers={"Content-Disposition": f'attachment; filename="{name}"'},
+    )
+
+
+async def _read(
+    request: Request, read: Callable[[bytes, ReadOptions, Limits], T], options: ReadOptions
+) -> T:
+    body, capacity = await read_body(request), registry_of(request).capacity
+    try:
+        return await in_thread(read, body, options, capacity.limits, queue=len(body) > LARGE_BODY)
+    except MemoryError:
+        raise capacity.out_of_memory() from None

@@ -1,0 +1,111 @@
+"""The forest, and the clusters and bottlenecks that follow from it. All are exact."""
+
+from typing import Annotated, Literal, Self
+
+from fastapi import APIRouter, Query
+from fastapi.responses import StreamingResponse
+from pydantic import BaseModel, Field, model_validator
+
+from app.api.lease import Streamed
+from app.api.routes.edges import EdgePage
+from app.api.routing import NamedSession, Parameters, StrictRoute, reads
+from app.api.schemas import TEXT, Edge, PageParameters, VertexText, as_edges
+from app.edge_list import Label
+from app.errors import ClusterCountOutOfRange, VertexNotFound
+from app.formats.write import write_csv
+from app.sessions.questions import forests, queries
+
+router = APIRouter(prefix="/sessions/{name}", tags=["questions"], route_class=StrictRoute)
+
+CSV = {"text/csv": TEXT}
+
+
+class ForestParameters(PageParameters):
+    format: Literal["json", "csv"] = Field("json", description="`csv` streams every edge.")
+
+
+class ForestPage(EdgePage):
+    weight: float = Field(description="Of the whole forest.")
+
+
+class ClusterParameters(Parameters):
+    threshold: float | None = Field(None, description="Join by edges no worse than this.")
+    count: int | None = Field(None, ge=1, description="Cut into this many clusters.")
+
+    @model_validator(mode="after")
+    def _one_of_them(self) -> Self:
+        if (self.threshold is None) == (self.count is None):
+            raise ValueError("give either threshold or count")
+        return self
+
+
+class Clusters(BaseModel):
+    clusters: list[list[Label]] = Field(description="Largest first.")
+    count: int
+    threshold: float | None = Field(description="The worst weight that joins a cluster, if any.")
+    version: int
+
+
+class Ends(Parameters):
+    u: VertexText
+    v: VertexText
+
+
+class Bottleneck(BaseModel):
+    connected: bool
+    path: list[Label] = Field(description="The vertices from u to v.")
+    edges: list[Edge]
+    bottleneck: Edge | None = Field(description="No path from u to v has a better worst edge.")
+    version: int
+
+
+@router.get("/forest", response_model=ForestPage, responses={200: {"content": CSV}, **reads()})
+async def forest(
+    session: NamedSession, query: Annotated[ForestParameters, Query()]
+) -> ForestPage | StreamingResponse:
+    """The true forest. Pages belong together while their `version` is the same."""
+    if query.format == "csv":
+        return await forest_csv(session)
+    committed, (page, weight) = await session.read(
+        lambda network: forests.page(network, int(query.cursor), query.limit)
+    )
+    return ForestPage.of(committed, page, weight=weight)
+
+
+@router.get(
+    "/forest.csv", response_class=StreamingResponse, responses={200: {"content": CSV}, **reads()}
+)
+async def forest_csv(session: NamedSession) -> StreamingResponse:
+    """As `/forest?format=csv`, for generated clients, which read one type for each route."""
+    _, edges = await session.read(lambda net: queries.copy_edges(net, net.forest().edges))
+    return Streamed(write_csv(edges), media_type="text/csv")
+
+
+@router.get("/clusters", responses=reads(ClusterCountOutOfRange))
+async def clusters(session: NamedSession, query: Annotated[ClusterParameters, Query()]) -> Clusters:
+    """Single-linkage clusters of the vertices that have an edge."""
+    committed, found = await session.read(
+        lambda network: (
+            forests.clusters_counting(network, query.count or 0)
+            if query.threshold is None
+            else forests.clusters_at(network, query.threshold)
+        )
+    )
+    # Not validated again: there may be millions of labels, and this is the event loop.
+    return Clusters.model_construct(
+        clusters=found.clusters,
+        count=len(found.clusters),
+        threshold=found.threshold,
+        version=committed.version,
+    )
+
+
+@router.get("/bottleneck", responses=reads(VertexNotFound))
+async def bottleneck(session: NamedSession, query: Annotated[Ends, Query()]) -> Bottleneck:
+    """The forest's path between two vertices, and its worst edge."""
+    committed, (path, steps) = await session.read(lambda net: forests.path(net, query.u, query.v))
+    edges, sign = as_edges(steps), session.config.sign
+    worst = max(edges, key=lambda edge: sign * edge["w"], default=None)
+    return Bottleneck(
+        connected=bool(path), path=path, edges=edges, bottleneck=worst, version=committed.version
+    )

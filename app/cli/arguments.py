@@ -1,0 +1,113 @@
+"""The client's subcommands and their flags. Every run imports this, so it stays light."""
+
+import argparse
+import math
+import os
+from collections.abc import Callable
+from contextlib import suppress
+from types import NoneType
+from typing import Any, Literal, get_args, get_origin
+
+from app.formats import ReadOptions
+from app.formats.write import ExportFormat
+
+DEFAULT_URL = "http://127.0.0.1:8000"
+EXPORT_FORMATS = get_args(ExportFormat)
+
+
+def add_commands(add_parser: Callable[..., argparse.ArgumentParser]) -> None:
+    def add(name: str, summary: str) -> argparse.ArgumentParser:
+        parser = add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        parser.add_argument(
+            "--url",
+            default=os.environ.get("SPANWEIGHT_URL") or DEFAULT_URL,
+            help=f"the server (SPANWEIGHT_URL; default: {DEFAULT_URL})",
+        )
+        parser.add_argument(
+            "--api-key",
+            default=os.environ.get("SPANWEIGHT_API_KEY"),
+            help="the server's key, if it has one (SPANWEIGHT_API_KEY)",
+        )
+        parser.add_argument("--json", action="store_true", help="print JSON, one object a line")
+        parser.set_defaults(run=_run, command=name)
+        return parser
+
+    _add_load(add("load", "add a file's edges to a session, and print the reading"))
+    _add_session(add("weight", "print a session's reading"))
+    _add_session(watch := add("watch", "print a session's readings as they change"))
+    watch.add_argument("--count", type=_positive, help="stop after this many readings")
+    add("sessions", "list the sessions")
+    _add_session(critical := add("critical", "list the forest's edges, the worst to lose first"))
+    critical.add_argument("--limit", type=_positive, default=20, help="how many (default: 20)")
+    _add_session(forest := add("forest", "write the forest's edges as CSV"))
+    _add_session(export := add("export", "write every edge as a file that `load` reads"))
+    export.add_argument(
+        "--format", choices=EXPORT_FORMATS, help="default: by the output's name, or else csv"
+    )
+    for writer in (forest, export):
+        writer.add_argument("-o", "--output", metavar="FILE", help="default: standard output")
+    _add_session(add("delete", "delete a session and its graph"), required=True)
+
+
+def _add_session(parser: argparse.ArgumentParser, required: bool = False) -> None:
+    either = parser.add_mutually_exclusive_group(required=required)
+    about = "the session" if required else "default: the only session"
+    either.add_argument("name", nargs="?", metavar="NAME", help=about)
+    either.add_argument("--session", metavar="NAME", help="another way to give NAME")
+
+
+def _add_load(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", help="the file, or - for standard input")
+    parser.add_argument("--session", metavar="NAME", help="default: named after the file")
+    new = parser.add_argument_group("if the session is new")
+    new.add_argument(
+        "--algorithm",
+        metavar="{adaptive,deterministic,randomized,exact}",
+        help="default: what suits the file",
+    )
+    new.add_argument("--epsilon", type=_finite, help="the largest relative error")
+    new.add_argument("--W", type=_finite, help="the heaviest weight allowed")
+    new.add_argument("--w-min", type=_finite, help="the lightest weight allowed")
+    new.add_argument("--objective", choices=["min", "max"], help="max asks for the heaviest forest")
+    reading = parser.add_argument_group("how to read the file; by default, from its content")
+    for name, field in ReadOptions.model_fields.items():
+        flag, about = "--" + name.replace("_", "-"), (field.description or "").replace("%", "%%")
+        if name == "strict":
+            reading.add_argument(flag, action="store_const", const="true", help=about)
+        else:
+            reading.add_argument(flag, metavar=values_of(field.annotation), help=about)
+    reading.add_argument(
+        "--duplicates",
+        choices=["min", "max", "first", "last", "sum", "error"],
+        help="What to keep of a pair that is listed again, or is already in the session.",
+    )
+
+
+def values_of(kind: Any) -> str | None:
+    """For the help, if there are few. The flag's own model checks them, in its own words."""
+    values: list[str] = []
+    for part in (kind,) if get_origin(kind) is Literal else get_args(kind):
+        if part is bool or get_origin(part) is Literal:
+            values += get_args(part) or ("true", "false")
+        elif part is not NoneType:
+            return None
+    return "{" + ",".join(values) + "}" if values else None
+
+
+def _finite(text: str) -> float:
+    with suppress(ValueError):
+        if math.isfinite(value := float(text)):
+            return value
+    raise argparse.ArgumentTypeError("must be a finite number")
+
+
+def _positive(text: str) -> int:
+    if not text.isdecimal() or int(text) < 1:
+        raise argparse.ArgumentTypeError("must be a whole number from 1")
+    return int(text)
+
+
+def _run(options: argparse.Namespace) -> None:
+    from app.cli.commands import run
+
+    run(options)

@@ -1,0 +1,1 @@
+"""The process itself: its threads, its second core and its allocator."""

@@ -1,0 +1,105 @@
+"""A session's copy of what the store holds, and how it catches up."""
+
+import json
+import logging
+
+from pydantic import ValidationError
+
+from app.estimators import Answer
+from app.runtime.threads import in_thread
+from app.sessions.capacity import Capacity
+from app.sessions.config import SessionConfig
+from app.sessions.feed import Committed
+from app.sessions.network import Network
+from app.sessions.session import Session
+from app.sessions.write.edges import replay
+from app.store import codec
+from app.store.database import Head
+from app.store.journal import START, Damaged, Tail
+from app.store.store import Lane, Store
+
+log = logging.getLogger("spanweight")
+
+FRAME_ROWS = 20  # what a frame's overhead counts as, in the journal's size
+
+
+def config_of(head: Head) -> SessionConfig:
+    try:
+        return SessionConfig.model_validate_json(head.config)
+    except ValidationError:
+        raise Damaged("its configuration cannot be read") from None
+
+
+def answer_of(reading: str) -> Answer:
+    try:
+        return Answer(**json.loads(reading))
+    except (ValueError, TypeError):
+        raise Damaged("its last reading cannot be read") from None
+
+
+class Follower(Session):
+    def __init__(self, head: Head, store: Store, capacity: Capacity) -> None:
+        """Empty, until `catch_up`."""
+        super().__init__(config_of(head), capacity)
+        self.id, self.position = head.id, START
+        self._store = store
+        self._stored_rows = 0
+
+    async def catch_up(self) -> None:
+        async with self._lock:
+            try:
+                await self._catch_up()
+            except Exception as error:
+                raise self._refusal(error) from error.__cause__
+
+    async def _catch_up(self, turn: Lane | None = None) -> bool:
+        """Come to where the store stands, or close if the session is gone. True if either."""
+        try:
+            tail = await self._read_tail(turn)
+            if tail is None:
+                self.close()
+            elif tail.position == self.position:
+                return False
+            else:
+                await self._replay(tail)
+        except Damaged as damage:
+            log.error(
+                "A session is damaged", extra={"session": self.config.name, "cause": str(damage)}
+            )
+            raise self._retire(f"in the store, {damage}") from None
+        return True
+
+    async def _read_tail(self, turn: Lane | None) -> Tail | None:
+        """Entries that follow this copy, or else the empty graph."""
+        after = self.position.version
+        tail = await self._store.read(lambda database: database.tail(self.id, after), turn)
+        if tail is None or tail.follows(self.position) or (tail.entries and tail.follows(START)):
+            return tail
+        tail = await self._store.read(lambda database: database.tail(self.id, 0), turn)
+        if tail and not tail.follows(START):
+            raise Damaged(f"an entry up to version {tail.position.version} is missing")
+        log.warning(
+            "The store has gone back in time and lost writes; reloading from it",
+            extra={"session": self.config.name, "version": after},
+        )
+        return tail
+
+    async def _replay(self, tail: Tail) -> None:
+        afresh = self.position == START or not tail.follows(self.position)  # or it was compacted
+        network = Network(self.config, self._capacity) if afresh else self._network
+        edges = await in_thread(codec.decode, [entry.data for entry in tail.entries])
+        try:
+            await in_thread(replay, network, edges)
+        except Exception as error:
+            if afresh:
+                raise
+            raise self._failed_halfway(error) from None
+        answer, stored = network.estimator.answer(), answer_of(tail.reading)
+        if (answer.edges, answer.vertices) != (stored.edges, stored.vertices):
+            raise Damaged(f"its entries make {answer.edges:,} edges, and it had {stored.edges:,}")
+        if afresh:
+            self.feed.history.clear()  # these readings may be of versions that no longer exist
+        rows = len(edges) + 2 * FRAME_ROWS * len(tail.entries)
+        self._stored_rows = rows + (0 if afresh else self._stored_rows)
+        self._network, self.position = network, tail.position
+        self.feed.publish(Committed(tail.position.version, answer))
