@@ -4,8 +4,7 @@ import re
 
 from app.errors import AmbiguousFile, InvalidFile
 from app.formats.models import ParsedFile, Preview, ReadOptions
-from app.formats.read import reader
-from app.formats.recognise import recognise
+from app.formats.recognise import reader, recognise
 from app.formats.refusals import DATA_BINARY, invalid
 from app.formats.source import PREVIEW_ROWS, Source
 from app.formats.unpack import unpack

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
 
-from app.store.backends import Backend
+from app.store.protocol import Backend
 
 LONG_SILENCE = 600  # seconds
 

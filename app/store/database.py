@@ -5,9 +5,9 @@ from itertools import groupby
 from typing import NamedTuple
 
 from app.store import schema
-from app.store.backends import Backend
 from app.store.connection import Connection
 from app.store.journal import Damaged, Entry, Position, Tail, joined
+from app.store.protocol import Backend
 
 __all__ = ["Database", "Entry", "Head"]
 

@@ -7,7 +7,7 @@ import time
 from collections.abc import Generator
 from typing import Any
 
-from app.store.backends import StoreUnusable
+from app.store.protocol import StoreUnusable
 
 # Seconds. A lock's wait is silent too, so it must end first.
 CONNECTING, LOCKED, SILENT, SILENT_WHEN_STOPPING = 3, 10, 12, 0.5

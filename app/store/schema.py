@@ -1,8 +1,8 @@
 """The store's tables, and how an older format becomes the current one."""
 
-from app.store.backends import StoreUnusable
 from app.store.connection import Connection
 from app.store.journal import Entry, joined
+from app.store.protocol import StoreUnusable
 
 FORMAT = 2
 

@@ -3,7 +3,7 @@
 import sqlite3
 from typing import Any
 
-from app.store.backends import StoreUnusable
+from app.store.protocol import StoreUnusable
 
 
 class Sqlite:

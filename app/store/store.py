@@ -13,8 +13,9 @@ from contextlib import asynccontextmanager, suppress
 from typing import TypeVar
 
 from app.errors import StoreUnavailable
-from app.store.backends import Backend, StoreUnusable, backend_for
+from app.store.backends import backend_for
 from app.store.database import Database, Entry
+from app.store.protocol import Backend, StoreUnusable
 
 T = TypeVar("T")
 

@@ -3,13 +3,6 @@
 A format is a module with `fits(source)`, its test of the first bytes, and `read(source)`.
 """
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Protocol, cast
-
-if TYPE_CHECKING:
-    from app.formats.models import ParsedFile
-    from app.formats.source import Source
-
 # Tried in this order. Whatever fits none of them is a table of delimited text.
 FORMATS = {
     "parquet": "binary.parquet",
@@ -32,16 +25,6 @@ FORMATS = {
 }
 # What a table holds, whichever format it comes in.
 SHAPES = ("edge_list", "matrix")
-
-
-class Reader(Protocol):
-    def fits(self, source: "Source") -> bool: ...
-
-    def read(self, source: "Source") -> "ParsedFile": ...
-
-
-def reader(format: str) -> Reader:
-    return cast(Reader, import_module(f"{__name__}.{FORMATS[format]}"))
 
 
 def is_binary(format: str | None) -> bool:

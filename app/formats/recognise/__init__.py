@@ -1,12 +1,24 @@
 """Step 3: tells a file's format by its content."""
 
 from collections.abc import Callable
+from importlib import import_module
+from typing import Protocol, cast
 
 from app.errors import InvalidFile
 from app.formats.models import ParsedFile
-from app.formats.read import FORMATS, delimited, is_binary, reader
+from app.formats.read import FORMATS, delimited, is_binary
 from app.formats.recognise import foreign
 from app.formats.source import Source
+
+
+class Reader(Protocol):
+    def fits(self, source: Source) -> bool: ...
+
+    def read(self, source: Source) -> ParsedFile: ...
+
+
+def reader(format: str) -> Reader:
+    return cast(Reader, import_module(f"app.formats.read.{FORMATS[format]}"))
 
 
 def recognise(source: Source) -> Callable[[Source], ParsedFile]:
