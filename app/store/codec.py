@@ -1,4 +1,4 @@
-"""Updates as bytes. A record is a run of frames, and a frame is an edge list; NaN deletes."""
+"""Changes as bytes. An entry is a run of typed frames: docs/store.md has the layout."""
 
 import struct
 from collections.abc import Iterable, Iterator
@@ -10,17 +10,20 @@ from app.edge_list import EdgeList, Label
 from app.graph.labels.label_json import as_json
 from app.store.journal import Damaged
 
-HEADER = struct.Struct("<QQ")  # bytes of labels, rows
-COLUMNS = ("<i4", "<i4", "<f8")
+# Bytes of labels, and rows. The type is the first number's top byte, which formats 1 and 2 left 0.
+HEADER, TYPE_SHIFT = struct.Struct("<QQ"), 56
+EDGES = 0
+# By type, the columns that follow the labels.
+COLUMNS = {EDGES: {"u": "<i4", "v": "<i4", "w": "<f8"}}
 
 
 def encode(changes: Iterable[EdgeList]) -> bytes:
     pieces = []
     for edges in changes:
-        labels = as_json(edges.packed)
-        pieces += [HEADER.pack(len(labels), len(edges)), labels]
-        for column, kind in zip((edges.u, edges.v, edges.w), COLUMNS, strict=True):
-            pieces.append(np.asarray(column, kind).tobytes())
+        labels, kind = as_json(edges.packed), EDGES
+        pieces += [HEADER.pack(kind << TYPE_SHIFT | len(labels), len(edges)), labels]
+        for name, column in COLUMNS[kind].items():
+            pieces.append(np.asarray(getattr(edges, name), column).tobytes())
     return b"".join(pieces)
 
 
@@ -49,10 +52,13 @@ def _frames(record: bytes) -> Iterator[EdgeList]:
     at = 0
     while at < len(record):
         size, rows = HEADER.unpack_from(record, at)
+        kind, size = divmod(size, 1 << TYPE_SHIFT)
+        if kind not in COLUMNS:
+            raise Damaged(f"a frame has the type {kind}, which this release does not know")
         at += HEADER.size + size
         labels, columns = from_json(record[at - size : at], cache_strings=False), []
-        for kind in COLUMNS:
-            columns.append(np.frombuffer(record, kind, rows, at))
+        for column in COLUMNS[kind].values():
+            columns.append(np.frombuffer(record, column, rows, at))
             at += columns[-1].nbytes
         u, v, w = columns
         # Kernels check no bounds, and an entry that was damaged under format 1 passes its checksum.

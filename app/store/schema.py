@@ -4,7 +4,7 @@ from app.store.connection import Connection
 from app.store.journal import Entry, joined
 from app.store.protocol import StoreUnusable
 
-FORMAT = 2
+FORMAT = 3
 
 
 def prepare(connection: Connection) -> None:
@@ -60,4 +60,8 @@ def _add_histories_and_checksums(connection: Connection) -> None:
         run(f"UPDATE spanweight_journal SET checksum = ?{where}", entry.checksum(), id, version)
 
 
-STEPS = (_create, _add_histories_and_checksums)
+def _add_frame_types(connection: Connection) -> None:
+    """Every earlier frame reads as one of type 0. The new version keeps older releases out."""
+
+
+STEPS = (_create, _add_histories_and_checksums, _add_frame_types)

@@ -4,15 +4,17 @@ import contextlib
 import gzip
 import signal
 import sqlite3
+import struct
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
 
-from app.store import schema
+from app.store import codec, schema
 from app.store.backends import backend_for
 from app.store.connection import Connection
+from app.store.journal import Damaged
 from tests.api.helpers import accepted, paged, put
 from tests.servers import ROOT
 from tests.store.helpers import refusal_to_start, serving, sql
@@ -74,18 +76,22 @@ def test_a_store_of_every_format_opens(version, store, tmp_path):
         assert session.get("/weight").json()["weight"] == 10.5
 
 
-def test_a_migration_that_is_killed_at_any_statement_leaves_format_1(store, tmp_path):
+@pytest.mark.parametrize(("version", "least"), [(1, 15), (2, 5)])
+def test_a_migration_that_is_killed_at_any_statement_leaves_the_old_format(
+    version, least, store, tmp_path
+):
     def contents():
         return [sorted(sql(store, f"SELECT * FROM {t}")) for t in ("spanweight_format", *TABLES)]
 
-    unpacked(1, store, tmp_path)
+    unpacked(version, store, tmp_path)
     before = contents()
     for statements in range(100):
         run = subprocess.run([sys.executable, "-c", KILLED, store, str(statements)], cwd=ROOT)
         if run.returncode != -signal.SIGKILL:
             break
         assert contents() == before
-    assert (run.returncode, statements > 15) == (0, True)
+    assert (run.returncode, statements > least) == (0, True)
+    assert sql(store, "SELECT version FROM spanweight_format") == [(schema.FORMAT,)]
     assert_whole(store)
 
 
@@ -97,3 +103,15 @@ def test_a_server_of_the_older_format_can_no_longer_append(store, tmp_path):
 def test_a_newer_format_is_refused_by_name(store, tmp_path):
     sql(unpacked(1, store, tmp_path), "UPDATE spanweight_format SET version = 99")
     assert "format version 99" in refusal_to_start(store)
+
+
+def test_a_frame_is_laid_out_as_documented_and_an_unknown_type_is_named():
+    labels, columns = b'["a",7]', struct.pack("<iid", 0, 1, 2.5)
+
+    def frame(kind):
+        return len(labels).to_bytes(7, "little") + struct.pack("<BQ", kind, 1) + labels + columns
+
+    edges = codec.decode([frame(0)])
+    assert (edges.ends(0), edges.w[0], codec.encode([edges])) == (("a", 7), 2.5, frame(0))
+    with pytest.raises(Damaged, match="type 200"):
+        codec.decode([frame(0) + frame(200)])
