@@ -12,6 +12,7 @@ Label = int | str
 # A plain decimal of this many digits or fewer is held as a number, however it was written.
 MOST_DIGITS = 18
 NUMBER_LIMIT = 10**MOST_DIGITS
+BYTES_PER_COPY, COPIES_OF_TEXT = 160, 4
 
 
 class PackedLabels(NamedTuple):
@@ -73,6 +74,11 @@ class PackedLabels(NamedTuple):
         spans = zip(self.offsets[indexes].tolist(), self.offsets[indexes + 1].tolist(), strict=True)
         texts = (str(octets[start:stop], "utf-8") for start, stop in spans)
         return [int(text) if flag else text for text, flag in zip(texts, flags, strict=True)]
+
+    def copy_bytes(self, indexes: NDArray[np.int32]) -> int:
+        """About what those labels take once they are objects, and written out."""
+        text = (self.offsets[indexes + 1] - self.offsets[indexes]).sum() if len(self.offsets) else 0
+        return BYTES_PER_COPY * len(indexes) + COPIES_OF_TEXT * int(text)
 
     def measure(self, indexes: NDArray[np.int32], limit: int) -> tuple[int, int]:
         """Of those labels: the bytes of text, and a length, over `limit` only if one's is."""

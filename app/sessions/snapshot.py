@@ -11,6 +11,7 @@ from app.graph.labels import Labels
 from app.graph.survey import Survey
 from app.lazy import lazy
 from app.memory import budget
+from app.packed_labels import COPIES_OF_TEXT
 from app.sessions.config import SessionConfig
 
 # At the peak of making a survey, and of adding any one part to it.
@@ -23,13 +24,12 @@ Edge = tuple[Label, Label, float]
 
 class Snapshot:
     def __init__(self, config: SessionConfig, graph: Graph, labels: Labels) -> None:
-        self._label_bytes = labels.copy_bytes(1)
         rows, vertices = len(graph.table.rows), len(graph.table.degree)
         budget.hold(
             SURVEY_BYTES_PER_EDGE * graph.edge_count
             + rows
             + SURVEY_BYTES_PER_VERTEX * vertices
-            + self._label_bytes // 4 * len(labels),
+            + labels.copy_bytes(graph.vertices()) // COPIES_OF_TEXT,
             margin=True,
         )
         self.config, self.survey = config, Survey(graph, config.sign)
@@ -69,9 +69,10 @@ class Snapshot:
         u, v = (self.labels.at(ends[ranks]) for ends in (survey.u, survey.v))
         return list(zip(u, v, survey.w[ranks].tolist(), strict=True))
 
-    def hold(self, reply_edges: int = 0) -> None:
-        """Room for a question's arrays, and for a reply with that many edges."""
+    def hold(self, *named: Ints, more: int = 0) -> None:
+        """Room for a question's arrays, and for a reply that names those places, once each."""
         survey = self.survey
-        parts = PART_BYTES_PER_EDGE * len(survey.w) + PART_BYTES_PER_VERTEX * len(survey.nodes)
-        reply = (REPLY_BYTES_PER_EDGE + 2 * self._label_bytes) * reply_edges
-        budget.hold(parts + reply, margin=True)
+        more += PART_BYTES_PER_EDGE * len(survey.w) + PART_BYTES_PER_VERTEX * len(survey.nodes)
+        for places in named:
+            more += REPLY_BYTES_PER_EDGE // 2 * len(places) + self.labels.copy_bytes(places)
+        budget.hold(more, margin=True)

@@ -28,7 +28,7 @@ def warm_up() -> None:
         network.graph.take_back(u[:0], v[:0], w[:0])
         queries.list_edges(network, "0", "a", 0, 1)
         queries.recompute(network)
-        forests.clusters_at(network, 1.0)
+        forests.clusters(network, 1.0, None)
         forests.path(network, 0, "a")
         network.estimator.apply(u, v, w)  # long enough to be a bulk load
     _plan(network)

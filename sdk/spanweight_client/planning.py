@@ -95,6 +95,7 @@ class Linkage(Result):
     linkage: list[list[float | None]]
     offset: float
     version: int
+    weights: list[float] | None = None  # of the merges; a large `offset` rounds the heights
 
     def to_numpy(self, apart: float | None = None) -> Any:
         """For SciPy. Components join at `apart`, by default a tenth above the highest merge."""

@@ -55,6 +55,6 @@ def test_adding_and_releasing_one_by_one_and_many_at_once():
             else:
                 table.add_all(packed, np.flatnonzero(ids == NONE).astype(np.int32), ids)
             model = {str(label): label for label in chosen} | model
-        ids = table.find_all(list(model))
+        ids = table.find_all(PackedLabels.of(list(model)))
         assert table.take(ids).unpacked() == [*map(table.label, ids)] == list(model.values())
         assert len(table) == len(model)

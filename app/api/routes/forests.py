@@ -85,11 +85,7 @@ async def forest_csv(session: NamedSession) -> StreamingResponse:
 async def clusters(session: NamedSession, query: Annotated[ClusterParameters, Query()]) -> Clusters:
     """Single-linkage clusters of the vertices that have an edge."""
     committed, found = await session.read(
-        lambda network: (
-            forests.clusters_counting(network, query.count or 0)
-            if query.threshold is None
-            else forests.clusters_at(network, query.threshold)
-        )
+        lambda network: forests.clusters(network, query.threshold, query.count)
     )
     # Not validated again: there may be millions of labels, and this is the event loop.
     return Clusters.model_construct(

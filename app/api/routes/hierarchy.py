@@ -22,7 +22,7 @@ from app.sessions.snapshot import Snapshot
 
 router = APIRouter(prefix="/sessions/{name}", tags=["questions"], route_class=StrictRoute)
 
-BYTES_PER_MERGE = 120  # as JSON, in a buffer that grows
+BYTES_PER_MERGE = 160  # as JSON, in a buffer that grows
 
 
 class Linkage(BaseModel):
@@ -30,6 +30,7 @@ class Linkage(BaseModel):
     linkage: list[Annotated[list[float | None], Field(min_length=4, max_length=4)]] = Field(
         description="SciPy's rows: two clusters, a height and a size. Components join at null."
     )
+    weights: list[float] = Field(description="Of the rows that have a height, with no rounding.")
     offset: float = Field(
         description="A height is `offset` plus the weight, or minus it for the objective max."
     )
@@ -76,7 +77,10 @@ async def linkage(session: NamedSession) -> Response:
         budget.hold(BYTES_PER_MERGE * labels.size + 4 * len(labels.octets), margin=True)
         pieces = np.array_split(np.arange(labels.size, dtype=np.int32), 1 + labels.size // PIECE)
         lists = {"labels": chain.from_iterable(map(labels.at, pieces)), "linkage": _rows(found)}
-        return in_pieces(lists, offset=found.offset, version=committed.version)
+        weights = map(float, found.weights)
+        return in_pieces(
+            lists | {"weights": weights}, offset=found.offset, version=committed.version
+        )
 
     return await session.unlocked(answer, snapshot)
 

@@ -8,7 +8,7 @@ from app.graph.jit import direct, entry, wide
 from app.graph.labels import label_table
 from app.graph.labels.label_keys import NUMERIC, Octets, key_of_text
 from app.graph.labels.label_table import LabelTable
-from app.packed_labels import NUMBER_LIMIT, Label, PackedLabels
+from app.packed_labels import BYTES_PER_COPY, COPIES_OF_TEXT, NUMBER_LIMIT, Label, PackedLabels
 
 NO_TEXT = np.zeros(0, np.uint8)
 # What to do about a label that is not there: nothing, or add it to be shown in one of two ways.
@@ -50,8 +50,7 @@ class Labels:
         found = key if size == NUMERIC else self.table.text[key : key + size].tobytes().decode()
         return int(found) if as_integer else str(found)
 
-    def find_all(self, labels: PackedLabels | list[Label]) -> Ints:
-        labels = labels if isinstance(labels, PackedLabels) else PackedLabels.of(labels)
+    def find_all(self, labels: PackedLabels) -> Ints:
         ids = np.full(labels.size, NONE, np.int32)
         if len(self):
             every = np.arange(labels.size, dtype=np.int32)
@@ -81,9 +80,10 @@ class Labels:
         known = ids != NONE
         self.table.rows["as_integer"][ids[known]] = labels.as_integer[known]
 
-    def copy_bytes(self, count: int) -> int:
-        """About what that many labels take once they are objects, and written out."""
-        return count * (160 + 4 * int(self.table.head["text_live"]) // max(len(self), 1))
+    def copy_bytes(self, ids: Ints) -> int:
+        """As `PackedLabels.copy_bytes`."""
+        sizes = self.table.rows["size"][ids]
+        return BYTES_PER_COPY * len(ids) + COPIES_OF_TEXT * int(sizes[sizes != NUMERIC].sum())
 
     def _one(self, label: Label, missing: int) -> int:
         if self._handle is None:

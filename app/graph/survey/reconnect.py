@@ -13,6 +13,7 @@ from app.graph.jit import entry, inline, kernel, wide
 from app.graph.survey.keys import Keys
 from app.graph.survey.spare import SpareEdges
 from app.graph.union_find import root_of, unite
+from app.runtime.threads import stop_if_cancelled
 
 # A stretch of the preorder that lies in one piece. It ends where the next starts.
 SEGMENT = record_type(start="i4", piece="i4")
@@ -23,6 +24,7 @@ PIECE = record_type(
     beyond="i4",  # and the piece at its other end
 )
 NO_RANK = 2**31 - 1
+STEPS_PER_CALL = 2**21  # some 20 ms
 
 
 class Losses(NamedTuple):
@@ -48,15 +50,20 @@ def reconnect(nodes: Records, spare: SpareEdges, losses: Losses, cases: Ints, fo
     """
     most = int(np.diff(losses.bounds).max(initial=0)) + 1
     scratch = Scratch(np.zeros(2 * most, SEGMENT), np.zeros(most, PIECE), np.zeros(most, np.int32))
-    _reconnect(nodes, spare, losses, cases, scratch, found)
+    while len(cases):
+        stop_if_cancelled()
+        cases = cases[_reconnect(nodes, spare, losses, cases, scratch, found) :]
 
 
 @entry
 def _reconnect(
     nodes: Records, spare: SpareEdges, losses: Losses, cases: Ints, scratch: Scratch, found: Ints
-) -> None:
-    pieces, sets = scratch.pieces, scratch.sets
-    for case in cases:
+) -> int:
+    """Returns how many of the cases it has done."""
+    pieces, sets, steps = scratch.pieces, scratch.sets, 0
+    for done, case in enumerate(cases):
+        if steps > STEPS_PER_CALL:
+            return done
         first, last = losses.bounds[case], losses.bounds[case + 1]
         count, lost = (
             last - first + 1,
@@ -70,7 +77,7 @@ def _reconnect(
             found[at] = NONE
         at, joined = wide(first), True
         while joined and at < last:
-            _search(spare, segments, lost, pieces[:count], sets, root_of(sets, largest))
+            steps += _search(spare, segments, lost, pieces[:count], sets, root_of(sets, largest))
             joined = False
             for piece in range(count):
                 if pieces[piece].best != NO_RANK:
@@ -78,6 +85,7 @@ def _reconnect(
                     if one != other:
                         unite(sets, one, other)
                         found[at], at, joined = pieces[piece].best, at + 1, True
+    return len(cases)
 
 
 @kernel
@@ -115,8 +123,9 @@ def _largest(spare: SpareEdges, segments: Records, pieces: Records) -> int:
 @kernel
 def _search(
     spare: SpareEdges, segments: Records, lost: Keys, pieces: Records, sets: Ints, skipped: int
-) -> None:
-    """One round: find each group's best edge out."""
+) -> int:
+    """One round: find each group's best edge out. Returns at least its steps."""
+    steps = len(segments)
     for piece in pieces:
         piece.best = NO_RANK
     for i in range(len(segments) - 1):
@@ -124,6 +133,7 @@ def _search(
         group = root_of(sets, wide(segments[i].piece))
         own = pieces[group]
         for x in range(start, start if group == skipped else end):
+            steps += 1 + spare.starts[x + 1] - spare.starts[x]
             for at in range(spare.starts[x], spare.starts[x + 1]):
                 slot = spare.slots[at]
                 if slot.rank >= own.best:
@@ -133,6 +143,7 @@ def _search(
                 beyond = _piece_at(segments, slot.target)
                 if root_of(sets, beyond) != group and not _is_among(lost, x, wide(slot.target)):
                     own.best, own.beyond = slot.rank, beyond
+    return steps
 
 
 @inline

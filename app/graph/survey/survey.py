@@ -4,6 +4,7 @@ import numpy as np
 
 from app.graph import kruskal
 from app.graph.arrays import NONE, Floats, Ints, Records
+from app.graph.clusters import Hierarchy
 from app.graph.exact_sum import parts_of
 from app.graph.graph import Graph
 from app.graph.survey import replacements, spare, tree
@@ -33,6 +34,10 @@ class Survey:
     @property
     def trees(self) -> int:
         return len(self.nodes) - len(self.forest)
+
+    def hierarchy(self) -> Hierarchy:
+        forest = self.forest
+        return Hierarchy(self.u[forest], self.v[forest], self.w[forest], self.sign, len(self.nodes))
 
     def vertices(self) -> Ints:
         """The graph's number for each place."""

@@ -6,7 +6,6 @@ import numpy as np
 
 from app.edge_list import Label
 from app.graph.arrays import NONE, Floats, Records
-from app.graph.survey import merges
 from app.sessions.snapshot import Edge, Snapshot
 
 LEVELS = 101
@@ -16,7 +15,8 @@ LARGEST_SHARE = 0.02
 
 class Linkage(NamedTuple):
     merges: Records
-    heights: Floats  # one for each of the forest's edges; the later merges have none
+    weights: Floats  # one for each of the forest's edges; the later merges have none
+    heights: Floats
     offset: float
 
 
@@ -26,42 +26,41 @@ class Overview(NamedTuple):
     total: int  # of all clusters
     threshold: float | None
     levels: list[float]
-    found: tuple[int, bool] | None  # the vertex's region, and whether it is in the cluster itself
+    found: tuple[int, bool] | None  # the vertex's nearest cluster, and whether it is inside
 
 
 def linkage(snapshot: Snapshot) -> Linkage:
     """SciPy wants heights that start from 0 or more, and rise."""
     snapshot.hold()
-    survey = snapshot.survey
-    levels = survey.sign * survey.w[survey.forest]
-    is_shifted = len(levels) and (survey.sign < 0 or levels[0] < 0)
+    hierarchy = snapshot.survey.hierarchy()
+    levels = hierarchy.sign * hierarchy.w
+    is_shifted = len(levels) and (hierarchy.sign < 0 or levels[0] < 0)
     offset = 0.0 - float(levels[0]) if is_shifted else 0.0
-    return Linkage(merges.merges(survey), levels + offset, offset)
+    roots = np.flatnonzero(snapshot.survey.nodes["parent"] == NONE).astype(np.int32)
+    return Linkage(hierarchy.merges(roots), hierarchy.w, levels + offset, offset)
 
 
 def overview(snapshot: Snapshot, threshold: float | None, limit: int, place: int) -> Overview:
     """`place` is that of a vertex to look for, or NONE."""
-    survey = snapshot.survey
-    snapshot.hold(2 * min(limit, len(survey.nodes)))
-    weights = survey.w[survey.forest]
+    snapshot.hold()
+    hierarchy = snapshot.survey.hierarchy()
+    u, v, weights, _, vertices = hierarchy
     if threshold is None:
-        sizes = merges.merges(survey)["size"][: len(weights)]
-        joined = int(
-            np.searchsorted(
-                np.maximum.accumulate(sizes), LARGEST_SHARE * len(survey.nodes), "right"
-            )
-        )
+        joined = hierarchy.joined_below(LARGEST_SHARE * vertices)
     else:
-        joined = int(np.searchsorted(survey.sign * weights, survey.sign * threshold, "right"))
-    found = merges.regions(survey, joined, limit)
-    a, b = (found.region[ends[found.borders]].tolist() for ends in (survey.u, survey.v))
-    region = NONE if place == NONE else int(found.region[place])
+        joined = hierarchy.joined_at(threshold)
+    found = hierarchy.clusters(joined, limit)
+    nearest = hierarchy.nearest(found)
+    is_border = nearest[u] != nearest[v]
+    snapshot.hold(found.members, u[is_border], v[is_border])
+    a, b = (nearest[ends[is_border]].tolist() for ends in (u, v))
+    near = NONE if place == NONE else int(nearest[place])
     steps = np.linspace(0, len(weights) - 1, min(LEVELS, len(weights))).round().astype(np.intp)
     return Overview(
         list(zip(snapshot.labels.at(found.members), found.sizes.tolist(), strict=True)),
-        list(zip(a, b, snapshot.edges(found.borders), strict=True)),
-        len(survey.nodes) - joined,
-        float(weights[joined - 1]) if joined else None,
+        list(zip(a, b, snapshot.edges(snapshot.survey.forest[is_border]), strict=True)),
+        vertices - joined,
+        hierarchy.threshold(joined),
         list(dict.fromkeys(weights[steps].tolist())),
-        None if region == NONE else (region, bool(found.cluster[place] != NONE)),
+        None if near == NONE else (near, bool(found.of_vertex[place] != NONE)),
     )

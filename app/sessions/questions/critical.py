@@ -23,14 +23,15 @@ class Page(NamedTuple):
 
 def page(snapshot: Snapshot, start: int, limit: int) -> Page:
     survey = snapshot.survey
-    snapshot.hold(2 * min(limit, len(survey.forest)))
+    snapshot.hold()
     lower = snapshot.worst_first[start : start + limit]
     upper, (below, above) = survey.nodes["parent"][lower], snapshot.sides(lower)
     u, v = np.where(below <= above, [upper, lower], [lower, upper])
-    weights = survey.w[survey.nodes["rank"][lower]].tolist()
-    edges = list(zip(snapshot.labels.at(u), snapshot.labels.at(v), weights, strict=True))
     ranks = survey.replacement_of[lower]
     split = int(np.count_nonzero(ranks == NONE))
+    snapshot.hold(u, v, survey.u[ranks[split:]], survey.v[ranks[split:]])
+    weights = survey.w[survey.nodes["rank"][lower]].tolist()
+    edges = list(zip(snapshot.labels.at(u), snapshot.labels.at(v), weights, strict=True))
     sizes, costs = np.minimum(below, above).tolist(), snapshot.extra_costs(lower[split:]).tolist()
     links = [Link(edge, None, None, size) for edge, size in zip(edges[:split], sizes, strict=False)]
     others = zip(edges[split:], snapshot.edges(ranks[split:]), costs, strict=True)

@@ -7,7 +7,6 @@ import numpy as np
 
 from app.edge_list import Label
 from app.errors import ClusterCountOutOfRange
-from app.graph.arrays import Ints
 from app.memory import budget
 from app.sessions.network import Network
 from app.sessions.questions.queries import Page, labelled
@@ -27,38 +26,28 @@ def page(network: Network, start: int, limit: int) -> tuple[Page, float]:
     return Page(labelled(network, rest[:limit]), following), forest.weight
 
 
-def clusters_at(network: Network, threshold: float) -> Clustering:
-    """What edges no worse than the threshold connect."""
-    edges, sign = network.forest().edges, network.config.sign
-    return _joined_by(network, edges[sign * network.graph.rows(edges)["w"] <= sign * threshold])
-
-
-def clusters_counting(network: Network, count: int) -> Clustering:
-    """What is left after cutting the forest's worst edges."""
-    edges, vertices = network.forest().best_first(), network.graph.vertex_count
-    if not vertices - len(edges) <= count <= vertices:
+def clusters(network: Network, threshold: float | None, count: int | None) -> Clustering:
+    """What edges no worse than the threshold connect, or is left after cutting the worst ones."""
+    forest, vertices = network.forest(), network.graph.vertices()
+    budget.hold(100 * len(vertices) + network.labels.copy_bytes(vertices), margin=True)
+    hierarchy = forest.hierarchy
+    joined = len(vertices) - (count or 0) if threshold is None else hierarchy.joined_at(threshold)
+    if not 0 <= joined <= len(hierarchy.w):
         raise ClusterCountOutOfRange(
-            f"count must be from {vertices - len(edges)}, the graph's components, to {vertices}, "
-            "its vertices."
+            f"count must be from {len(vertices) - len(hierarchy.w)}, the graph's components, to "
+            f"{len(vertices)}, its vertices."
         )
-    return _joined_by(network, np.sort(edges[: vertices - count]))
+    numbers = hierarchy.clusters(joined, hierarchy.vertices).of_vertex[vertices]
+    labels = network.labels.take(vertices[np.argsort(numbers, kind="stable")]).unpacked()
+    bounds = np.cumsum(np.unique(numbers, return_counts=True)[1]).tolist()
+    return Clustering([labels[a:b] for a, b in pairwise([0, *bounds])], hierarchy.threshold(joined))
 
 
 def path(network: Network, u: Label, v: Label) -> tuple[list[Label], list[Edge]]:
     """The vertices and edges from u to v in the forest; both empty if there is no path."""
-    stops = network.forest().path(network.vertex(u), network.vertex(v)).tolist()
-    budget.hold(
-        REPLY_BYTES_PER_EDGE * len(stops) + network.labels.copy_bytes(3 * len(stops)), margin=True
-    )
+    stops = network.forest().path(network.vertex(u), network.vertex(v))
+    labels = 3 * network.labels.copy_bytes(stops)
+    budget.hold(REPLY_BYTES_PER_EDGE * len(stops) + labels, margin=True)
     label, weight = network.labels.label, network.graph.weight
-    return [*map(label, stops)], [(label(a), label(b), weight(a, b)) for a, b in pairwise(stops)]
-
-
-def _joined_by(network: Network, edges: Ints) -> Clustering:
-    count = network.graph.vertex_count
-    budget.hold(100 * count + network.labels.copy_bytes(count), margin=True)
-    vertices, sizes = network.forest().groups(edges)
-    labels = network.labels.take(vertices).unpacked()
-    clusters = [labels[a:b] for a, b in pairwise([0, *np.cumsum(sizes).tolist()])]
-    sign, weights = network.config.sign, network.graph.rows(edges)["w"]
-    return Clustering(clusters, sign * float((sign * weights).max()) if len(edges) else None)
+    steps = [(label(a), label(b), weight(a, b)) for a, b in pairwise(stops.tolist())]
+    return [*map(label, stops.tolist())], steps

@@ -56,9 +56,9 @@ def list_edges(network: Network, u: Label | None, v: Label | None, cursor: int, 
 
 
 def labelled(network: Network, edges: Ints) -> list[Edge]:
-    labels = network.labels.copy_bytes(2 * len(edges))
-    budget.hold(REPLY_BYTES_PER_EDGE * len(edges) + labels, margin=True)
     rows = network.graph.rows(edges)
+    labels = sum(network.labels.copy_bytes(rows[end]) for end in "uv")
+    budget.hold(REPLY_BYTES_PER_EDGE * len(edges) + labels, margin=True)
     u, v = (network.labels.take(rows[end].copy()).unpacked() for end in "uv")
     return list(zip(u, v, rows["w"].tolist(), strict=True))
 
@@ -69,12 +69,11 @@ def copy_all(network: Network) -> EdgeList:
 
 def copy_edges(network: Network, edges: Ints) -> EdgeList:
     """A copy that stays valid after the session's lock is released."""
-    # With room to write each label out, since a reply or a snapshot follows.
-    vertices = min(2 * len(edges), network.graph.vertex_count)
-    budget.hold(45 * len(edges) + network.labels.copy_bytes(vertices), margin=True)
+    budget.hold(45 * len(edges) + 30 * len(network.labels), margin=True)
     rows = network.graph.rows(edges)
     used = np.zeros(len(network.graph.table.degree), np.bool_)
     used[rows["u"]] = used[rows["v"]] = True
-    index = np.cumsum(used, dtype=np.int32) - 1
-    labels = network.labels.take(np.flatnonzero(used).astype(np.int32))
-    return EdgeList(labels, index[rows["u"]], index[rows["v"]], rows["w"])
+    index, vertices = np.cumsum(used, dtype=np.int32) - 1, np.flatnonzero(used).astype(np.int32)
+    # With room to write each label out, since a reply or a snapshot follows.
+    budget.hold(30 * len(edges) + network.labels.copy_bytes(vertices), margin=True)
+    return EdgeList(network.labels.take(vertices), index[rows["u"]], index[rows["v"]], rows["w"])

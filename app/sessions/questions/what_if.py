@@ -10,7 +10,7 @@ from app.edge_list import Label
 from app.graph.arrays import Ints
 from app.graph.survey.scenarios import Edges, joined, try_out
 from app.sessions.questions.drafts import Drafts
-from app.sessions.snapshot import Edge
+from app.sessions.snapshot import REPLY_BYTES_PER_EDGE, Edge
 
 
 class Grouped(NamedTuple):
@@ -34,10 +34,13 @@ class Results(NamedTuple):
 def results(drafts: Drafts) -> Results:
     snapshot, count = drafts.snapshot, len(drafts.vertices)
     survey = snapshot.survey
-    snapshot.hold(count + 2 * len(drafts.lost.w) + 2 * len(drafts.added.w))
+    snapshot.hold(more=REPLY_BYTES_PER_EDGE * (count + len(drafts.lost.w) + len(drafts.added.w)))
     entered, left, reweighed, cut_off = try_out(
         survey, drafts.lost, drafts.added, drafts.gone, count
     )
+    ends, known = np.concatenate((entered.u, entered.v, left.u, left.v)), snapshot.labels.size
+    new = drafts.labels.copy_bytes(ends[ends >= known] - known)
+    snapshot.hold(ends[ends < known], more=REPLY_BYTES_PER_EDGE * count + 2 * new)
     differences, bounds = _sorted(joined([entered, left._replace(w=-left.w), reweighed]), count)
     terms, now, spans = differences.w.tolist(), survey.weight, [*pairwise(bounds)]
     gained, lost = (np.bincount(edges.scenario, minlength=count) for edges in (entered, left))
