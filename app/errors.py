@@ -71,6 +71,18 @@ class VertexNotFound(SpanweightError):
     status, code = 404, "vertex_not_found"
 
 
+class RequestTimeout(SpanweightError):
+    """The body stopped arriving for `max_silence_seconds`."""
+
+    status, code = 408, "request_timeout"
+
+
+class CursorExpired(SpanweightError):
+    """The session was loaded again since the cursor was given. Start from the first page."""
+
+    status, code = 409, "cursor_expired"
+
+
 class SessionExists(SpanweightError):
     """The session name is taken."""
 

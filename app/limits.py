@@ -13,6 +13,9 @@ class Limits(BaseModel):
     max_batch_updates: int = Field(default=500_000, ge=1, description="most updates in a batch")
     max_label_length: int = Field(default=1024, ge=1, description="most characters in a label")
     max_json_depth: int = Field(default=32, ge=3, le=200, description="deepest nesting of JSON")
+    max_silence_seconds: float = Field(
+        default=60, gt=0, allow_inf_nan=False, description="longest pause within a request's body"
+    )
     # Slots are indexed by 32-bit integers, and an edge can take up several.
     max_edges: int = Field(default=10**8, ge=1, le=2 * 10**8, description="most edges in a session")
     max_memory_bytes: int | None = Field(

@@ -15,7 +15,11 @@ from app.errors import InvalidRequest, MalformedBody, SpanweightError
 
 MEDIA_TYPE = "application/problem+json"
 FAULTS_SHOWN = 5
-HEADERS = {401: {"WWW-Authenticate": "Bearer"}, 503: {"Retry-After": "1"}}
+HEADERS = {
+    401: {"WWW-Authenticate": "Bearer"},
+    408: {"Connection": "close"},
+    503: {"Retry-After": "1"},
+}
 
 
 class Problem(BaseModel):

@@ -7,6 +7,8 @@ from itertools import islice
 from fastapi import Response
 from pydantic_core import to_json
 
+from app.runtime.threads import stop_if_cancelled
+
 PIECE = 2000  # items. Writing holds the GIL
 
 
@@ -18,6 +20,7 @@ def in_pieces(lists: Mapping[str, Iterable[object]], **fields: object) -> Respon
         rest, opening = iter(items), b""
         out.write(to_json(name) + b":[")
         while piece := list(islice(rest, PIECE)):
+            stop_if_cancelled()
             out.write(opening + to_json(piece)[1:-1])
             opening = b","
         out.write(b"],")

@@ -5,7 +5,7 @@ then fills them in itself, because FastAPI's handler reads JSON only under a JSO
 (curl sends a form's), accepts NaN, ignores unknown parameters, and costs more than an update.
 """
 
-from collections.abc import Callable, Coroutine
+from collections.abc import Awaitable, Callable, Coroutine
 from functools import cache
 from typing import Annotated, Any, TypeVar, cast, get_type_hints
 from urllib.parse import parse_qsl
@@ -15,6 +15,7 @@ from fastapi.routing import APIRoute
 from pydantic import BaseModel, ConfigDict, ValidationError
 
 from app.api.bodies import BODY, is_upload, read_json
+from app.api.cancellation import while_wanted
 from app.api.lease import LEASE, Lease, Streamed
 from app.api.problems import documented, refusal
 from app.errors import (
@@ -24,6 +25,7 @@ from app.errors import (
     InvalidRequest,
     MalformedBody,
     ReadOnlyKey,
+    RequestTimeout,
     RequestTooLarge,
     SessionDamaged,
     SessionGone,
@@ -40,7 +42,16 @@ from app.sessions.session import Session
 M = TypeVar("M", bound=BaseModel)
 
 ANY_REQUEST = (Unauthorized, ForeignHost, InvalidRequest, StoreUnavailable)
-ANY_WRITE = (MalformedBody, ReadOnlyKey, CrossSiteRequest, RequestTooLarge, CapacityExceeded)
+ANY_WRITE = (
+    MalformedBody,
+    ReadOnlyKey,
+    CrossSiteRequest,
+    RequestTimeout,
+    RequestTooLarge,
+    CapacityExceeded,
+)
+# The last parts of the paths that are POSTed to only because a question needs a body.
+QUESTIONS = ("what-if", "preview")
 
 
 def registry_of(request: Request) -> Registry:
@@ -80,8 +91,13 @@ class StrictRoute(APIRoute):
         endpoint, status = self.endpoint, self.status_code or 200
         wanted = get_type_hints(endpoint)
         takes_file = "requestBody" in (self.openapi_extra or {}) and "body" not in wanted
+        is_question = "GET" in (self.methods or ()) or self.path.rpartition("/")[2] in QUESTIONS
 
-        async def handle(request: Request, lease: Lease, upload: bool) -> Response:
+        def handle(request: Request, lease: Lease, upload: bool) -> Awaitable[Response]:
+            reply = call(request, lease, upload)
+            return while_wanted(request, reply) if is_question else reply
+
+        async def call(request: Request, lease: Lease, upload: bool) -> Response:
             arguments: dict[str, object] = {}
             if "request" in wanted:
                 arguments["request"] = request

@@ -13,6 +13,7 @@ from contextvars import ContextVar
 from app.errors import CapacityExceeded
 from app.memory.machine import usage
 from app.runtime import malloc
+from app.runtime.threads import stop_if_cancelled
 
 # Growth stops at the limit. Questions and batches may go this share beyond it while they run.
 MARGIN = 0.05
@@ -95,8 +96,12 @@ current: ContextVar[Reservation | None] = ContextVar("reservation", default=None
 
 
 def hold(more: int, margin: bool = False) -> None:
-    """Scratch space for the current request. Outside a request there is no limit."""
+    """Scratch space for the current request. Outside a request there is no limit.
+
+    A question that was cancelled stops here, before its next large step.
+    """
     if more > SMALL and (reservation := current.get()):
+        stop_if_cancelled()
         reservation.hold(more, margin)
 
 

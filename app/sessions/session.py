@@ -7,11 +7,11 @@ worker thread. `committed` is replaced whole after each write, so reading it nee
 import asyncio
 import logging
 import time
-from collections.abc import Callable
+from collections.abc import Awaitable, Callable
 from typing import NamedTuple, TypeVar
 
 from app.errors import SessionDamaged, SessionGone, VersionMismatch
-from app.runtime.threads import in_thread
+from app.runtime.threads import QUESTIONS, in_thread
 from app.sessions.capacity import Capacity
 from app.sessions.config import SessionConfig
 from app.sessions.feed import Committed, Feed
@@ -38,6 +38,7 @@ class Session:
         self._capacity = capacity or Capacity()
         self._network = Network(config, self._capacity)
         self._lock = asyncio.Lock()
+        self._questions = asyncio.Semaphore(QUESTIONS // 2)  # which leaves places for others
         self.closed = False
         self.damage: str | None = None  # why it is out of service
         self.users, self.used_at = 0, time.monotonic()  # requests under way; when the last ended
@@ -66,14 +67,12 @@ class Session:
         """An answer, and the version that it is true of."""
         async with self._lock:
             self.check_open()
-            return self.committed, await self.unlocked(question, self._network)
+            return self.committed, await self._ask(in_thread(question, self._network))
 
     async def unlocked(self, question: Callable[[A], T], subject: A) -> T:
         """For the parts of a question that need only what `read` has copied, or nothing."""
-        try:
-            return await in_thread(question, subject)
-        except MemoryError:
-            raise self._capacity.out_of_memory() from None
+        async with self._questions:
+            return await self._ask(in_thread(question, subject, queue="question"))
 
     def close(self) -> None:
         """Turn away requests that are still waiting for the lock."""
@@ -85,6 +84,12 @@ class Session:
             raise SessionGone(f"The session {self.config.name} has just been deleted.")
         if self.damage:
             raise damaged(self.config.name, self.damage)
+
+    async def _ask(self, answer: Awaitable[T]) -> T:
+        try:
+            return await answer
+        except MemoryError:
+            raise self._capacity.out_of_memory() from None
 
     async def _perform(self, write: Write) -> Record:
         async with self._lock:

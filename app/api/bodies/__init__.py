@@ -10,14 +10,13 @@ from typing import Literal, Self, TypeVar
 
 from fastapi import Request
 from pydantic import BaseModel, ValidationError
-from starlette.requests import ClientDisconnect
 
 from app.api.lease import LEASE, Lease
 from app.api.problems import refusal
-from app.errors import CapacityExceeded, MalformedBody
+from app.errors import CapacityExceeded, MalformedBody, RequestTimeout
 from app.limits import Limits
 from app.memory import budget
-from app.runtime.threads import in_thread
+from app.runtime.threads import in_thread, stop_if_cancelled
 
 M = TypeVar("M", bound=BaseModel)
 
@@ -63,6 +62,7 @@ class Piecewise(BaseModel):
         while cut := between.search(raw, start + PIECE_BYTES):
             if cut.start() - start > 4 * PIECE_BYTES:
                 break
+            stop_if_cancelled()
             yield cls.model_validate_json(opening + raw[start : cut.start(1)] + b"]}")
             start, opening = cut.end(1), b'{"%b":[' % next(iter(cls.model_fields)).encode()
         # What cannot be cut small is left to be parsed at once, with the memory for that.
@@ -88,18 +88,35 @@ async def read_body(
         limits, lease, body = request.app.state.limits, request.scope[LEASE], io.BytesIO()
         limits.check(limit, int(request.headers.get("content-length", 0)), "The body's size")
         frees = model is not None
-        try:
-            async for piece in request.stream():
-                limits.check(limit, size := body.tell() + len(piece), "The body's size")
-                frees = frees and model is not None and not model.may_add(piece)
-                if size > SMALL_BODY:  # the buffer may be copied as it grows
-                    await hold_or_overdraw(lease, size + len(piece), model is not None, frees)
-                body.write(piece)
-        except ClientDisconnect:
-            raise MalformedBody("The connection closed before the body ended.") from None
+        is_whole = False
+        while not is_whole:
+            piece, is_whole = await _next_piece(request, limits.max_silence_seconds)
+            limits.check(limit, size := body.tell() + len(piece), "The body's size")
+            frees = frees and model is not None and not model.may_add(piece)
+            if size > SMALL_BODY:  # the buffer may be copied as it grows
+                await hold_or_overdraw(lease, size + len(piece), model is not None, frees)
+            body.write(piece)
+            if size > SMALL_BODY:  # it is resident now, and would count twice
+                lease.reservation.try_hold(0)
         request.scope[BODY] = body.getvalue()
     whole: bytes = request.scope[BODY]
     return whole
+
+
+async def _next_piece(request: Request, seconds: float) -> tuple[bytes, bool]:
+    """Some of the body, and whether that is the last."""
+    try:
+        async with asyncio.timeout(seconds):
+            message = await request.receive()
+    except TimeoutError:
+        raise RequestTimeout(
+            f"No more of the body came for the server's max_silence_seconds of {seconds:g}. "
+            "Nothing was applied; send it again.",
+            limit="max_silence_seconds",
+        ) from None
+    if message["type"] != "http.request":
+        raise MalformedBody("The connection closed before the body ended.")
+    return message.get("body", b""), not message.get("more_body")
 
 
 async def read_json(request: Request, model: type[M]) -> M:

@@ -10,15 +10,11 @@ from typing_extensions import TypedDict
 from app.api.bodies.scenarios import Scenarios
 from app.api.replies import in_pieces
 from app.api.routes.edges import BAD_EDGE
-from app.api.routing import NamedSession, StrictRoute, reads
+from app.api.routing import ANY_WRITE, NamedSession, StrictRoute, reads
 from app.api.schemas import Edge, PageParameters, as_edges
 from app.errors import (
-    CrossSiteRequest,
     EdgeExists,
     EdgeNotFound,
-    MalformedBody,
-    ReadOnlyKey,
-    RequestTooLarge,
     VertexNotFound,
 )
 from app.sessions.network import Network
@@ -66,7 +62,7 @@ class LinkPage(BaseModel):
     "/what-if",
     response_model=Outcomes,
     responses=reads(
-        *(MalformedBody, ReadOnlyKey, CrossSiteRequest, RequestTooLarge),
+        *ANY_WRITE,
         *(EdgeExists, EdgeNotFound, VertexNotFound, *BAD_EDGE),
     ),
 )
