@@ -40,7 +40,7 @@ class WriteParameters(Parameters):
 
 class PageParameters(Parameters):
     limit: int = Field(1000, ge=1, le=100_000)
-    cursor: str = Field("0", pattern=r"^[0-9]{1,18}$", description="The last page's `next`.")
+    cursor: str = Field("0", pattern=r"^[0-9]{1,36}$", description="The last page's `next`.")
 
 
 class Edge(TypedDict):

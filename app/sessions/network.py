@@ -14,6 +14,7 @@ from app.memory import budget
 from app.runtime import malloc
 from app.sessions.capacity import BYTES_PER_NEW_VERTEX, Capacity, rebuild_bytes
 from app.sessions.config import SessionConfig
+from app.sessions.paging import Paging
 from app.sessions.rules import Rules, no_vertex
 from app.sessions.snapshot import Snapshot
 
@@ -26,7 +27,7 @@ class Network:
         self.estimator = ALGORITHMS[config.algorithm](config.parameters())
         self.graph = self.estimator.graph
         self.labels = Labels()  # with no transaction open, exactly the vertices that have an edge
-        self.rules = Rules(config)
+        self.rules, self.paging = Rules(config), Paging()
         self.capacity = capacity or Capacity()
         self._forest: Forest | None = None
         self._snapshot: Snapshot | None = None
@@ -41,7 +42,9 @@ class Network:
 
     def snapshot(self) -> Snapshot:
         """Kept until the next write. It reads only the edge table, so no estimator can tell."""
-        self._snapshot = self._snapshot or Snapshot(self.config, self.graph, self.labels)
+        self._snapshot = self._snapshot or Snapshot(
+            self.config, self.graph, self.labels, self.paging
+        )
         return self._snapshot
 
     def forget_answers(self) -> None:

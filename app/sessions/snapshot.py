@@ -13,6 +13,7 @@ from app.lazy import lazy
 from app.memory import budget
 from app.packed_labels import COPIES_OF_TEXT
 from app.sessions.config import SessionConfig
+from app.sessions.paging import Paging
 
 # At the peak of making a survey, and of adding any one part to it.
 SURVEY_BYTES_PER_EDGE, SURVEY_BYTES_PER_VERTEX = 60, 70
@@ -23,7 +24,7 @@ Edge = tuple[Label, Label, float]
 
 
 class Snapshot:
-    def __init__(self, config: SessionConfig, graph: Graph, labels: Labels) -> None:
+    def __init__(self, config: SessionConfig, graph: Graph, labels: Labels, paging: Paging) -> None:
         rows, vertices = len(graph.table.rows), len(graph.table.degree)
         budget.hold(
             SURVEY_BYTES_PER_EDGE * graph.edge_count
@@ -32,7 +33,7 @@ class Snapshot:
             + labels.copy_bytes(graph.vertices()) // COPIES_OF_TEXT,
             margin=True,
         )
-        self.config, self.survey = config, Survey(graph, config.sign)
+        self.config, self.paging, self.survey = config, paging, Survey(graph, config.sign)
         self.labels = labels.take(self.survey.vertices())
 
     @property

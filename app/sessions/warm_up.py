@@ -26,7 +26,7 @@ def warm_up() -> None:
         validate.batch(network, batch, trace=True).run()
         validate.merge(network, batch.edges, "min", in_batch).run()
         network.graph.take_back(u[:0], v[:0], w[:0])
-        queries.list_edges(network, "0", "a", 0, 1)
+        queries.list_edges(network, "0", "a", "0", 1)
         queries.recompute(network)
         forests.clusters(network, 1.0, None)
         forests.path(network, 0, "a")

@@ -166,13 +166,13 @@ class SessionOperations:
     @operation
     def forest(self) -> Steps[Forest]:
         """The true forest, all of one version."""
-        pages = yield from self._pages_of_one_version("/forest")
+        pages = yield from self._pages("/forest")
         return Forest.of(pages[-1], edges=self._edges(*pages))
 
     @operation
     def critical(self, limit: int | None = None) -> Steps[Critical]:
         """The forest's edges, or that many of them, the worst to lose first."""
-        pages = yield from self._pages_of_one_version("/critical", limit)
+        pages = yield from self._pages("/critical", limit)
         links = [
             Link(
                 *self._edge(link),
@@ -259,6 +259,24 @@ class SessionOperations:
     def _pages(
         self, route: str, most: int | None = None, **query: Any
     ) -> Steps[list[dict[str, Any]]]:
+        """From the first again if a cursor expires, or, except for `/edges`, a write intervenes."""
+        way_out = "`forest_csv`" if route == "/forest" else f"A limit up to {PAGE:,}"
+        for _ in range(ATTEMPTS):
+            try:
+                pages = yield from self._pages_once(route, most, query)
+            except SpanweightError as error:
+                if (failure := error).code != "cursor_expired":
+                    raise
+                continue
+            if route == "/edges" or pages[0]["version"] == pages[-1]["version"]:
+                return pages
+            detail = f"Writes kept coming between the pages. {way_out} needs only one request."
+            failure = SpanweightError("version_mismatch", detail)
+        raise failure
+
+    def _pages_once(
+        self, route: str, most: int | None, query: dict[str, Any]
+    ) -> Steps[list[dict[str, Any]]]:
         pages: list[dict[str, Any]] = []
         left, cursor = sys.maxsize if most is None else most, "0"
         while not pages or (cursor is not None and left > 0):
@@ -267,17 +285,6 @@ class SessionOperations:
             )
             left, cursor = left - len(pages[-1]["edges"]), pages[-1]["next"]
         return pages
-
-    def _pages_of_one_version(
-        self, route: str, most: int | None = None
-    ) -> Steps[list[dict[str, Any]]]:
-        for _ in range(ATTEMPTS):
-            pages = yield from self._pages(route, most)
-            if pages[0]["version"] == pages[-1]["version"]:
-                return pages
-        way_out = "`forest_csv`" if route == "/forest" else f"A limit up to {PAGE:,}"
-        detail = f"Writes kept coming between the pages. {way_out} needs only one request."
-        raise SpanweightError("version_mismatch", detail)
 
     def _ends(self, **ends: Hashable) -> dict[str, Any]:
         return {name: self._aliases.sent(end) for name, end in ends.items()}

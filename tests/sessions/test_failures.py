@@ -100,7 +100,7 @@ def failing(nth):
 
 async def assert_holds(session, version, edges):
     def look(network):
-        listed = queries.list_edges(network, None, None, 0, 1000).edges
+        listed = queries.list_edges(network, None, None, "0", 1000).edges
         assert len(network.labels) == network.graph.vertex_count
         return {oracle.pair(u, v): w for u, v, w in listed}, network.forest().weight
 

@@ -75,7 +75,7 @@ def test_batches_match_a_model_and_refusals_change_nothing(algorithm, form):
             refusal = error.fields["index"], error.code
             codes.add(error.code)
         assert refusal == expected
-        listed = queries.list_edges(network, None, None, 0, 100).edges
+        listed = queries.list_edges(network, None, None, "0", 100).edges
         assert {oracle.pair(str(u), str(v)): w for u, v, w in listed} == edges
         assert len(network.labels) == network.graph.vertex_count
         oracle.assert_guarantee(network.estimator.answer(), oracle.truth(edges), 0.5)
@@ -100,7 +100,7 @@ def test_endless_churn_with_ever_new_labels_does_not_grow(algorithm, name):
 
 
 def listed(network):
-    edges = queries.list_edges(network, None, None, 0, 10**6).edges
+    edges = queries.list_edges(network, None, None, "0", 10**6).edges
     return {oracle.pair(u, v): w for u, v, w in edges}
 
 
@@ -142,7 +142,7 @@ def test_a_graph_that_shrinks_gives_its_room_back_and_can_be_paged_meanwhile(alg
     rng, network = random.Random(2), new_network(algorithm)
     edges = {(f"v{u:05}", f"v{v:05}"): w for (u, v), w in paths([15_000], lambda: 2.0).items()}
     as_columns(network, as_updates([(*ends, w) for ends, w in edges.items()])).run()
-    largest, seen, cursor = held_bytes(network), [], 0
+    largest, seen, cursor = held_bytes(network), [], "0"
     doomed = rng.sample(list(edges), len(edges) - 200)
     while cursor is not None or doomed:
         if cursor is not None:

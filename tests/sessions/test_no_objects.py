@@ -62,7 +62,7 @@ def test_one_vertexs_edges_need_no_scan(monkeypatch):
     edges = read_file(b"1,2,3\n2,3,4\n3,4,5\n4,5,6\n", ReadOptions()).edges
     validate.merge(network, edges, "min", in_batch).run()
     monkeypatch.delattr(Graph, "edge_numbers")
-    first = queries.list_edges(network, "2", None, 0, 1)
+    first = queries.list_edges(network, "2", None, "0", 1)
     assert first.edges + queries.list_edges(network, "2", None, first.next, 1).edges == [
         (2, 1, 3),
         (2, 3, 4),

@@ -17,6 +17,7 @@ from app.api.schemas import (
     as_edges,
 )
 from app.errors import (
+    CursorExpired,
     EdgeExists,
     EdgeNotFound,
     SelfLoop,
@@ -65,8 +66,7 @@ class EdgePage(BaseModel):
 
     @classmethod
     def of(cls, committed: Committed, page: queries.Page, **more: Any) -> Self:
-        cursor = None if page.next is None else str(page.next)
-        return cls(edges=as_edges(page.edges), next=cursor, version=committed.version, **more)
+        return cls(edges=as_edges(page.edges), next=page.next, version=committed.version, **more)
 
 
 class VertexDeleted(Reading):
@@ -97,11 +97,11 @@ async def delete_edge(session: NamedSession, query: Annotated[PairParameters, Qu
     return Reading.of(record.committed)
 
 
-@router.get("/edges", responses=reads())
+@router.get("/edges", responses=reads(CursorExpired))
 async def list_edges(session: NamedSession, query: Annotated[EdgeFilter, Query()]) -> EdgePage:
     """An edge that exists from the first page to the last is listed exactly once."""
     committed, page = await session.read(
-        lambda net: queries.list_edges(net, query.u, query.v, int(query.cursor), query.limit)
+        lambda net: queries.list_edges(net, query.u, query.v, query.cursor, query.limit)
     )
     return EdgePage.of(committed, page)
 

@@ -11,7 +11,7 @@ from app.api.routes.edges import EdgePage
 from app.api.routing import NamedSession, Parameters, StrictRoute, reads
 from app.api.schemas import TEXT, Edge, PageParameters, VertexText, as_edges
 from app.edge_list import Label
-from app.errors import ClusterCountOutOfRange, VertexNotFound
+from app.errors import ClusterCountOutOfRange, CursorExpired, VertexNotFound
 from app.formats.write import write_csv
 from app.sessions.questions import forests, queries
 
@@ -59,7 +59,9 @@ class Bottleneck(BaseModel):
     version: int
 
 
-@router.get("/forest", response_model=ForestPage, responses={200: {"content": CSV}, **reads()})
+@router.get(
+    "/forest", response_model=ForestPage, responses={200: {"content": CSV}, **reads(CursorExpired)}
+)
 async def forest(
     session: NamedSession, query: Annotated[ForestParameters, Query()]
 ) -> ForestPage | StreamingResponse:
@@ -67,7 +69,7 @@ async def forest(
     if query.format == "csv":
         return await forest_csv(session)
     committed, (page, weight) = await session.read(
-        lambda network: forests.page(network, int(query.cursor), query.limit)
+        lambda network: forests.page(network, query.cursor, query.limit)
     )
     return ForestPage.of(committed, page, weight=weight)
 

@@ -13,6 +13,7 @@ from app.api.routes.edges import BAD_EDGE
 from app.api.routing import ANY_WRITE, NamedSession, StrictRoute, reads
 from app.api.schemas import Edge, PageParameters, as_edges
 from app.errors import (
+    CursorExpired,
     EdgeExists,
     EdgeNotFound,
     VertexNotFound,
@@ -79,7 +80,7 @@ async def try_scenarios(request: Request, session: NamedSession, body: Scenarios
     return await session.unlocked(answer, drafts)
 
 
-@router.get("/critical", response_model=LinkPage, responses=reads())
+@router.get("/critical", response_model=LinkPage, responses=reads(CursorExpired))
 async def critical_links(
     session: NamedSession, query: Annotated[PageParameters, Query()]
 ) -> Response:
@@ -87,10 +88,10 @@ async def critical_links(
     committed, snapshot = await session.read(Network.snapshot)
 
     def answer(snapshot: Snapshot) -> Response:
-        page = critical.page(snapshot, int(query.cursor), query.limit)
+        page = critical.page(snapshot, query.cursor, query.limit)
         return in_pieces(
             {"edges": map(_link, page.links)},
-            next=None if page.next is None else str(page.next),
+            next=page.next,
             bridges=page.bridges,
             **_now(snapshot),
             version=committed.version,

@@ -17,12 +17,12 @@ class Link(NamedTuple):
 
 class Page(NamedTuple):
     links: list[Link]
-    next: int | None
+    next: str | None
     bridges: int
 
 
-def page(snapshot: Snapshot, start: int, limit: int) -> Page:
-    survey = snapshot.survey
+def page(snapshot: Snapshot, cursor: str, limit: int) -> Page:
+    survey, start = snapshot.survey, snapshot.paging.place(cursor)
     snapshot.hold()
     lower = snapshot.worst_first[start : start + limit]
     upper, (below, above) = survey.nodes["parent"][lower], snapshot.sides(lower)
@@ -37,4 +37,5 @@ def page(snapshot: Snapshot, start: int, limit: int) -> Page:
     others = zip(edges[split:], snapshot.edges(ranks[split:]), costs, strict=True)
     links += [Link(edge, replacement, cost, 0) for edge, replacement, cost in others]
     bridges = int(np.count_nonzero(survey.replacement_of == NONE)) - survey.trees
-    return Page(links, start + limit if start + limit < len(survey.forest) else None, bridges)
+    following = start + limit if start + limit < len(survey.forest) else None
+    return Page(links, snapshot.paging.cursor(following), bridges)

@@ -18,12 +18,12 @@ class Clustering(NamedTuple):
     threshold: float | None  # the worst weight inside any cluster
 
 
-def page(network: Network, start: int, limit: int) -> tuple[Page, float]:
+def page(network: Network, cursor: str, limit: int) -> tuple[Page, float]:
     """Some of the forest's edges, and the weight of all of them."""
-    forest = network.forest()
+    start, forest = network.paging.place(cursor), network.forest()
     rest = forest.edges[np.searchsorted(forest.edges, start) :]
     following = int(rest[limit]) if len(rest) > limit else None
-    return Page(labelled(network, rest[:limit]), following), forest.weight
+    return Page(labelled(network, rest[:limit]), network.paging.cursor(following)), forest.weight
 
 
 def clusters(network: Network, threshold: float | None, count: int | None) -> Clustering:

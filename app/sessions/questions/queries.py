@@ -15,7 +15,7 @@ from app.sessions.snapshot import REPLY_BYTES_PER_EDGE, Edge
 
 class Page(NamedTuple):
     edges: list[Edge]
-    next: int | None
+    next: str | None
 
 
 class Truth(NamedTuple):
@@ -31,9 +31,9 @@ def recompute(network: Network) -> Truth:
     return Truth(math.fsum(forest["w"].tolist()), graph.vertex_count - len(forest))
 
 
-def list_edges(network: Network, u: Label | None, v: Label | None, cursor: int, limit: int) -> Page:
+def list_edges(network: Network, u: Label | None, v: Label | None, cursor: str, limit: int) -> Page:
     """Edges by number, so one that lives through the paging is listed exactly once."""
-    start = network.graph.cursors.edge_at(cursor)
+    start = network.graph.cursors.edge_at(network.paging.place(cursor))
     ends = [network.labels.find(label) for label in (u, v) if label is not None]
     if NONE in ends:
         return Page([], None)
@@ -50,9 +50,8 @@ def list_edges(network: Network, u: Label | None, v: Label | None, cursor: int, 
         (b, a, w) if str(b) == u or str(a) == v else (a, b, w)
         for a, b, w in labelled(network, numbers[:limit])
     ]
-    return Page(
-        edges, int(network.graph.cursors.of(numbers)[limit]) if len(numbers) > limit else None
-    )
+    following = int(network.graph.cursors.of(numbers)[limit]) if len(numbers) > limit else None
+    return Page(edges, network.paging.cursor(following))
 
 
 def labelled(network: Network, edges: Ints) -> list[Edge]:
