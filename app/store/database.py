@@ -37,6 +37,7 @@ class Database:
 
     def prepare(self) -> None:
         schema.prepare(self._connection)
+        self._backend.keep_room(self._run)
 
     def heads(self, name: str | None = None) -> list[Head]:
         select = "SELECT name, id, config, version, reading, history FROM spanweight_sessions"
@@ -75,6 +76,19 @@ class Database:
         return is_new
 
     def delete(self, session_id: str) -> bool:
+        """Even on a full disk, since that is how to empty one."""
+        try:
+            return self._delete(session_id)
+        except self._backend.errors as error:
+            if not self._backend.free_room(self._run, error):
+                raise
+        try:
+            return self._delete(session_id)
+        finally:
+            self._backend.keep_room(self._run)
+            self.close()  # the next connection has the usual settings
+
+    def _delete(self, session_id: str) -> bool:
         with self._transaction():
             found = self._run("DELETE FROM spanweight_sessions WHERE id = ?", session_id).rowcount
             self._connection.run_long("DELETE FROM spanweight_journal WHERE id = ?", session_id)
@@ -126,3 +140,4 @@ class Database:
                 *(entry.id, entry.version, part, entry.base),
                 *(entry.data[start : start + PART_BYTES], entry.parent, entry.history, checksum),
             )
+        self._backend.check_room(self._run)

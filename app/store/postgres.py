@@ -4,7 +4,7 @@ No setting outlives a transaction and no statement is prepared, so a pooler may 
 """
 
 import time
-from collections.abc import Generator
+from collections.abc import Callable, Generator
 from typing import Any
 
 from app.store.protocol import StoreUnusable
@@ -80,6 +80,15 @@ class Postgres:
 
     def is_timeout(self, error: Exception) -> bool:
         return isinstance(error, self._psycopg.errors.ConnectionTimeout)
+
+    def check_room(self, run: Callable[[str], Any]) -> None:
+        pass
+
+    def keep_room(self, run: Callable[[str], Any]) -> None:
+        pass
+
+    def free_room(self, run: Callable[[str], Any], error: Exception) -> bool:
+        return False
 
     def hurry(self) -> None:
         self._stopping = True

@@ -1,5 +1,6 @@
 """What differs between the two databases."""
 
+from collections.abc import Callable
 from typing import Any, Protocol
 
 
@@ -33,6 +34,15 @@ class Backend(Protocol):
 
     def is_timeout(self, error: Exception) -> bool:
         """Whether the database did not answer at all."""
+
+    def check_room(self, run: Callable[[str], Any]) -> None:
+        """Raise if the open transaction would fill the disk beyond what a deletion can mend."""
+
+    def keep_room(self, run: Callable[[str], Any]) -> None:
+        """Set aside what deleting a session on a full disk would need, if that is up to us."""
+
+    def free_room(self, run: Callable[[str], Any], error: Exception) -> bool:
+        """After a deletion has failed: whether to try it again, and then call `keep_room`."""
 
     def hurry(self) -> None:
         """The server is stopping, so wait no longer for a database that is silent."""
