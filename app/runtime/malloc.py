@@ -19,6 +19,12 @@ def trim() -> None:
         trim(0)
 
 
+def sweep() -> None:
+    """As `trim`, after freeing what only reference cycles keep."""
+    gc.collect()
+    trim()
+
+
 def share_one_arena() -> None:
     """glibc gives threads heaps of their own, and `trim` leaves the free end of each resident."""
     if sys.platform == "linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):

@@ -16,6 +16,10 @@ def rebuild_bytes(edges: int, vertices: int) -> int:
     return 65 * edges + 75 * vertices
 
 
+def loading_bytes(edges: int, vertices: int) -> int:
+    return BYTES_PER_NEW_EDGE * max(edges, 0) + BYTES_PER_NEW_VERTEX * max(vertices, 0)
+
+
 class Capacity:
     def __init__(self, limits: Limits | None = None) -> None:
         self.limits = limits or Limits()

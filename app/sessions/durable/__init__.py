@@ -19,7 +19,7 @@ from app.errors import SpanweightError, StoreUnavailable
 from app.memory import budget
 from app.runtime.threads import in_thread
 from app.sessions.capacity import Capacity
-from app.sessions.durable.follower import FRAME_ROWS, Follower
+from app.sessions.durable.follower import FRAME_ROWS, Follower, MakeRoom
 from app.sessions.network import Network
 from app.sessions.questions import queries
 from app.sessions.session import Write
@@ -48,8 +48,8 @@ Outcome = Transaction | Exception
 
 
 class DurableSession(Follower):
-    def __init__(self, head: Head, store: Store, capacity: Capacity) -> None:
-        super().__init__(head, store, capacity)
+    def __init__(self, head: Head, store: Store, capacity: Capacity, make_room: MakeRoom) -> None:
+        super().__init__(head, store, capacity, make_room)
         self._waiting: list[_Waiting] = []
         self._draining: asyncio.Task[None] | None = None
         self._compacting: asyncio.Task[None] | None = None

@@ -2,12 +2,14 @@
 
 import json
 import logging
+from collections.abc import Awaitable, Callable
 
 from pydantic import ValidationError
 
 from app.estimators import Answer
+from app.memory.budget import Reservation
 from app.runtime.threads import in_thread
-from app.sessions.capacity import Capacity
+from app.sessions.capacity import Capacity, loading_bytes
 from app.sessions.config import SessionConfig
 from app.sessions.feed import Committed
 from app.sessions.network import Network
@@ -21,6 +23,10 @@ from app.store.store import Lane, Store
 log = logging.getLogger("spanweight")
 
 FRAME_ROWS = 20  # what a frame's overhead counts as, in the journal's size
+
+
+# Holds that many bytes, with the margin or without, or raises CapacityExceeded.
+MakeRoom = Callable[[Reservation, int, bool], Awaitable[None]]
 
 
 def config_of(head: Head) -> SessionConfig:
@@ -37,36 +43,53 @@ def answer_of(reading: str) -> Answer:
         raise Damaged("its last reading cannot be read") from None
 
 
+def bytes_for(stored: Answer, held: Answer | None = None) -> int:
+    edges, vertices = (held.edges, held.vertices) if held else (0, 0)
+    return loading_bytes(stored.edges - edges, stored.vertices - vertices)
+
+
 class Follower(Session):
-    def __init__(self, head: Head, store: Store, capacity: Capacity) -> None:
+    def __init__(self, head: Head, store: Store, capacity: Capacity, make_room: MakeRoom) -> None:
         """Empty, until `catch_up`."""
         super().__init__(config_of(head), capacity)
         self.id, self.position = head.id, START
-        self._store = store
+        self._store, self._make_room = store, make_room
         self._stored_rows = 0
 
-    async def catch_up(self) -> None:
+    @property
+    def is_busy(self) -> bool:
+        return bool(self.users) or self._lock.locked()
+
+    async def catch_up(self, expected: Answer | None = None) -> None:
+        """With `expected`, room for that graph is found even before the journal is read."""
         async with self._lock:
             try:
-                await self._catch_up()
+                await self._catch_up(None, expected)
             except Exception as error:
                 raise self._refusal(error) from error.__cause__
 
-    async def _catch_up(self, turn: Lane | None = None) -> bool:
+    async def _catch_up(self, turn: Lane | None = None, expected: Answer | None = None) -> bool:
         """Come to where the store stands, or close if the session is gone. True if either."""
+        reservation = Reservation(self._capacity.memory)
         try:
+            if expected:
+                await self._make_room(reservation, bytes_for(expected), False)
             tail = await self._read_tail(turn)
             if tail is None:
                 self.close()
             elif tail.position == self.position:
                 return False
             else:
+                held = self.committed.answer if tail.follows(self.position) else None
+                await self._make_room(reservation, bytes_for(answer_of(tail.reading), held), True)
                 await self._replay(tail)
         except Damaged as damage:
             log.error(
                 "A session is damaged", extra={"session": self.config.name, "cause": str(damage)}
             )
             raise self._retire(f"in the store, {damage}") from None
+        finally:
+            reservation.release()
         return True
 
     async def _read_tail(self, turn: Lane | None) -> Tail | None:

@@ -11,7 +11,9 @@ from contextvars import Context
 
 from app.errors import CapacityExceeded, SessionDamaged, SpanweightError, StoreUnavailable
 from app.estimators import Answer
-from app.runtime.malloc import trim_soon
+from app.memory.budget import Reservation
+from app.runtime.malloc import sweep, trim_soon
+from app.runtime.threads import in_thread
 from app.sessions.capacity import Capacity
 from app.sessions.config import SessionConfig
 from app.sessions.durable import DurableSession
@@ -151,8 +153,8 @@ class StoredRegistry(Registry):
         if head.id in self._damaged:
             raise SessionDamaged(self._damaged[head.id])
         try:
-            session = DurableSession(head, self.store, self.capacity)
-            await session.catch_up()
+            session = DurableSession(head, self.store, self.capacity, self._make_room)
+            await session.catch_up(answer_of(head.reading))
         except Damaged as damage:
             raise damaged(head.name, f"in the store, {damage}") from None
         except SessionDamaged as refusal:
@@ -160,6 +162,24 @@ class StoredRegistry(Registry):
             asyncio.get_running_loop().call_later(DAMAGE_SECONDS, self._damaged.pop, head.id, None)
             raise
         return session
+
+    async def _make_room(self, reservation: Reservation, more: int, margin: bool) -> None:
+        """A lone server took every write within its limit, so it loads whatever that now is."""
+        is_swept = False
+        while self.store.backend.shared and not reservation.try_hold(more, margin):
+            idle = [s for s in self._durable() if not (s.is_busy or s.background())]
+            if is_swept and not (idle and more < self.capacity.memory.most):
+                raise CapacityExceeded(
+                    f"Loading the session takes about {more:,} bytes, and the server's "
+                    f"max_memory_bytes of {self.capacity.memory.most:,} leaves no room for that "
+                    "beside the sessions in use. Try again later, or have the limit raised.",
+                    limit="max_memory_bytes",
+                )
+            if is_swept:
+                self._drop(min(idle, key=lambda session: session.used_at))
+            del idle
+            await in_thread(sweep)
+            is_swept = True
 
     async def _keep_fresh(self) -> None:
         """Follows other replicas' writes, and any of ours that was committed but not confirmed."""
@@ -191,8 +211,11 @@ class StoredRegistry(Registry):
 
     async def _follow(self, session: DurableSession) -> None:
         try:
-            with suppress(SpanweightError):
-                await session.catch_up()
+            await session.catch_up()
+        except CapacityExceeded:
+            self._drop(session)  # or it would fall ever further behind
+        except SpanweightError:
+            pass
         finally:
             del self._catching_up[session.id]
 
