@@ -66,6 +66,8 @@ class Columns:
             kind = kind.value_type if pa.types.is_dictionary(kind) else kind
             if not (pa.types.is_integer(kind) or "string" in str(kind).split("_")):
                 raise TypeError(kind)
+        if "decimal" in str(arrays["w"].type):  # only by way of text is it the nearest float
+            arrays["w"] = arrays["w"].cast(pa.string())
         weights, pc = arrays["w"].cast(pa.float64(), safe=False), import_module("pyarrow.compute")
         self._table = pa.table(arrays | {"w": pc.if_else(pc.is_nan(weights), None, weights)})
 

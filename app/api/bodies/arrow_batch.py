@@ -102,7 +102,9 @@ def as_batch(table: Any, refuse: Refuse) -> Batch:
     u, v, w = (
         _column(table[n] if n in names else pa.chunked_array([pa.nulls(count)])) for n in "uvw"
     )
-    floats = w.values.cast(pa.float64(), safe=False)
+    # Arrow's own cast of a decimal is not the nearest float, and its reading of text is.
+    numbers = w.values.cast(pa.string()) if pa.types.is_decimal(w.values.type) else w.values
+    floats = numbers.cast(pa.float64(), safe=False)
     weights, absent = w.each(floats.fill_null(ABSENT)), w.each(floats.is_null())
     ops, op = np.where(absent, DELETE, SET), None
     if "op" in names:

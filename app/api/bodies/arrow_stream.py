@@ -3,24 +3,25 @@
 import struct
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from itertools import chain
 from typing import Any
 
 from app.errors import MalformedBody
 from app.formats.arrow import pa
 from app.limits import Limits
-from app.memory import budget
 
 END = (b"\xff\xff\xff\xff\0\0\0\0", b"\0\0\0\0")
 # Field numbers in Arrow's Message.fbs.
-MESSAGE_HEADER, DICTIONARY_DATA, BATCH_LENGTH, BATCH_BUFFERS, BATCH_COMPRESSION = 2, 1, 0, 2, 3
+MESSAGE_HEADER, BATCH_LENGTH, BATCH_BUFFERS, BATCH_COMPRESSION = 2, 0, 2, 3
+DICTIONARY_ID, DICTIONARY_DATA, DICTIONARY_IS_DELTA = 0, 1, 2
 # A message costs far more to read than a row.
 BYTES_PER_MESSAGE = 2048
 
 
-def read_table(raw: bytes, limits: Limits, check: Callable[[Any], None]) -> Any:
+def read_table(raw: bytes, check: Callable[[Any], None]) -> Any:
     """Needs `checked_size`, and room for that."""
     with _reading():
-        reader, batches, size, seen = pa.ipc.open_stream(raw), [], 0, set[tuple[int, ...]]()
+        reader, batches, seen = pa.ipc.open_stream(_deltas_first(raw)), [], set[tuple[int, ...]]()
         check(reader.schema)  # before any batch of a type that we do not know is read
         for batch in reader:
             batch.validate()  # before any column is touched: a wrong length would crash pyarrow
@@ -29,12 +30,34 @@ def read_table(raw: bytes, limits: Limits, check: Callable[[Any], None]) -> Any:
                 (column.indices if is_dictionary else column).validate(full=True)
                 if is_dictionary and identity(column.dictionary) not in seen:
                     seen.add(identity(column.dictionary))
-                    size += column.dictionary.nbytes  # a delta makes the reader copy it whole
-                    limits.check("max_body_bytes", size, "The size of the stream's dictionaries")
-                    budget.hold(2 * column.dictionary.nbytes, margin=True)
                     column.dictionary.validate(full=True)
             batches.append(batch)
         return pa.Table.from_batches(batches, reader.schema)
+
+
+def _deltas_first(raw: bytes) -> bytes:
+    """Each delta moved up to its dictionary, or the reader would copy that whole for each one.
+
+    A delta only appends, so every index keeps its meaning.
+    """
+    source, start, whole = pa.BufferReader(raw), 0, memoryview(raw)
+    runs: list[list[memoryview]] = []
+    latest: dict[int, list[memoryview]] = {}  # by the dictionary's id
+    for message in pa.ipc.MessageReader.open_stream(source):
+        run, start = [whole[start : source.tell()]], source.tell()
+        if message.type == "dictionary":
+            header = message.metadata.to_pybytes()
+            table = _table_at(header, _table_at(header, 0, None), MESSAGE_HEADER)
+            id, is_delta = (
+                struct.unpack_from(kind, header, at)[0] if (at := _field(header, table, n)) else 0
+                for kind, n in (("<q", DICTIONARY_ID), ("?", DICTIONARY_IS_DELTA))
+            )
+            if is_delta and id in latest:
+                latest[id] += run
+                continue
+            latest[id] = run
+        runs.append(run)
+    return b"".join(chain(*runs)) if any(len(run) > 1 for run in runs) else raw
 
 
 @contextmanager
@@ -63,7 +86,7 @@ def checked_size(raw: bytes, limits: Limits) -> int:
     if raw.startswith(b"ARROW1"):
         raise broken("this is Arrow's file format; write it with `new_stream`")
     source, rows, size, messages, end = pa.BufferReader(raw), 0, 0, 0, 0
-    packed = False
+    packed, dictionaries = False, 0
     for message in pa.ipc.MessageReader.open_stream(source):
         end, messages, header = source.tell(), messages + 1, message.metadata.to_pybytes()
         if b"ARROW:experimental_compression" in header:
@@ -71,7 +94,7 @@ def checked_size(raw: bytes, limits: Limits) -> int:
         if message.type in ("record batch", "dictionary"):
             batch = _table_at(header, _table_at(header, 0, None), MESSAGE_HEADER)
             if message.type == "dictionary":
-                batch = _table_at(header, batch, DICTIONARY_DATA)
+                batch, dictionaries = _table_at(header, batch, DICTIONARY_DATA), dictionaries + 1
             elif at := _field(header, batch, BATCH_LENGTH):
                 rows += struct.unpack_from("<Q", header, at)[0]
             packed |= bool(_field(header, batch, BATCH_COMPRESSION))
@@ -81,8 +104,8 @@ def checked_size(raw: bytes, limits: Limits) -> int:
     # The format lets a stream just stop, but then one that was cut short would look whole.
     if raw[end:] not in END:
         raise broken("it does not end with the end-of-stream marker")
-    # What is not compressed is read where it lies.
-    return size * packed + messages * BYTES_PER_MESSAGE
+    # What is not compressed is read where it lies, unless deltas are moved and joined.
+    return size * packed + (len(raw) + size) * (dictionaries > 1) + messages * BYTES_PER_MESSAGE
 
 
 def _buffer_sizes(header: bytes, batch: int, body: memoryview) -> Iterator[int]:

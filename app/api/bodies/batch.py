@@ -112,7 +112,7 @@ async def _read_arrow(request: Request) -> Batch:
         from app.api.bodies import arrow_batch, arrow_stream
 
         budget.hold(arrow_stream.checked_size(raw, limits), margin=True)
-        table = arrow_stream.read_table(raw, limits, arrow_batch.check_columns)
+        table = arrow_stream.read_table(raw, arrow_batch.check_columns)
         text = arrow_batch.text_bytes(table)
         # Views are counted once as buffers and once as text.
         limits.check("max_body_bytes", text // 2, "The strings' size")
