@@ -57,9 +57,12 @@ def read_table(
 def read_frame(
     source: Source, names: list[str] | None, columns: list[pa.Array], format: str
 ) -> ParsedFile:
-    """Typed columns of one length, with nulls. A column named "" is a data frame's index."""
-    size = len(columns[0]) if columns else 0
-    budget.hold(sum(3 * column.nbytes + 50 * size for column in columns))
+    """Typed columns, with nulls. One named "" is a data frame's index.
+
+    Of a long table, a column that cannot be used may be only its top.
+    """
+    size = max(map(len, columns), default=0)
+    budget.hold(sum(3 * column.nbytes + 50 * len(column) for column in columns))
     cells, numbers = [*map(as_text, columns)], np.arange(1, size + 1)
     with counting("Row"):
         is_filled = any(text.null_count < size for text in cells[1:])

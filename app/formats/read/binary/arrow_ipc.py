@@ -17,16 +17,12 @@ def read(source: Source) -> ParsedFile:
 
 
 def read_converted(source: Source, format: str, what: str) -> ParsedFile:
-    about, stream = convert(source, format, what)
-    budget.hold(2 * len(stream))
-    names, columns = _columns(pa.ipc.open_stream(stream).read_all(), about["index"])
-    del stream
+    about, streams = convert(source, format, what)
+    budget.hold(2 * len(streams))
+    both = pa.BufferReader(streams)
+    top, whole = (pa.ipc.open_stream(both).read_all() for _ in range(2))
+    used = dict(zip(about["used"], whole.columns, strict=True))
+    columns = [used.get(at, cells).combine_chunks() for at, cells in enumerate(top.columns)]
+    names = ["" if name.startswith("__index_level_") else name for name in top.column_names]
+    del streams, both, top, whole, used
     return read_frame(source, names, columns, format)
-
-
-def _columns(table: pa.Table, index: list[str]) -> tuple[list[str], list[pa.Array]]:
-    """pandas stores its index last, and in CSV puts it first."""
-    names = table.column_names
-    order = sorted(range(len(names)), key=lambda i: names[i] not in index)
-    shown = ["" if names[i].startswith("__index_level_") else names[i] for i in order]
-    return shown, [table.column(i).combine_chunks() for i in order]

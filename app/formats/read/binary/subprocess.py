@@ -24,7 +24,9 @@ _IDLE_BYTES = 48 * 2**20  # Python and the library
 
 def convert(source: Source, task: str, what: str) -> tuple[dict[str, Any], bytes]:
     """What the task in `child.py` says of the file, and what it makes of it."""
-    room, most = 2**24 + 16 * len(source.data), 2**26 + 4 * source.limits.max_file_bytes
+    size, most = len(source.data), 2**26 + 4 * source.limits.max_file_bytes
+    # A workbook is parsed whole, and the others a batch at a time.
+    room = 2**24 + (16 * size if task == "workbook" else min(16 * size, 2**26))
     while True:
         status, output = _run(source, task, min(room, most))
         if status == 0:
@@ -32,23 +34,29 @@ def convert(source: Source, task: str, what: str) -> tuple[dict[str, Any], bytes
             return json.loads(about), rest
         if status == -getattr(signal, "SIGKILL", 9):
             raise MemoryError
+        if -status in (signal.SIGINT, signal.SIGTERM):
+            continue  # meant for the server, which finishes its requests before it stops
         if status not in (NEEDS_ROOM, TOO_LARGE, -signal.SIGABRT):
             raise damaged(what)
         if status == TOO_LARGE or room >= most:
             raise too_large(source.limits)
-        room *= 4
+        room *= 3
 
 
 def _run(source: Source, task: str, room: int) -> tuple[int, bytes]:
-    budget.hold(held := _IDLE_BYTES + room)
-    limits = {"room": room, "most_bytes": source.limits.max_file_bytes}
-    request = json.dumps({"task": task, "sheet": source.options.sheet, **limits}).encode()
+    budget.hold(held := _IDLE_BYTES + len(source.data) + room)
+    options, limits = source.options, {"room": room, "most_bytes": source.limits.max_file_bytes}
+    picks = [options.u, options.v, *([] if options.weighted is False else [options.w])]
+    is_told = None not in picks and options.format != "matrix"
+    asked = {"task": task, "sheet": options.sheet, "picks": [*map(str, picks)] if is_told else None}
+    request = json.dumps(asked | limits).encode()
     try:
         child = subprocess.Popen(
             [sys.executable, "-P", _CHILD],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
+            start_new_session=True,  # out of the reach of Ctrl-C
             env={name: os.environ[name] for name in os.environ if "SPANWEIGHT" not in name.upper()},
         )
     except OSError as error:  # the system has no room for a process
