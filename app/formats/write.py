@@ -83,13 +83,15 @@ WRITERS: dict[ExportFormat, Writer] = {
 }
 
 
-def export(edges: EdgeList, format: ExportFormat) -> Iterator[bytes]:
+def export(
+    edges: EdgeList, format: ExportFormat, way_out: str = "Use format=jsonl"
+) -> Iterator[bytes]:
     """Refuses before the first byte if a label would not come back unchanged."""
     writer = WRITERS[format]
     for label in edges.labels:
         if isinstance(label, str) and not writer.holds(label):
             raise InvalidRequest(
                 f"The label {shown(label)} has a control character or a length that {format} "
-                "cannot hold. Use format=jsonl, which holds any label."
+                f"cannot hold. {way_out}, which holds any label."
             )
     return writer.write(edges)

@@ -12,7 +12,8 @@ from app.api.routing import NamedSession, Parameters, StrictRoute, reads
 from app.api.schemas import TEXT, Edge, PageParameters, VertexText, as_edges
 from app.edge_list import Label
 from app.errors import ClusterCountOutOfRange, CursorExpired, VertexNotFound
-from app.formats.write import write_csv
+from app.formats.write import export
+from app.runtime.threads import in_thread
 from app.sessions.questions import forests, queries
 
 router = APIRouter(prefix="/sessions/{name}", tags=["questions"], route_class=StrictRoute)
@@ -80,7 +81,8 @@ async def forest(
 async def forest_csv(session: NamedSession) -> StreamingResponse:
     """As `/forest?format=csv`, for generated clients, which read one type for each route."""
     _, edges = await session.read(lambda net: queries.copy_edges(net, net.forest().edges))
-    return Streamed(write_csv(edges), media_type="text/csv")
+    way_out = "Ask /forest for JSON"
+    return Streamed(await in_thread(export, edges, "csv", way_out), media_type="text/csv")
 
 
 @router.get("/clusters", responses=reads(ClusterCountOutOfRange))
