@@ -4,9 +4,9 @@
 x-access: &access
   SPANWEIGHT_API_KEY: ${SPANWEIGHT_API_KEY:-}
   SPANWEIGHT_READ_ONLY_KEY: ${SPANWEIGHT_READ_ONLY_KEY:-}
-  # Loopback is always allowed. A key puts * in front of the list, which allows any name.
-  SPANWEIGHT_ALLOWED_HOSTS: >-
-    ${SPANWEIGHT_ALLOWED_HOSTS:-${SPANWEIGHT_API_KEY:+*,}${SPANWEIGHT_READ_ONLY_KEY:+*,}spanweight,replica-1,replica-2,haproxy}
+  # Plain defaults only: not every Compose expands nested ones.
+  SPANWEIGHT_ALLOWED_HOSTS: ${SPANWEIGHT_ALLOWED_HOSTS:-}
+  SPANWEIGHT_KEYLESS_HOSTS: spanweight,replica-1,replica-2,haproxy
   SPANWEIGHT_CORS_ORIGINS: ${SPANWEIGHT_CORS_ORIGINS:-}
   SPANWEIGHT_ROOT_PATH: ${SPANWEIGHT_ROOT_PATH:-}
 

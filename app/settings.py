@@ -45,6 +45,9 @@ class Settings(Limits, BaseSettings):
     allowed_hosts: Names = Field(
         default=(), description="names to answer to besides loopback, with commas; * is a wildcard"
     )
+    keyless_hosts: Names = Field(
+        default=(), description="the default of --allowed-hosts while the server has no key"
+    )
     cors_origins: Names = Field(
         default=(), description="sites whose pages may call the API, with commas"
     )
@@ -71,7 +74,7 @@ class Settings(Limits, BaseSettings):
         """A key from a file ends in a newline, which no header can carry."""
         return key.strip() if isinstance(key, str) else key
 
-    @field_validator("allowed_hosts")
+    @field_validator("allowed_hosts", "keyless_hosts")
     @classmethod
     def _bare_names(cls, hosts: tuple[str, ...]) -> tuple[str, ...]:
         if any("/" in host or host.count(":") == 1 for host in hosts):
@@ -98,6 +101,10 @@ class Settings(Limits, BaseSettings):
     @property
     def has_keys(self) -> bool:
         return self.api_key is not None or self.read_only_key is not None
+
+    @property
+    def hosts(self) -> tuple[str, ...]:
+        return self.allowed_hosts or (() if self.has_keys else self.keyless_hosts)
 
 
 def is_loopback(host: str) -> bool:

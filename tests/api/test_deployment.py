@@ -1,7 +1,6 @@
 """Behind proxies, in orchestrators and from other sites' pages."""
 
 import re
-import subprocess
 
 import pytest
 from pydantic import ValidationError
@@ -93,15 +92,21 @@ def test_a_kubernetes_service_link_is_not_a_port(monkeypatch):
 @pytest.mark.parametrize(
     ("environment", "hosts"),
     [
-        ({}, "spanweight,replica-1,replica-2,haproxy"),
-        ({"SPANWEIGHT_READ_ONLY_KEY": "k"}, "*,spanweight,replica-1,replica-2,haproxy"),
-        ({"SPANWEIGHT_API_KEY": "k", "SPANWEIGHT_ALLOWED_HOSTS": "a"}, "a"),
+        ({}, ("spanweight", "replica-1", "replica-2", "haproxy")),
+        ({"SPANWEIGHT_READ_ONLY_KEY": "k"}, ()),
+        ({"SPANWEIGHT_API_KEY": "k", "SPANWEIGHT_ALLOWED_HOSTS": "a"}, ("a",)),
     ],
 )
-def test_composes_default_hosts_as_a_shell_expands_them(environment, hosts):
-    rule = re.search(r"\$\{SPANWEIGHT_ALLOWED_HOSTS.*", (ROOT / "docker-compose.yml").read_text())
-    printed = subprocess.check_output(["/bin/sh", "-c", f'echo "{rule[0]}"'], env=environment)
-    assert printed.decode().strip() == hosts
+def test_compose_has_plain_defaults_and_checks_names_without_a_key(environment, hosts, monkeypatch):
+    text = re.sub(
+        r"\$\{(\w+):-(\w*)\}",
+        lambda found: environment.get(found[1], found[2]),
+        (ROOT / "docker-compose.yml").read_text(),
+    )
+    assert "$" not in text
+    for name, value in re.findall(r"^  (SPANWEIGHT_\w+): (.*)", text, re.MULTILINE):
+        monkeypatch.setenv(name, value)
+    assert Settings().hosts == hosts
 
 
 def test_head_is_get_without_the_body(client, session):

@@ -29,7 +29,7 @@ class Guard:
             None if key is None else _digest(key.get_secret_value().encode())
             for key in (settings.api_key, settings.read_only_key)
         )
-        self._has_keys, self._hosts = settings.has_keys, settings.allowed_hosts
+        self._has_keys, self._hosts = settings.has_keys, settings.hosts
         self._checks_host = bool(self._hosts) or (is_loopback(settings.host) and not self._has_keys)
         self._origins = {origin.encode() for origin in settings.cors_origins}
 
