@@ -33,6 +33,8 @@ class Problem(BaseModel):
     index: int | None = Field(None, description="The update or scenario at fault, from 0.")
     update: int | None = Field(None, description="The update at fault in that scenario.")
     line: int | None = Field(None, description="The line at fault in a file, from 1.")
+    reason: str | None = Field(None, description="Of a file's refusal: its kind, which is stable.")
+    parameters: list[str] | None = Field(None, description="Those that can settle that.")
 
 
 def problem_response(error: SpanweightError) -> JSONResponse:

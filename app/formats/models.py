@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Literal, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,6 +19,24 @@ if TYPE_CHECKING:
 else:
     Format = Literal[*SHAPES, *FORMATS]
     FormatOrAlias = Literal[Format, "csv"]
+
+# The code of a warning or the reason for a refusal, and the parameters that can settle it.
+SETTLED_BY = {
+    "columns": ("u", "v", "w", "weighted"),
+    "end_columns": ("u", "v"),
+    "weight_column": ("w", "weighted"),
+    "row_numbers": ("u", "skip"),
+    "empty_vertex": ("u", "v", "skip"),
+    "matrix_or_list": ("format", "header"),
+    "labels": ("ids",),
+    "decimal_mark": ("decimal",),
+    "top_lines": ("skip",),
+    "delimiter": ("delimiter", "skip"),
+    **{name: (name,) for name in ("no_edge", "header", "comments", "encoding", "format")},
+    **{name: (name,) for name in ("sheet", "member")},
+    "foreign_format": (),
+    "content": (),
+}
 
 _PICK = "by header name or 1-based position. Digits always mean a position."
 
@@ -67,6 +85,18 @@ class Column(BaseModel):
     name: str | None = Field(description="Null without a header.")
 
 
+class Advice(BaseModel):
+    """A warning or a refusal, for programs."""
+
+    code: str = Field(description="Stable: branch on this.")
+    parameters: list[str] = Field(description="Those that can settle it, the likeliest first.")
+    detail: str
+
+    @classmethod
+    def of(cls, detail: str, code: str) -> Self:
+        return cls(code=code, parameters=[*SETTLED_BY[code]], detail=detail)
+
+
 class ReadAs(BaseModel):
     """How the file was read."""
 
@@ -82,6 +112,9 @@ class ReadAs(BaseModel):
         description="Assumptions that could have changed the weight, each with the parameter "
         "that settles it.",
     )
+    warning_details: list[Advice] = Field(
+        default=[], description="One for each warning.", exclude_if=lambda details: not details
+    )
 
 
 class Preview(BaseModel):
@@ -95,6 +128,7 @@ class Preview(BaseModel):
     )
     read_as: ReadAs | None = Field(description="Null if the file would be refused.")
     refusal: str | None = Field(description="Why it would be.")
+    refusal_details: Advice | None = Field(default=None, exclude_if=lambda advice: advice is None)
 
 
 @dataclass(frozen=True)

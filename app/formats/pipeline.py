@@ -3,9 +3,9 @@
 import re
 
 from app.errors import AmbiguousFile, InvalidFile
-from app.formats.models import ParsedFile, Preview, ReadOptions
+from app.formats.models import Advice, ParsedFile, Preview, ReadOptions
 from app.formats.recognise import reader, recognise
-from app.formats.refusals import DATA_BINARY, invalid
+from app.formats.refusals import DATA_BINARY, invalid, with_parameters
 from app.formats.source import PREVIEW_ROWS, Source
 from app.formats.unpack import unpack
 from app.limits import Limits
@@ -14,6 +14,7 @@ from app.limits import Limits
 _RUN_TOGETHER = 7
 
 
+@with_parameters()
 def opened(data: bytes, options: ReadOptions, limits: Limits) -> Source:
     data, notes = unpack(data, options.member, limits)
     source = Source(data, options, limits)
@@ -21,6 +22,7 @@ def opened(data: bytes, options: ReadOptions, limits: Limits) -> Source:
     return source
 
 
+@with_parameters()
 def read(source: Source) -> ParsedFile:
     read_format = recognise(source)
     try:
@@ -34,9 +36,12 @@ def read(source: Source) -> ParsedFile:
     if (cells := _cells_of_only_line(source)) and _ran_together(source, parsed):
         raise _stripped(cells)
     if source.options.sheet is not None and not reader("xlsx").fits(source):
-        raise InvalidFile("The file is no workbook. Leave out sheet=.")
+        raise InvalidFile("The file is no workbook. Leave out sheet=.", reason="sheet")
     if source.options.strict and (warnings := parsed.read_as.warnings):
-        raise AmbiguousFile(f"With strict=true: {' '.join(warnings)}", warnings=warnings)
+        reason = parsed.read_as.warning_details[0].code
+        raise AmbiguousFile(
+            f"With strict=true: {' '.join(warnings)}", warnings=warnings, reason=reason
+        )
     return parsed
 
 
@@ -46,7 +51,10 @@ def preview(data: bytes, options: ReadOptions, limits: Limits) -> Preview:
         parsed = read(source := opened(data, options, limits))
     except (InvalidFile, AmbiguousFile) as error:
         columns, rows = source.first_rows or ([], [])
-        return Preview(columns=columns, rows=rows, read_as=None, refusal=error.detail)
+        advice = Advice.of(error.detail, str(error.fields["reason"]))
+        return Preview(
+            columns=columns, rows=rows, read_as=None, refusal=error.detail, refusal_details=advice
+        )
     edges = parsed.edges
     first_edges = [
         [*(str(end)[:80] for end in edges.ends(row)), f"{edges.w[row]:.15g}".replace("nan", "")]

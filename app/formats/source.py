@@ -10,7 +10,7 @@ from app.edge_list import EdgeList
 from app.formats.arrow import pc
 from app.formats.decode.encodings import decode
 from app.formats.decode.lines import Lines, read_lines
-from app.formats.models import ParsedFile, ReadAs, ReadOptions
+from app.formats.models import Advice, ParsedFile, ReadAs, ReadOptions
 from app.lazy import lazy
 from app.limits import Limits
 
@@ -27,7 +27,7 @@ class Source:
         self.data, self.options, self.limits = data, options, limits
         self.notes: list[str] = []
         self.outer_notes: list[str] = []  # on the packing and the encoding
-        self.warnings: list[str] = []
+        self._warnings: dict[str, Advice] = {}
         self.first_rows: tuple[list[str | None], list[list[str]]] | None = None  # of a table
         self._found: dict[object, Any] = {}
 
@@ -65,8 +65,8 @@ class Source:
         found: T = self._found[find]
         return found
 
-    def warn(self, warning: str) -> None:
-        self.warnings.append(warning)
+    def warn(self, warning: str, code: str) -> None:
+        self._warnings[warning] = Advice.of(warning, code)
 
     def parsed(
         self, edges: EdgeList, lines: NDArray[np.int64] | None, format: str, **how: Any
@@ -81,7 +81,8 @@ class Source:
         read_as = ReadAs(
             format=format,
             notes=list(dict.fromkeys(self.notes + self.outer_notes)),
-            warnings=list(dict.fromkeys(self.warnings)),
+            warnings=list(self._warnings),
+            warning_details=list(self._warnings.values()),
             **how,
         )
         return ParsedFile.of(edges, read_as, np.zeros(0, np.int64) if lines is None else lines)

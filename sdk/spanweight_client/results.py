@@ -53,6 +53,7 @@ class Preview(Result):
     rows: list[list[str]]
     read_as: dict[str, Any] | None
     refusal: str | None
+    refusal_details: dict[str, Any] | None = None
 
 
 @dataclass(frozen=True)

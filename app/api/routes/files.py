@@ -111,7 +111,11 @@ async def import_file(
         return validate.merge(network, parsed.edges, duplicates, locate)
 
     if parsed.is_stream and query.duplicates not in (None, "error"):
-        raise InvalidFile("An update stream merges no duplicates. Leave out duplicates=.")
+        raise InvalidFile(
+            "An update stream merges no duplicates. Leave out duplicates=.",
+            reason="content",
+            parameters=["duplicates"],
+        )
     record = await session.write(check, query.if_version)
     return Imported.of(
         record.committed,

@@ -35,6 +35,7 @@ def choose(table: Table, options: ReadOptions) -> Choice:
         raise invalid(
             table.top_line,
             f"two {table.noun}s leave none for a weight. Leave out w= and weighted=.",
+            "weight_column",
         )
     weighted = options.weighted is not False and len(table.fields) > 2
     roles = ROLES if weighted else ROLES[:2]
@@ -138,6 +139,7 @@ def _unclear(table: Table, roles: list[Role]) -> Exception:
             table.top_line,
             f"{table.top} has more words than an edge has ends. A label with a space needs quotes, "
             "or tabs around it. If each word is a column, pass u=, v= and w= their positions.",
+            "columns",
         )
     return ambiguous(
         table.top_line,
@@ -145,6 +147,7 @@ def _unclear(table: Table, roles: list[Role]) -> Exception:
         f"Pass {', '.join(f'{role}=' for role in roles)} with a name or a position from 1"
         + ("; if none is a weight, pass weighted=false." if "w" in roles else ".")
         + " For a matrix, pass format=matrix." * (len(roles) == 3 and abs(len(table) - width) < 2),
+        "columns",
     )
 
 
@@ -165,13 +168,16 @@ def _refuse_coordinates(table: Table, chosen: Chosen) -> None:
             table.top_line,
             f"{table.top} is a table of coordinates, and has no edges. Send the distances between "
             "the points: np.save('distances.npy', scipy.spatial.distance.pdist(points)).",
+            "foreign_format",
         )
 
 
 def _picked(table: Table, options: ReadOptions) -> Chosen:
     line, width = table.top_line, len(table.fields)
     if options.w is not None and options.weighted is False:
-        raise invalid(line, "w= names a weight and weighted=false denies it. Drop one.")
+        raise invalid(
+            line, "w= names a weight and weighted=false denies it. Drop one.", "weight_column"
+        )
     chosen: Chosen = {}
     for role, pick in zip(ROLES, (options.u, options.v, options.w), strict=True):
         if pick is None:
@@ -179,9 +185,11 @@ def _picked(table: Table, options: ReadOptions) -> Chosen:
         if is_name(pick) or (table.noun == "field" and str(pick) in table.names):
             position = _find_name(role, str(pick), table)
         elif not 0 <= (position := int(pick) - 1) < width:
-            raise invalid(line, f"{role}= is outside the {table.noun}s, 1 to {width}.")
+            raise invalid(line, f"{role}= is outside the {table.noun}s, 1 to {width}.", "columns")
         if position in chosen.values():
-            raise invalid(line, f"{table.title(position)} is picked twice. u=, v=, w= must differ.")
+            raise invalid(
+                line, f"{table.title(position)} is picked twice. u=, v=, w= must differ.", "columns"
+            )
         chosen[role] = position
     return chosen
 
@@ -189,7 +197,9 @@ def _picked(table: Table, options: ReadOptions) -> Chosen:
 def _find_name(role: Role, name: str, table: Table) -> int:
     line, loose = table.top_line, name.strip().casefold()
     if not table.names:
-        raise invalid(line, f"{role}={shown(name)} needs a header. Give a position from 1 instead.")
+        raise invalid(
+            line, f"{role}={shown(name)} needs a header. Give a position from 1 instead.", "columns"
+        )
     found = (
         [i for i, other in enumerate(table.names) if other == name]
         or [i for i, other in enumerate(table.names) if other.casefold() == loose]
@@ -199,7 +209,7 @@ def _find_name(role: Role, name: str, table: Table) -> int:
         return found[0]
     way_out = f"called {shown(name)} in {table.top}. Give {role}= a position from 1."
     raise (
-        ambiguous(line, f"several {table.noun}s are {way_out}")
+        ambiguous(line, f"several {table.noun}s are {way_out}", "columns")
         if found
-        else invalid(line, f"no {table.noun} is {way_out}")
+        else invalid(line, f"no {table.noun} is {way_out}", "columns")
     )

@@ -1,6 +1,7 @@
 """Warnings on a table that reads well enough, and may still mean something else."""
 
 from collections.abc import Iterator
+from itertools import repeat
 
 import numpy as np
 
@@ -18,13 +19,16 @@ _TIMES = (
 )
 
 
-def doubts(table: Table, choice: Choice, edges: EdgeList, options: ReadOptions) -> Iterator[str]:
+def doubts(
+    table: Table, choice: Choice, edges: EdgeList, options: ReadOptions
+) -> Iterator[tuple[str, str]]:
+    """Each with its code."""
     if options.u is None and options.v is None and "u" not in table.given and len(edges):
-        yield from _ends(table, choice)
+        yield from zip(_ends(table, choice), repeat("end_columns"))
     if options.w is None and options.weighted is not False and len(edges):
-        yield from _weight(table, choice, edges, options)
+        yield from zip(_weight(table, choice, edges, options), repeat("weight_column"))
     if options.no_edge is None and choice.w is not None:
-        yield from _stacked_matrix(edges)
+        yield from zip(_stacked_matrix(edges), repeat("no_edge"))
 
 
 def _ends(table: Table, choice: Choice) -> Iterator[str]:

@@ -47,7 +47,8 @@ def read_table(
             len(table),
         )
         edges = EdgeList(edges.packed, edges.u, edges.v, weights)
-    source.warnings += doubts(table, choice, edges, options)
+    for warning, code in doubts(table, choice, edges, options):
+        source.warn(warning, code)
     for role, index in choice._asdict().items():
         if index is not None:
             how[role] = Column(position=index + 1, name=table.fields[index].name)

@@ -38,6 +38,7 @@ def build_edges(
             line_of(int(empty.argmax())),
             "a vertex is empty. Fill it in, or if it is none, pick columns with u= and v=."
             + " To pass over a title, use skip=." * bool(empty[0]),
+            "empty_vertex",
         )
     weights = np.ones(len(u)) if w is None else w
     budget.hold(3 * (u.nbytes + v.nbytes) // 2 + _BYTES_PER_ROW * len(u))

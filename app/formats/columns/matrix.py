@@ -49,7 +49,8 @@ def read_if_matrix(
         if square and square.may_be_one():
             source.warn(
                 "The rows are read as edges, but would also make a matrix. "
-                f"Pass format=matrix or {settled_by}."
+                f"Pass format=matrix or {settled_by}.",
+                "matrix_or_list",
             )
         return None
     top = int(numbers[0]) if len(numbers) else 1
@@ -63,7 +64,8 @@ def read_if_matrix(
     if names is None and options.header is None and size > 2 and _could_be_labelled(rows[0]):
         source.warn(
             "The first row and column are read as weights, but could be labels. Pass "
-            "format=matrix with header=true if they are, or with header=false."
+            "format=matrix with header=true if they are, or with header=false.",
+            "matrix_or_list",
         )
     lines = numbers[np.maximum(np.arange(size) + square.first_row, 0)]
     semicolons = how.get("delimiter") == "semicolon"
@@ -152,12 +154,14 @@ def _no_edge(
             "A 0 off the diagonal is read as no edge. Pass no_edge=none if it is a distance, as "
             "between identical samples, or no_edge=0."
             if is_no_edge
-            else "A 0 off the diagonal is read as a weight. Pass no_edge=0 or no_edge=none."
+            else "A 0 off the diagonal is read as a weight. Pass no_edge=0 or no_edge=none.",
+            "no_edge",
         )
     for mark in _likely_marks(weights, present):
         source.warn(
             f"{mark:.15g} is read as a weight. Pass no_edge={mark:.15g} if it means no edge, "
-            "or no_edge=none."
+            "or no_edge=none.",
+            "no_edge",
         )
     return 0 if is_no_edge else None
 

@@ -42,14 +42,17 @@ def remark_on(source: Source, distinct: Strings) -> None:
     settle = "Mend the file, or pass ids=text."
     if (index := first(pc.is_in(distinct, texts(_MISSING)))) is not None:
         missing = shown(distinct[index].as_py())
-        source.warn(f"Edges that end at {missing} are read as meeting at one vertex. {settle}")
+        source.warn(
+            f"Edges that end at {missing} are read as meeting at one vertex. {settle}", "labels"
+        )
     if same := _same_number(distinct):
         source.warn(
             f"The labels {same} are one number, but two vertices. "
-            "Pass ids=numbers to join them, or ids=text."
+            "Pass ids=numbers to join them, or ids=text.",
+            "labels",
         )
     elif alike:
-        source.warn(f"The labels {alike} are read as two vertices. {settle}")
+        source.warn(f"The labels {alike} are read as two vertices. {settle}", "labels")
 
 
 def as_numbers(distinct: Strings) -> Strings:

@@ -119,6 +119,7 @@ class Table:
                 self.line_of(len(cells)),
                 f"{self.title(index)} {self.fields[index].fault}. Mend it, pick other "
                 f"{self.noun}s with u=, v= and w=, or pass weighted=false if there is no weight.",
+                "columns",
             )
         if isinstance(cells, pa.ChunkedArray):
             budget.hold(3 * cells.nbytes + 30 * len(cells))

@@ -42,6 +42,7 @@ def find_decimal(cells: Strings, line_of: Callable[[int], int], semicolons: bool
         line_of(row),
         f"the weight {shown(cells[row].as_py())} may hold decimals or thousands. "
         "Pass decimal=point or decimal=comma to name the decimal mark.",
+        "decimal_mark",
     )
 
 
@@ -60,6 +61,7 @@ def read_weights(
             line_of(row),
             f"the weight {cause}. Write it like 1234{_SIGNS[decimal]}5 or 1e-3"
             + (", or if this is no weight, pass another w= or weighted=false." if picked else "."),
+            "weight_column" if picked else "content",
         )
     return np.array(weights.to_numpy(), dtype=np.float64)
 

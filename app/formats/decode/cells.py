@@ -168,11 +168,13 @@ def _common_width(rows: Lines, counts: pa.Array, delimiter: Delimiter) -> int:
             f"Mend the row, or name another delimiter=.{titled}"
             + " Labels with spaces need quotes, and adjacency lists are not read."
             * (delimiter == "whitespace"),
+            "delimiter",
         )
     if not 2 <= width <= MAX_COLUMNS:
         raise invalid(
             top,
             f"{shown(top_text)} has {width} column(s) with delimiter={delimiter}, and an edge list "
             f"has 2 to {MAX_COLUMNS}. Write rows as `u,v,w`, or name another delimiter=.",
+            "delimiter",
         )
     return width

@@ -91,6 +91,7 @@ def _guess(data: bytes) -> str:
     raise ambiguous(
         line_at(data, broken[0].start()) if broken else 1,
         "the text is not UTF-8, and fits no one code page. Save it as UTF-8, or pass encoding=.",
+        "encoding",
     )
 
 
@@ -107,7 +108,8 @@ def _transcode(data: bytes, encoding: str) -> bytes:
         decoder = codecs.getincrementaldecoder(encoding)()
     except (LookupError, ValueError):
         raise InvalidFile(
-            f"The encoding {shown(encoding)} is unknown. Pass encoding= a name such as cp1252."
+            f"The encoding {shown(encoding)} is unknown. Pass encoding= a name such as cp1252.",
+            reason="encoding",
         ) from None
     out = io.BytesIO()
     for start in range(0, len(data), _PIECE):
@@ -120,5 +122,6 @@ def _transcode(data: bytes, encoding: str) -> bytes:
             raise invalid(
                 line_at(out.getvalue(), out.tell()),
                 f"the text is not valid {encoding}. Save it as UTF-8, or pass another encoding=.",
+                "encoding",
             ) from None
     return out.getvalue()

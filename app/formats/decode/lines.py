@@ -60,7 +60,11 @@ def read_lines(data: bytes, skip: int) -> Lines:
     )
     if position is not None:
         line = int(np.searchsorted(offsets, position, side="right"))
-        raise invalid(line, "there is a control character. Send plain text, or name its encoding=.")
+        raise invalid(
+            line,
+            "there is a control character. Send plain text, or name its encoding=.",
+            "encoding",
+        )
     skip = min(skip, len(offsets) - 1)
     return _cut(data, offsets[skip:], np.arange(skip + 1, len(offsets), dtype=np.int64))
 

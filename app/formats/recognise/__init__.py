@@ -26,7 +26,9 @@ def recognise(source: Source) -> Callable[[Source], ParsedFile]:
     asked = source.options.format
     if asked is not None and asked in FORMATS:
         if is_binary(asked) and not reader(asked).fits(source):
-            raise InvalidFile(f"The file does not start as {asked} does. Leave out format=.")
+            raise InvalidFile(
+                f"The file does not start as {asked} does. Leave out format=.", reason="format"
+            )
         return reader(asked).read
     # A delimiter, or a table's shape, says that text is a table. JSON can hold a matrix too.
     told = asked is not None or source.options.delimiter is not None

@@ -60,7 +60,7 @@ _COMMENTS = re.compile(r"(?:(?:[#%]|//).*\n|/\*(?s:.*?)\*/\s*)*+")
 def refuse_bytes(source: Source) -> None:
     for pattern, what in _BYTES.items():
         if re.match(pattern, source.data):
-            raise invalid(1, f"this file is {what}")
+            raise invalid(1, f"this file is {what}", "foreign_format")
 
 
 def refuse_text(source: Source) -> None:
@@ -68,7 +68,7 @@ def refuse_text(source: Source) -> None:
     body = _COMMENTS.sub("", head, count=1)
     found = (what for pattern, what in _TEXTS.items() if re.match(pattern, body))
     if what := next(found, None) or _lgl(head) or _adjacency(head, body):
-        raise invalid(source.lines.at(0)[0], f"this file is {what}")
+        raise invalid(source.lines.at(0)[0], f"this file is {what}", "foreign_format")
 
 
 def _lgl(head: str) -> str | None:

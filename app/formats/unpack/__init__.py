@@ -32,7 +32,9 @@ def unpack(data: bytes, member: str | None, limits: Limits) -> tuple[bytes, list
     else:
         raise invalid(1, f"the file is packed more than {MOST_LAYERS} times over. Unpack it.")
     if member is not None and not data.startswith(b"PK"):  # an npz file has members of its own
-        raise InvalidFile(f"No archive here holds {shown(member)}. Leave out member=.")
+        raise InvalidFile(
+            f"No archive here holds {shown(member)}. Leave out member=.", reason="member"
+        )
     return data, notes
 
 
@@ -50,4 +52,7 @@ def _choose(members: Members, member: str | None) -> str:
     if not files:
         raise invalid(1, "the archive holds no file.")
     refusal = InvalidFile if member is not None and not called else AmbiguousFile
-    raise refusal(f"The archive holds {len(files)} files. Pass member= one of {listed(files)}.")
+    raise refusal(
+        f"The archive holds {len(files)} files. Pass member= one of {listed(files)}.",
+        reason="member",
+    )

@@ -43,14 +43,14 @@ def read(source: Source) -> ParsedFile:
     if member is not None and member.removesuffix(".npy") in names:
         return npy.read_array(source, load(member.removesuffix(".npy")), "npz")
     if member is not None and not member.endswith(".npz"):  # or it was an outer archive's
-        raise InvalidFile(way_out)
+        raise InvalidFile(way_out, reason="member")
     if {"format", "shape", "data"} <= set(names):
         return _read_sparse(source, load)
     if len(names) == 1:
         return npy.read_array(source, load(names[0]), "npz")
     arrays = [*map(load, names)] if len(names) <= MAX_COLUMNS else []
     if len({array.shape for array in arrays}) != 1 or arrays[0].ndim != 1:
-        raise AmbiguousFile(way_out)
+        raise AmbiguousFile(way_out, reason="member")
     return read_frame(source, names, [*map(npy.column, arrays)], "npz")
 
 
@@ -73,7 +73,7 @@ def _read_sparse(source: Source, load: Callable[[str], Array]) -> ParsedFile:
     except (ValueError, IndexError, TypeError):
         raise damaged("sparse matrix") from None
     if source.options.no_edge is None and np.any((w == 0) & (u != v)):
-        source.warn("A stored 0 is read as a weight. Pass no_edge=0 or no_edge=none.")
+        source.warn("A stored 0 is read as a weight. Pass no_edge=0 or no_edge=none.", "no_edge")
     kept = np.isfinite(w)
     source.notes.append("Vertices are numbered from 0.")
     edges = edges_among(source, 0, u[kept], v[kept], w[kept])

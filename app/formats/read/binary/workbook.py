@@ -26,7 +26,10 @@ def read(source: Source) -> ParsedFile:
         raise damaged("workbook")
     if len(found := about["found"]) != 1:
         refusal = AmbiguousFile if found else InvalidFile
-        raise refusal(f"Pass sheet= one of the workbook's: {listed(found or about['sheets'])}.")
+        raise refusal(
+            f"Pass sheet= one of the workbook's: {listed(found or about['sheets'])}.",
+            reason="sheet",
+        )
     shape = options.format if options.format in (*SHAPES, "csv") else None
     told = {"format": shape, "delimiter": "comma", "encoding": "utf-8"}
     sheet = Source(text, options.model_copy(update=told), limits)

@@ -30,7 +30,8 @@ def split(source: Source, lines: Lines) -> tuple[Lines, Lines]:
     if not len(rows):
         hint = "If its lines are not comments, pass comments=false."
         hint = hint if len(lines) else "To import an empty file, pass format=jsonl."
-        raise invalid(1, f"the file has no rows. Each edge needs a row of `u,v` or `u,v,w`. {hint}")
+        cause = f"the file has no rows. Each edge needs a row of `u,v` or `u,v,w`. {hint}"
+        raise invalid(1, cause, "comments" if len(lines) else "format")
     return rows, comments
 
 
@@ -67,5 +68,7 @@ def refuse_rows_among(
     if (index := first(pc.and_(fits, matches(comments.text, r"^\t*[#%]+[^#% ]")))) is not None:
         line, text = comments.at(index)
         raise ambiguous(
-            line, f"{shown(text)} may be a comment or a row. Pass comments=true or comments=false."
+            line,
+            f"{shown(text)} may be a comment or a row. Pass comments=true or comments=false.",
+            "comments",
         )

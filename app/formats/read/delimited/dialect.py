@@ -45,6 +45,7 @@ def detect_delimiter(rows: Lines) -> Delimiter:
                     line,
                     f"{shown(text)} splits at {name}s and at commas or tabs. "
                     f"Pass delimiter={name}, comma or tab.",
+                    "delimiter",
                 )
             return name
     if _everywhere(sample, r"\t.*\t") and not _everywhere(undotted, ","):
@@ -55,7 +56,9 @@ def detect_delimiter(rows: Lines) -> Delimiter:
         return "comma" if _everywhere(sample[:1], ",") else "whitespace"
     if commas and tabs and not _everywhere(sample, r"^[^\t]*(\t*,\t*[^\t]*)+\t*$"):
         raise ambiguous(
-            line, f"{shown(text)} holds both commas and tabs. Pass delimiter=comma or tab."
+            line,
+            f"{shown(text)} holds both commas and tabs. Pass delimiter=comma or tab.",
+            "delimiter",
         )
     found: Delimiter = "comma" if commas else "tab"
     if _everywhere(sample, _SPACED):
@@ -63,6 +66,7 @@ def detect_delimiter(rows: Lines) -> Delimiter:
             line,
             f"{shown(text)} splits at {found}s and at spaces. "
             f"Pass delimiter={found} or delimiter=whitespace.",
+            "delimiter",
         )
     # Columns lined up with runs of tabs.
     if found == "tab" and not _even(sample, "tab") and _even(sample, "whitespace"):

@@ -51,7 +51,7 @@ def _table(source: Source, rows: Lines, remarks: Lines, delimiter: Delimiter) ->
         cells = _without_blank_columns(split_cells(rows, delimiter))
     except InvalidFile:
         if delimiter == "whitespace" and (what := uneven_rows(source)):
-            raise invalid(rows.at(0)[0], what) from None
+            raise invalid(rows.at(0)[0], what, "format") from None
         raise
     plain, top = Table.of(cells, None), cells.row(0)
     headed = Table.of(cells.below_first(), top, cells.line_of(0))
@@ -92,7 +92,8 @@ def _doubt_third(source: Source, name: str) -> None:
     if unlike_a_weight(name):
         source.warn(
             f"Weights are read from column 3, which a comment calls {shown(name)}. "
-            "Pass w=3 if they are weights, or else weighted=false."
+            "Pass w=3 if they are weights, or else weighted=false.",
+            "weight_column",
         )
 
 
@@ -101,7 +102,8 @@ def _use_konect_columns(source: Source, table: Table, weights: str | None) -> No
     if weights == "dynamic" and source.options.w is source.options.weighted is None:
         source.warn(
             "Column 3 is read as weights, but in this KONECT file it says whether an edge comes "
-            "or goes. Pass weighted=false, or w=3."
+            "or goes. Pass weighted=false, or w=3.",
+            "weight_column",
         )
 
 
@@ -147,4 +149,5 @@ def _refuse_second_header(table: Table, choice: Choice) -> None:
         raise ambiguous(
             table.line_of(row),
             "this row repeats the header. Remove it, or pass header=true if it is an edge.",
+            "header",
         )

@@ -40,7 +40,8 @@ def header_without_corner(source: Source, rows: Lines, delimiter: Delimiter) -> 
         if source.options.u is None:
             source.warn(
                 "The first column has no name, and is read as row numbers. Pass u=2 if it is, "
-                f"or skip={line} to read the rows as u, v and w."
+                f"or skip={line} to read the rows as u, v and w.",
+                "row_numbers",
             )
     return table
 
@@ -82,7 +83,10 @@ def has_header(source: Source, cells: Cells, delimiter: Delimiter, is_headed: bo
         return True
     if is_new and is_worded and named.fields[choice.w].values:
         if not hints_at_a_weight(name):
-            source.warn(f"The first row, {named.top}, is read as a header. Pass header=true if so.")
+            source.warn(
+                f"The first row, {named.top}, is read as a header. Pass header=true if so.",
+                "header",
+            )
         return True
     _refuse_sif(cells)
     raise _unsure(cells, f"a header, as {shown(name)} is no weight,")
@@ -110,6 +114,7 @@ def _is_no_edge(source: Source, cells: Cells, choice: Choice, delimiter: Delimit
             cells.line_of(0),
             "this may be an adjacency matrix or a list of edges. "
             "Pass format=matrix, or header=false to read each row as an edge.",
+            "matrix_or_list",
         )
     numbered = row == [str(i) for i in range(len(row))]
     recurs = _recurs(cells, choice)
@@ -118,13 +123,15 @@ def _is_no_edge(source: Source, cells: Cells, choice: Choice, delimiter: Delimit
     if numbered and cells.line_of(0) == 1 and delimiter != "whitespace":
         source.warn(
             f"The first row, {','.join(row)[:80]}, is read as an edge, but pandas numbers its "
-            "columns so. Pass header=true to leave it out, or header=false."
+            "columns so. Pass header=true to leave it out, or header=false.",
+            "header",
         )
     if recurs:
         if is_pivot(row, cells.columns[0][1:20].to_pylist()):
             source.warn(
                 f"The first row, {shown(', '.join(row))}, is read as an edge, but may head a pivot "
-                "table, which must be sent as rows of u, v and w. For an edge, pass header=false."
+                "table, which must be sent as rows of u, v and w. For an edge, pass header=false.",
+                "header",
             )
         return False
     ends = [row[choice.u], row[choice.v]]
@@ -147,6 +154,7 @@ def _refuse_sif(cells: Cells) -> None:
                 cells.line_of(0),
                 f"{table.top} has no weight, and looks like Cytoscape's SIF. "
                 "If so, pass u=1&v=3&weighted=false.",
+                "columns",
             )
 
 
@@ -155,6 +163,7 @@ def _unsure(cells: Cells, other: str) -> Exception:
         cells.line_of(0),
         f"{shown(', '.join(cells.row(0)))} may be {other} or an edge. "
         "Pass header=true to leave it out, or header=false to read it as an edge.",
+        "header",
     )
 
 

@@ -40,6 +40,7 @@ def _counts(rows: Lines, top: list[str]) -> int:
                 int(rows.numbers[1]),
                 f"this announces {cells[1][0]} edges, but {len(rows) - 2} rows follow. "
                 f"If none is missing, pass skip={rows.numbers[1]}.",
+                "top_lines",
             )
         return 2
     if len(cells) < 2:

@@ -25,7 +25,9 @@ _BLOCK_BYTES = 2**20  # split at once, so that no buffer has to grow far
 def refuse_picks(source: Source, format: str) -> None:
     options = source.options
     if (options.u, options.v, options.w) != (None, None, None):
-        raise InvalidFile(f"The {format} format fixes its columns. Leave out u=, v= and w=.")
+        raise InvalidFile(
+            f"The {format} format fixes its columns. Leave out u=, v= and w=.", reason="columns"
+        )
 
 
 def without_comments(lines: Lines) -> Lines:
@@ -96,7 +98,9 @@ def weights_of(
         return read_weights(cells, lines_of(lines), options.decimal or "point")
     if options.weighted:
         raise invalid(
-            int(lines[0]) if len(lines) else 1, "the file has no weights. Drop weighted=."
+            int(lines[0]) if len(lines) else 1,
+            "the file has no weights. Drop weighted=.",
+            "weight_column",
         )
     source.notes.append(UNWEIGHTED)
     return None

@@ -73,6 +73,7 @@ def _read_lists(
             1,
             f"the lists under {listed(keys)} may be columns or neighbours. If they are columns, "
             "pass u= and v= their names; if not, write the graph as a list of edges.",
+            "end_columns",
         )
     return _read_columns(source, keys, columns)
 
