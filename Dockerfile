@@ -6,6 +6,7 @@ RUN python3 -m venv /opt/spanweight
 WORKDIR /src
 COPY pyproject.toml README.md ./
 COPY app app
+COPY sdk/spanweight_client sdk/spanweight_client
 RUN /opt/spanweight/bin/pip install --no-cache-dir --disable-pip-version-check ".[postgres]"
 
 FROM ${BASE_IMAGE}

@@ -14,11 +14,12 @@ from tests.servers import ROOT, clean_environment, running_server
 SOURCE = "".join(path.read_text() for path in (ROOT / "sdk/spanweight_client").glob("*.py"))
 
 
-def test_it_names_every_route_and_neither_side_imports_the_other():
+def test_it_names_every_route_and_only_the_command_line_imports_it():
     last_parts = {path.rpartition("/")[2] for path in create_app().openapi()["paths"]} - {"{name}"}
     assert [part for part in last_parts if not re.search(rf'[/"]{part}"', SOURCE)] == []
     assert not re.search(r"^\s*(from|import) app\b", SOURCE, re.MULTILINE)
-    assert not any("spanweight_client" in path.read_text() for path in (ROOT / "app").rglob("*.py"))
+    users = [path for path in ROOT.glob("app/**/*.py") if "spanweight_client" in path.read_text()]
+    assert {path.parent for path in users} == {ROOT / "app/cli"}
 
 
 @pytest.mark.skipif(not shutil.which("git"), reason="git is not installed")

@@ -8,7 +8,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from app import __version__
-from app.cli.arguments import add_commands, values_of
+from app.cli.arguments import add_commands, flag, values_of
 from app.settings import Settings
 
 
@@ -32,6 +32,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     commands.add_parser("compile", help="compile the kernels ahead of time").set_defaults(
         run=_compile
     )
+    parser.set_defaults(run=_ask_server)
     add_commands(commands.add_parser)
     options = parser.parse_args(arguments)
     try:
@@ -45,7 +46,7 @@ def _add_serve(parser: argparse.ArgumentParser) -> None:
         default = None if field.default in ((), "") else field.default
         how: dict[str, Any] = {"metavar": values_of(field.annotation)}
         parser.add_argument(
-            _flag(name),
+            flag(name),
             **({"action": argparse.BooleanOptionalAction} if field.annotation is bool else how),
             default=argparse.SUPPRESS,
             help=f"{field.description} ({_variable(name)}; default: {default})",
@@ -59,7 +60,7 @@ def _serve(options: argparse.Namespace) -> None:
         settings = Settings(**flags)
     except ValidationError as invalid:
         faults = [(str(fault["loc"][0]), fault["msg"]) for fault in invalid.errors()]
-        lines = [f"spanweight: {_flag(name)} ({_variable(name)}): {why}" for name, why in faults]
+        lines = [f"spanweight: {flag(name)} ({_variable(name)}): {why}" for name, why in faults]
         raise SystemExit("\n".join(lines)) from None
     from app.server import serve
 
@@ -72,8 +73,10 @@ def _compile(options: argparse.Namespace) -> None:
     warm_up()
 
 
-def _flag(name: str) -> str:
-    return "--" + name.replace("_", "-")
+def _ask_server(options: argparse.Namespace) -> None:
+    from app.cli.commands import run
+
+    run(options)
 
 
 def _variable(name: str) -> str:

@@ -9,10 +9,10 @@ from types import NoneType
 from typing import Any, Literal, get_args, get_origin
 
 from app.formats import ReadOptions
-from app.formats.write import ExportFormat
+from app.formats.write import EXPORT_FORMATS
+from app.sessions.config import SessionConfig
 
 DEFAULT_URL = "http://127.0.0.1:8000"
-EXPORT_FORMATS = get_args(ExportFormat)
 
 
 def add_commands(add_parser: Callable[..., argparse.ArgumentParser]) -> None:
@@ -29,9 +29,10 @@ def add_commands(add_parser: Callable[..., argparse.ArgumentParser]) -> None:
             help="the server's key, if it has one (SPANWEIGHT_API_KEY)",
         )
         parser.add_argument("--json", action="store_true", help="print JSON, one object a line")
-        parser.set_defaults(run=_run, command=name)
+        parser.set_defaults(command=name)
         return parser
 
+    _add_create(add("create", "create a session, with the API's defaults"))
     _add_load(add("load", "add a file's edges to a session, and print the reading"))
     _add_session(add("weight", "print a session's reading"))
     _add_session(watch := add("watch", "print a session's readings as they change"))
@@ -56,6 +57,18 @@ def _add_session(parser: argparse.ArgumentParser, required: bool = False) -> Non
     either.add_argument("--session", metavar="NAME", help="another way to give NAME")
 
 
+def _add_create(parser: argparse.ArgumentParser) -> None:
+    for name, field in SessionConfig.model_fields.items():
+        about, values = field.description or "", values_of(field.annotation)
+        if name == "name":
+            parser.add_argument(name, metavar="NAME", help=about)
+            continue
+        about += f" Default: {field.default}." * isinstance(field.default, float | str)
+        kind = str if values else int if int in get_args(field.annotation) else _finite
+        parser.add_argument(flag(name), type=kind, metavar=values, help=about)
+    parser.add_argument("--copy-of", metavar="NAME", help="A session whose edges it starts with.")
+
+
 def _add_load(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", help="the file, or - for standard input")
     parser.add_argument("--session", metavar="NAME", help="default: named after the file")
@@ -71,11 +84,11 @@ def _add_load(parser: argparse.ArgumentParser) -> None:
     new.add_argument("--objective", choices=["min", "max"], help="max asks for the heaviest forest")
     reading = parser.add_argument_group("how to read the file; by default, from its content")
     for name, field in ReadOptions.model_fields.items():
-        flag, about = "--" + name.replace("_", "-"), (field.description or "").replace("%", "%%")
+        about = (field.description or "").replace("%", "%%")
         if name == "strict":
-            reading.add_argument(flag, action="store_const", const="true", help=about)
+            reading.add_argument(flag(name), action="store_const", const="true", help=about)
         else:
-            reading.add_argument(flag, metavar=values_of(field.annotation), help=about)
+            reading.add_argument(flag(name), metavar=values_of(field.annotation), help=about)
     reading.add_argument(
         "--duplicates",
         choices=["min", "max", "first", "last", "sum", "error"],
@@ -107,7 +120,5 @@ def _positive(text: str) -> int:
     return int(text)
 
 
-def _run(options: argparse.Namespace) -> None:
-    from app.cli.commands import run
-
-    run(options)
+def flag(name: str) -> str:
+    return "--" + name.replace("_", "-")

@@ -1,23 +1,30 @@
-"""Runs a client subcommand."""
+"""The commands that talk to a running server."""
 
 import argparse
-import json
 import os
 import sys
-from contextlib import closing
 from itertools import islice
+from typing import Any
 
-from app.cli.arguments import EXPORT_FORMATS
-from app.cli.connection import Connection, Failure, Json, at
-from app.cli.load import load
-from app.cli.output import counted, critical_table, printable, reading_line, say, session_table
-from app.cli.save import save
+import numpy as np
+
+from app.cli import output
+from app.cli.failure import Failure, connected
+from app.cli.load import create, load, session_named
+from app.cli.output import counted, print_json, printable, reading_line, say
+from app.cli.save import saving
+from app.edge_list import EdgeList
+from app.formats.write import EXPORT_FORMATS, write_csv
+from app.sessions.config import SessionConfig
+from spanweight_client import Client, Forest, Reading, Session, SpanweightError
+
+NO_SESSIONS = "No sessions yet. `spanweight load FILE` creates one."
 
 
 def run(options: argparse.Namespace) -> None:
     try:
-        with closing(Connection(options.url, options.api_key)) as server:
-            COMMANDS[options.command](server, options)
+        with connected(options.url, options.api_key) as client:
+            COMMANDS[options.command](client, options)
     except Failure as failure:
         raise SystemExit(f"spanweight: {printable(str(failure))}") from None
     except BrokenPipeError:
@@ -25,65 +32,87 @@ def run(options: argparse.Namespace) -> None:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
-def _load(server: Connection, options: argparse.Namespace) -> None:
-    _print(load(server, options), options)
+def _create(client: Client, options: argparse.Namespace) -> None:
+    names = {*SessionConfig.model_fields, "copy_of"} - {"name"}
+    settings = {k: v for k, v in vars(options).items() if k in names and v is not None}
+    made = create(client, options.name, settings)
+    if options.json:
+        print_json(made)
 
 
-def _weight(server: Connection, options: argparse.Namespace) -> None:
-    _print(server.call("GET", at(_session(server, options), "/weight")), options)
+def _load(client: Client, options: argparse.Namespace) -> None:
+    name, loaded = load(client, options)
+    _print(loaded, options, session=name)
 
 
-def _watch(server: Connection, options: argparse.Namespace) -> None:
-    for reading in islice(server.readings(_session(server, options)), options.count):
+def _weight(client: Client, options: argparse.Namespace) -> None:
+    _print(_session(client, options).weight(), options)
+
+
+def _watch(client: Client, options: argparse.Namespace) -> None:
+    session, seen = _session(client, options), 0
+    for reading in islice(session.events(), options.count):
         _print(reading, options)
+        seen += 1
+    if seen != options.count:
+        raise Failure(f"The session {session.name} was deleted.")
 
 
-def _sessions(server: Connection, options: argparse.Namespace) -> None:
-    listing = server.call("GET", "/sessions")
+def _sessions(client: Client, options: argparse.Namespace) -> None:
+    sessions = client.sessions()
     if options.json:
-        print(json.dumps(listing), flush=True)
-    elif listing["sessions"]:
-        print(session_table(listing["sessions"]), flush=True)
+        print_json({"sessions": sessions})
+    elif sessions:
+        print(output.session_table(sessions), flush=True)
     else:
-        say("No sessions yet. `spanweight load FILE` creates one.")
+        say(NO_SESSIONS)
 
 
-def _critical(server: Connection, options: argparse.Namespace) -> None:
-    reply = server.edges(at(_session(server, options), "/critical"), options.limit)
+def _critical(client: Client, options: argparse.Namespace) -> None:
+    links = _session(client, options).critical(options.limit)
     if options.json:
-        print(json.dumps(reply), flush=True)
-    elif reply["edges"]:
-        print(critical_table(reply["edges"]), flush=True)
-        more = " A larger --limit shows more." if reply["next"] else ""
-        say(f"The forest has {counted(reply['bridges'], 'bridge')}.{more}")
+        print_json(links)
+    elif links:
+        print(output.critical_table(links), flush=True)
+        more = " A larger --limit shows more." if links.next else ""
+        say(f"The forest has {counted(links.bridges, 'bridge')}.{more}")
     else:
         say("The session has no edges.")
 
 
-def _forest(server: Connection, options: argparse.Namespace) -> None:
-    name = _session(server, options)
-    if options.json:
-        save([json.dumps(server.edges(at(name, "/forest"))).encode(), b"\n"], options.output)
-    else:
-        save(server.download(at(name, "/forest.csv"), {}), options.output)
+def _forest(client: Client, options: argparse.Namespace) -> None:
+    session = _session(client, options)
+    with saving(options.output) as file:
+        if options.json:
+            file.write(output.as_json(session.forest(), next=None).encode() + b"\n")
+            return
+        try:
+            session.save(file, "forest_csv")
+        except SpanweightError as error:
+            if error.code != "invalid_request":
+                raise
+            output.warn("Some labels do not fit CSV, and are escaped. --json keeps them whole.")
+            file.write(b"".join(write_csv(_escaped(session.forest()))))
 
 
-def _export(server: Connection, options: argparse.Namespace) -> None:
+def _export(client: Client, options: argparse.Namespace) -> None:
     suffix = (options.output or "").rpartition(".")[2].lower()
-    usual = "jsonl" if options.json else suffix if suffix in EXPORT_FORMATS else "csv"
-    path = at(_session(server, options), "/export")
-    save(server.download(path, {"format": options.format or usual}), options.output)
+    usual: Any = "jsonl" if options.json else suffix if suffix in EXPORT_FORMATS else "csv"
+    session = _session(client, options)
+    with saving(options.output) as file:
+        session.save(file, options.format or usual)
 
 
-def _delete(server: Connection, options: argparse.Namespace) -> None:
-    server.call("DELETE", at(name := _session(server, options)))
+def _delete(client: Client, options: argparse.Namespace) -> None:
+    client.delete(name := _session(client, options).name)
     if options.json:
-        print(json.dumps({"deleted": name}), flush=True)
+        print_json({"deleted": name})
     else:
         say(f"Deleted the session {name}.")
 
 
 COMMANDS = {
+    "create": _create,
     "load": _load,
     "weight": _weight,
     "watch": _watch,
@@ -95,17 +124,20 @@ COMMANDS = {
 }
 
 
-def _session(server: Connection, options: argparse.Namespace) -> str:
-    for given in (options.name, options.session):
-        if given is not None:
-            return str(given)
-    names: list[str] = [session["name"] for session in server.call("GET", "/sessions")["sessions"]]
-    if not names:
-        raise Failure("No sessions yet. `spanweight load FILE` creates one.")
+def _session(client: Client, options: argparse.Namespace) -> Session:
+    names = [name for name in (options.name, options.session) if name is not None]
+    if not (names := names or [session.name for session in client.sessions()]):
+        raise Failure(NO_SESSIONS)
     if len(names) > 1:
         raise Failure(f"There are {len(names)} sessions; name one of `spanweight sessions`.")
-    return names[0]
+    return session_named(client, names[0])
 
 
-def _print(reading: Json, options: argparse.Namespace) -> None:
-    print(json.dumps(reading) if options.json else reading_line(reading), flush=True)
+def _escaped(forest: Forest) -> EdgeList:
+    labels = [x if isinstance(x, int) else printable(str(x)) for edge in forest for x in edge[:2]]
+    ends = np.arange(len(labels), dtype=np.int32)
+    return EdgeList(labels, ends[::2], ends[1::2], np.array([edge.w for edge in forest]))
+
+
+def _print(reading: Reading, options: argparse.Namespace, **more: Any) -> None:
+    print(output.as_json(reading, **more) if options.json else reading_line(reading), flush=True)

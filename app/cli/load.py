@@ -1,52 +1,106 @@
 """`spanweight load`: a file into a session, which is created if need be."""
 
 import argparse
+import logging
 import re
+import shlex
 import sys
 from contextlib import suppress
+from itertools import count
 from pathlib import Path
 
 from pydantic import ValidationError
 
-from app.cli.connection import Connection, Failure, Json, at
-from app.cli.output import counted, number, say, warn, with_progress
-from app.cli.plan import name_after, plan
+from app import errors
+from app.cli.arguments import flag
+from app.cli.failure import Failure
+from app.cli.output import Upload, counted, number, say, warn
+from app.cli.plan import Json, name_after, plan
 from app.edge_list import EdgeList
-from app.errors import SpanweightError
 from app.formats import ReadOptions, read_file
+from app.sessions.config import LARGEST_WEIGHT
+from spanweight_client import Client, Loaded, Session, SessionInfo, SpanweightError
 
 SETTINGS = ("algorithm", "epsilon", "W", "w_min", "objective")
-HINTS = {
-    "ambiguous_file": "Each parameter is a flag here, such as `--w 3` or `--header true`.",
-    "weight_out_of_range": "--session with a new name makes a session that fits the file.",
-}
-_PARAMETER = re.compile(rf"\B'[^']*'\B|\b({'|'.join(ReadOptions.model_fields)})=(-?\w*)")
+AS_FLAGS = " Each parameter is a flag here, such as `--w 3` or `--header true`."
 
 
-def load(server: Connection, options: argparse.Namespace) -> Json:
+def load(client: Client, options: argparse.Namespace) -> tuple[str, Loaded]:
     name = name_after(options.file) if options.session is None else options.session
     flags = {key: value for key, value in vars(options).items() if value is not None}
-    reading = {key: flags[key] for key in ReadOptions.model_fields if key in flags}
     settings = {key: flags[key] for key in SETTINGS if key in flags}
-    read_options = _checked(reading)
-    data = _read(options.file)
-    query = reading | ({"duplicates": options.duplicates} if options.duplicates else {})
+    query = {key: flags[key] for key in ReadOptions.model_fields if key in flags}
+    how, data, session = _checked(query), _read(options.file), session_named(client, name)
+    query |= {"duplicates": options.duplicates} if options.duplicates else {}
+    if is_new := not _exists(session):
+        create(
+            client, name, *plan(settings, lambda: _edges(data, how), options.duplicates == "sum")
+        )
+    else:
+        say(f"Adding to the session {name}.")
+        if settings:
+            say(f"It keeps its own settings, and ignores {', '.join(map(flag, settings))}.")
+    logging.getLogger("spanweight_client").disabled = True  # its warnings are printed as flags
     try:
-        if is_new := not _exists(server, name):
-            summing = options.duplicates == "sum"
-            _create(server, name, *plan(settings, lambda: _edges(data, read_options), summing))
-        else:
-            say(f"Adding to the session {name}.")
-            if settings:
-                ignored = ", ".join("--" + key.replace("_", "-") for key in settings)
-                say(f"It keeps its own settings, and ignores {ignored}.")
-        reply = _send(server, name, data, query, is_new)
-    except Failure as failure:
-        if failure.code in HINTS:
-            raise Failure(f"{failure} {HINTS[failure.code]}", failure.code) from None
+        loaded = session.load(Upload(data), **query)
+    except SpanweightError as error:
+        error.detail += AS_FLAGS * (error.code == "ambiguous_file")
+        with suppress(SpanweightError):
+            if is_new and error.status and session.weight().version == 0:
+                client.delete(name)  # or it would impose its range on the next try
+                say(f"Removed the session {name} again.")
+            elif error.code == "weight_out_of_range":
+                error.detail += _wider(client, session.info(), options.file, query, error)
         raise
-    _summarize(reply)
-    return {"session": name, **reply}
+    _summarize(loaded)
+    return name, loaded
+
+
+def create(client: Client, name: str, settings: Json, reason: str | None = None) -> SessionInfo:
+    session_named(client, name)
+    made = client.create(name, **settings).info()
+    about = [made.algorithm]
+    if reason:
+        about.append(f"because {reason}")
+    if made.algorithm != "exact":
+        about.append(f"epsilon {made.epsilon}")
+    if made.w_min is not None and made.W is not None:
+        about.append(f"weights {number(made.w_min)} to {number(made.W)}")
+    say(f"Created the session {name}: {', '.join(about)}.")
+    return made
+
+
+def session_named(client: Client, name: str) -> Session:
+    try:
+        return client.session(name)
+    except ValueError:
+        raise Failure(f"{name!r} cannot be a session's name.") from None
+
+
+def _wider(client: Client, old: SessionInfo, file: str, query: Json, error: SpanweightError) -> str:
+    """The commands that copy the session into one that takes any weights, and load there."""
+    if max(map(abs, error.fields.get("fits", {}).values()), default=0) > LARGEST_WEIGHT:
+        return ""
+    taken = {session.name for session in client.sessions()}
+    name = next(free for n in count(2) if (free := f"{old.name[:56]}-{n}") not in taken)
+    kept = {
+        "algorithm": old.algorithm == "exact" and "exact",
+        "epsilon": old.epsilon != 0.1 and old.epsilon,
+        "objective": old.objective == "max" and "max",
+        "vertex_count": old.vertex_count,
+    }
+    copy = [
+        "create",
+        name,
+        "--copy-of",
+        old.name,
+        *(f"{flag(k)}={v}" for k, v in kept.items() if v),
+    ]
+    again = [flag(k) if k == "strict" else f"{flag(k)}={v}" for k, v in query.items()]
+    commands = (copy, ["load", file, "--session", name, *again])
+    return " This keeps the edges and takes any weights: " + " && ".join(
+        shlex.join(["spanweight", *words]) for words in commands
+    )
 
 
 def _checked(reading: Json) -> ReadOptions:
@@ -54,7 +108,7 @@ def _checked(reading: Json) -> ReadOptions:
         return ReadOptions(**reading)
     except ValidationError as invalid:
         fault = invalid.errors()[0]
-        raise Failure(f"--{str(fault['loc'][0]).replace('_', '-')}: {fault['msg']}.") from None
+        raise Failure(f"{flag(str(fault['loc'][0]))}: {fault['msg']}.") from None
 
 
 def _read(file: str) -> bytes:
@@ -64,11 +118,11 @@ def _read(file: str) -> bytes:
         raise Failure(f"Cannot read {file}: {error.strerror}.") from None
 
 
-def _exists(server: Connection, name: str) -> bool:
+def _exists(session: Session) -> bool:
     try:
-        server.call("GET", at(name))
-    except Failure as failure:
-        if failure.code == "session_not_found":
+        session.info()
+    except SpanweightError as error:
+        if error.code == "session_not_found":
             return False
         raise
     return True
@@ -78,57 +132,32 @@ def _edges(data: bytes, how: ReadOptions) -> EdgeList:
     say("Reading the file for its range of weights.")
     try:
         return read_file(data, how).edges
-    except SpanweightError as error:
-        raise Failure(error.detail, error.code) from None
+    except errors.SpanweightError as error:
+        raise Failure(error.detail + AS_FLAGS * (error.code == "ambiguous_file")) from None
 
 
-def _create(server: Connection, name: str, config: Json, reason: str | None) -> None:
-    made = server.call("POST", "/sessions", json={"name": name, **config})
-    about = [made["algorithm"]]
-    if reason:
-        about.append(f"because {reason}")
-    if made["algorithm"] != "exact":
-        about.append(f"epsilon {made['epsilon']}")
-    if made["w_min"] is not None and made["W"] is not None:
-        about.append(f"weights {number(made['w_min'])} to {number(made['W'])}")
-    say(f"Created the session {name}: {', '.join(about)}.")
-
-
-def _send(server: Connection, name: str, data: bytes, query: Json, is_new: bool) -> Json:
-    # With the length given, a server can refuse a file that is too large before it is sent.
-    headers = {"Content-Length": str(len(data)), "Content-Type": "application/octet-stream"}
-    try:
-        path = at(name, "/import")
-        return server.call("POST", path, params=query, headers=headers, content=with_progress(data))
-    except Failure as failure:
-        # An empty session left behind would impose its range on the next try.
-        if is_new and failure.code:
-            with suppress(Failure):
-                if server.call("GET", at(name))["version"] == 0:
-                    server.call("DELETE", at(name))
-                    say(f"Removed the session {name} again.")
-        raise
-
-
-def _summarize(reply: Json) -> None:
-    parts = [f"Loaded {counted(reply['rows'], 'row')}"]
-    if column := reply["read_as"].get("w"):
+def _summarize(loaded: Loaded) -> None:
+    parts, read_as = [f"Loaded {counted(loaded.rows, 'row')}"], loaded.read_as or {}
+    if column := read_as.get("w"):
         parts.append(f"weights from column {column['name'] or column['position']}")
-    if merged := reply["duplicates_merged"]:
+    if merged := loaded.duplicates_merged:
         parts.append(f"{counted(merged, 'duplicate')} merged")
-    if skipped := reply["self_loops_skipped"]:
+    if skipped := loaded.self_loops_skipped:
         parts.append(f"{counted(skipped, 'self-loop')} skipped")
-    for line in (", ".join(parts) + ".", *reply["read_as"]["notes"]):
+    for line in (", ".join(parts) + ".", *read_as["notes"]):
         say(line)
-    for warning in reply["read_as"].get("warnings", ()):
-        warn(as_flags(warning))
+    advice = [
+        (given["detail"], given["parameters"]) for given in read_as.get("warning_details", ())
+    ]
+    for text, parameters in advice or [(text, []) for text in read_as.get("warnings", ())]:
+        warn(_with_flags(text, parameters))
 
 
-def as_flags(advice: str) -> str:
+def _with_flags(text: str, parameters: list[str]) -> str:
     """`no_edge=-1` is `--no-edge=-1` here. What is in quotes comes from the file, and stays."""
 
-    def flag(found: re.Match[str]) -> str:
+    def spelt(found: re.Match[str]) -> str:
         name, value = found[1], found[2]
-        return found[0] if name is None else f"--{name.replace('_', '-')}{'=' * bool(value)}{value}"
+        return flag(name) + "=" * bool(value) + value if name in parameters else found[0]
 
-    return _PARAMETER.sub(flag, advice)
+    return re.sub(r"\B'[^']*'\B|\b(\w+)=(-?\w*)", spelt, text)

@@ -1,12 +1,13 @@
 """What the commands print: answers on standard output, all else on standard error."""
 
+import io
+import json
 import os
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Sequence
+from typing import Any
 
-from app.cli.connection import Json
-
-CHUNK_BYTES = 2**20
+from spanweight_client import Link, Reading, SessionInfo
 
 
 def printable(text: str) -> str:
@@ -33,32 +34,48 @@ def counted(count: int, one: str, many: str | None = None) -> str:
     return f"{count:,} {one if count == 1 else many or one + 's'}"
 
 
-def reading_line(reading: Json) -> str:
-    bounds = f"true weight {reading['lower']:.10g} to {reading['upper']:.10g}"
+def as_json(result: object, **more: object) -> str:
+    """With the fields of the API's reply."""
+
+    def plain(value: Any) -> Any:
+        fields = value._asdict() if hasattr(value, "_asdict") else getattr(value, "__dict__", value)
+        if isinstance(fields, dict):
+            return {name: plain(field) for name, field in fields.items()}
+        return [*map(plain, value)] if isinstance(value, list) else value
+
+    return json.dumps(more | plain(result))
+
+
+def print_json(result: object) -> None:
+    print(as_json(result), flush=True)
+
+
+def reading_line(reading: Reading) -> str:
+    bounds = f"true weight {reading.lower:.10g} to {reading.upper:.10g}"
     return (
-        f"weight {number(reading['weight'])} ({'exact' if reading['exact'] else bounds}), "
-        f"{counted(reading['vertices'], 'vertex', 'vertices')}, "
-        f"{counted(reading['edges'], 'edge')}, version {reading['version']}"
+        f"weight {number(reading.weight)} ({'exact' if reading.exact else bounds}), "
+        f"{counted(reading.vertices, 'vertex', 'vertices')}, "
+        f"{counted(reading.edges, 'edge')}, version {reading.version}"
     )
 
 
-def session_table(sessions: list[Json]) -> str:
+def session_table(sessions: list[SessionInfo]) -> str:
     rows = [("NAME", "ALGORITHM", "WEIGHT", "VERTICES", "EDGES")]
     for session in sessions:
-        weight = ("" if session["exact"] else "~") + number(session["weight"])
-        sizes = f"{session['vertices']:,}", f"{session['edges']:,}"
-        rows.append((session["name"], _algorithm(session), weight, *sizes))
+        weight = ("" if session.exact else "~") + number(session.weight)
+        sizes = f"{session.vertices:,}", f"{session.edges:,}"
+        rows.append((session.name, _algorithm(session), weight, *sizes))
     return _table(rows, "<<>>>")
 
 
-def critical_table(links: list[Json]) -> str:
+def critical_table(links: Iterable[Link]) -> str:
     rows = [("FROM", "TO", "WEIGHT", "IF LOST", "REPLACEMENT")]
     for link in links:
-        loss, other = f"cuts off {link['cut_off']:,}", "none"
-        if edge := link["replacement"]:
-            loss = f"costs {link['extra_cost']:.10g}"
-            other = f"{edge['u']} to {edge['v']} ({number(edge['w'])})"
-        rows.append((str(link["u"]), str(link["v"]), number(link["w"]), loss, other))
+        loss, replacement = f"cuts off {link.cut_off:,}", "none"
+        if edge := link.replacement:
+            loss = f"costs {link.extra_cost:.10g}"
+            replacement = f"{edge.u} to {edge.v} ({number(edge.w)})"
+        rows.append((str(link.u), str(link.v), number(link.w), loss, replacement))
     return _table(rows, "<<><<")
 
 
@@ -69,19 +86,24 @@ def _table(rows: Sequence[Sequence[str]], sides: str) -> str:
     return "\n".join(layout.format(*row).rstrip() for row in rows)
 
 
-def _algorithm(session: Json) -> str:
-    if session["algorithm"] != "adaptive" or not session.get("engine"):
-        return str(session["algorithm"])
-    limit = session["search_limit"]
-    return f"adaptive ({'exact' if limit is None else f'K={limit}'})"
+def _algorithm(session: SessionInfo) -> str:
+    if session.algorithm != "adaptive" or not session.engine:
+        return session.algorithm
+    return f"adaptive ({'exact' if session.search_limit is None else f'K={session.search_limit}'})"
 
 
-def with_progress(data: bytes) -> Iterator[bytes]:
-    """The data in pieces. A terminal sees the share that has gone, and a log one line."""
-    size = f"{len(data) / 1e6:,.1f} MB" if len(data) >= 1e5 else counted(len(data), "byte")
-    live = sys.stderr.isatty()
-    for start in range(0, len(data), CHUNK_BYTES):
-        if live:
-            print(f"Sending {size}: {start / len(data):.0%}", end="\r", file=sys.stderr, flush=True)
-        yield data[start : start + CHUNK_BYTES]
-    say(f"Sent {size}; waiting for the server.")
+class Upload(io.BytesIO):
+    """As it is read, a terminal sees the share that has gone, and a log one line."""
+
+    def __init__(self, data: bytes) -> None:
+        super().__init__(data)
+        self._bytes = size = len(data)
+        self._size = f"{size / 1e6:,.1f} MB" if size >= 1e5 else counted(size, "byte")
+
+    def read(self, size: int | None = -1) -> bytes:
+        if not (piece := super().read(size)):
+            say(f"Sent {self._size}; waiting for the server.")
+        elif sys.stderr.isatty():
+            share = self.tell() / self._bytes
+            print(f"Sending {self._size}: {share:.0%}", end="\r", file=sys.stderr, flush=True)
+        return piece

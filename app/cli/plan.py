@@ -4,15 +4,17 @@ import re
 import unicodedata
 from collections.abc import Callable
 from pathlib import PurePath
+from typing import Any
 
 import numpy as np
 
-from app.cli.connection import Json
 from app.cli.output import number
 from app.edge_list import EdgeList
 
 # `deterministic`'s work per update grows with W / w_min, and the exact engine's does not.
 WIDEST_RATIO = 1000
+
+Json = dict[str, Any]
 
 
 def name_after(file: str) -> str:

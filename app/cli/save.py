@@ -1,38 +1,48 @@
 """Where a downloaded file goes."""
 
 import codecs
+import io
 import os
 import re
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from typing import Any, BinaryIO
 
-from app.cli.connection import Failure
+from app.cli.failure import Failure
 from app.cli.output import printable
 
 
-def save(pieces: Iterable[bytes], output: str | None) -> None:
-    if output not in (None, "-"):
-        _to_file(pieces, Path(str(output)))
-    elif sys.stdout.isatty():  # labels must not drive the terminal
-        for text in codecs.iterdecode(pieces, "utf-8"):
-            sys.stdout.write(re.sub(r"[^\r\n]+", lambda line: printable(line[0]), text))
-    else:
-        sys.stdout.buffer.writelines(pieces)
-    sys.stdout.flush()
+class _Terminal(io.BytesIO):
+    """Labels must not drive it."""
+
+    def __init__(self) -> None:
+        self._decoder = codecs.getincrementaldecoder("utf-8")()
+
+    def write(self, piece: Any) -> int:
+        text = self._decoder.decode(piece)
+        return sys.stdout.write(re.sub(r"[^\r\n]+", lambda line: printable(line[0]), text))
 
 
-def _to_file(pieces: Iterable[bytes], path: Path) -> None:
+@contextmanager
+def saving(output: str | None) -> Iterator[BinaryIO]:
     """A download that fails leaves an earlier file of that name as it was."""
+    if output in (None, "-"):
+        yield _Terminal() if sys.stdout.isatty() else sys.stdout.buffer
+        sys.stdout.flush()
+        return
+    path = Path(str(output))
     try:
         if path.exists() and not path.is_file():  # a device or a pipe, which must not be replaced
             with path.open("wb") as file:
-                return file.writelines(pieces)
+                yield file
+            return
         target = path.resolve()
         partial = target.with_name(f".{target.name}.{os.getpid()}.part")
         try:
             with partial.open("xb") as file:
-                file.writelines(pieces)
+                yield file
             partial.replace(target)
         finally:
             partial.unlink(missing_ok=True)

@@ -3,13 +3,14 @@
 import json
 import re
 from collections.abc import Callable, Iterator
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, get_args
 
 from app.edge_list import EdgeList, Label
 from app.errors import InvalidRequest
 from app.formats.refusals import shown
 
 ExportFormat = Literal["csv", "jsonl", "graphml"]
+EXPORT_FORMATS = get_args(ExportFormat)
 
 ROWS_PER_PIECE = 10_000
 # A spreadsheet would run a cell that starts with one of these; an apostrophe makes it text.

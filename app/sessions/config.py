@@ -1,10 +1,11 @@
 """What a session is created with. It never changes afterwards."""
 
-from typing import Annotated, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
-from app.estimators import Parameters
+if TYPE_CHECKING:
+    from app.estimators import Parameters
 
 LARGEST_WEIGHT = 1e100
 NAME_PATTERN = r"^[A-Za-z0-9][A-Za-z0-9_.-]{0,63}$"
@@ -95,7 +96,9 @@ class SessionConfig(BaseModel):
             LARGEST_WEIGHT if self.W is None else self.W,
         )
 
-    def parameters(self) -> Parameters:
+    def parameters(self) -> "Parameters":
+        from app.estimators import Parameters  # here, so that the command line loads no kernels
+
         return Parameters(
             self.epsilon, *self.weight_range(), self.failure_probability, self.seed, self.sign
         )

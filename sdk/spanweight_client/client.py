@@ -2,22 +2,26 @@
 
 import json
 import os
-from collections.abc import AsyncIterator, Iterator
-from typing import Any, Literal, Self, TypedDict, Unpack
+from collections.abc import AsyncIterator, Callable, Iterator
+from inspect import Parameter, signature
+from typing import Any, Literal, Self, TypedDict, TypeVar, Unpack
 
 import httpx
 
 from spanweight_client.batches import as_json
 from spanweight_client.errors import SpanweightError, lost, refusal
-from spanweight_client.operations import SessionOperations, content, session_path
+from spanweight_client.operations import File, SessionOperations, content, session_path
 from spanweight_client.results import Preview, SessionInfo, TimedReading
 from spanweight_client.steps import Awaiting, Blocking, Request, Steps, call, operation, send
+
+F = TypeVar("F", bound=Callable[..., Any])
 
 DEFAULT_URL = "http://127.0.0.1:8000"
 LOOPBACK = ("127.0.0.1", "localhost", "::1")
 DELETED = "event: deleted"
 # Four of the event stream's heartbeats.
 LISTENING = httpx.Timeout(60, connect=10)
+PROBE_SECONDS = 5.0
 
 
 class Settings(TypedDict, total=False):
@@ -32,13 +36,42 @@ class Settings(TypedDict, total=False):
     copy_of: str
 
 
+def _spelt_out(create: F) -> F:
+    """Shows each of `**settings` in the signature. Their defaults are the server's."""
+    shape = signature(create)
+    settings = [
+        Parameter(name, Parameter.KEYWORD_ONLY, default=..., annotation=kind)
+        for name, kind in Settings.__annotations__.items()
+    ]
+    named = [*shape.parameters.values()][:-1]
+    create.__signature__ = shape.replace(parameters=named + settings)  # type: ignore[attr-defined]
+    return create
+
+
 class Session(SessionOperations, Blocking):
+    """A named graph on the server, from `Client.create` or `Client.session`.
+
+    A vertex is an integer, a string or any other hashable. Each write returns the reading after it,
+    and with `if_version` is refused unless the session is at that version, which makes a retry
+    safe.
+
+    Every method raises SpanweightError, whose `code` is `session_not_found`, `version_mismatch`,
+    `capacity_exceeded`, `unreachable`, `no_reply` or one of the refusals that it lists. In the
+    examples, `roads` has Bern to Basel at 98, Bern to Thun at 28 and Basel to Thun at 120.
+    """
+
     def __init__(self, http: httpx.Client, name: str) -> None:
         super().__init__(name)
         self._http = http
 
     def events(self) -> Iterator[TimedReading]:
-        """The reading now and as it changes, until the session is deleted."""
+        """The reading now and as it changes, until the session is deleted.
+
+        A slow listener skips readings. If the server goes, this raises with `no_reply`.
+
+        >>> next(roads.events()).weight
+        126.0
+        """
         try:
             with self._http.stream("GET", f"{self._path}/events", timeout=LISTENING) as reply:
                 if not reply.is_success:
@@ -54,12 +87,14 @@ class Session(SessionOperations, Blocking):
 
 
 class AsyncSession(SessionOperations, Awaiting):
+    """As `Session`, with methods to await."""
+
     def __init__(self, http: httpx.AsyncClient, name: str) -> None:
         super().__init__(name)
         self._http = http
 
     async def events(self) -> AsyncIterator[TimedReading]:
-        """The reading now and as it changes, until the session is deleted."""
+        """As `Session.events`, for `async for`."""
         try:
             async with self._http.stream("GET", f"{self._path}/events", timeout=LISTENING) as reply:
                 if not reply.is_success:
@@ -78,50 +113,108 @@ class AsyncSession(SessionOperations, Awaiting):
 class ServerOperations:
     @operation
     def sessions(self) -> Steps[list[SessionInfo]]:
+        """Every session's settings and reading, by name.
+
+        >>> "test-roads" in [session.name for session in client.sessions()]
+        True
+        """
         return [*map(SessionInfo.of, (yield from call(Request("GET", "sessions")))["sessions"])]
 
     @operation
     def delete(self, name: str) -> Steps[None]:
-        """Delete a session and its graph."""
+        """Delete the session of that `name`, and its graph.
+
+        Refusals: `session_not_found`.
+
+        >>> client.delete("test-roads")
+        """
         yield from send(Request("DELETE", session_path(name)))
 
     @operation
-    def preview(self, /, file: str | os.PathLike[str] | bytes, **how: Any) -> Steps[Preview]:
-        """A file's first rows, and how `load` would read it."""
+    def preview(self, /, file: File, **how: Any) -> Steps[Preview]:
+        """The first rows of a `file`, and how `load` would read it with the parameters `how`.
+
+        A file that would be refused gives its `refusal`, and raises nothing.
+
+        >>> client.preview(roads.export()).columns
+        ['source', 'target', 'weight']
+        """
         return Preview.of((yield from call(Request("POST", "preview", how, content(file)))))
 
     @operation
-    def healthy(self) -> Steps[bool]:
-        return _probe("healthz")
+    def healthy(self, timeout: float = PROBE_SECONDS) -> Steps[bool]:
+        """Whether the server answers within `timeout` seconds. It never raises.
+
+        >>> client.healthy()
+        True
+        """
+        return _probe("healthz", timeout)
 
     @operation
-    def ready(self) -> Steps[bool]:
-        return _probe("readyz")
+    def ready(self, timeout: float = PROBE_SECONDS) -> Steps[bool]:
+        """Whether the server can take requests, asked as by `healthy`.
+
+        >>> client.ready(timeout=30)
+        True
+        """
+        return _probe("readyz", timeout)
 
     @operation
     def limits(self) -> Steps[dict[str, Any]]:
+        """The server's limits, by name.
+
+        >>> client.limits()["max_label_length"]
+        1024
+        """
         return call(Request("GET", "limits"))
 
     @operation
     def metrics(self) -> Steps[str]:
+        """The server's metrics, as Prometheus reads them.
+
+        >>> "spanweight_sessions" in client.metrics()
+        True
+        """
         return (yield from send(Request("GET", "metrics"))).text
 
 
 class Client(ServerOperations, Blocking):
-    """`url` and `api_key` default to SPANWEIGHT_URL and SPANWEIGHT_API_KEY. The rest is httpx's."""
+    """A connection to a server. Close it, or use it in a `with`.
+
+    `url` and `api_key` default to SPANWEIGHT_URL and SPANWEIGHT_API_KEY, and `options` are those of
+    `httpx.Client`. Methods raise SpanweightError with the server's `code`, or with `unreachable` or
+    `no_reply`.
+    """
 
     def __init__(self, url: str | None = None, api_key: str | None = None, **options: Any) -> None:
         self._http = httpx.Client(**_options(url, api_key, options))
 
+    @_spelt_out
     def create(self, name: str, **settings: Unpack[Settings]) -> Session:
+        """A new session of that `name`: empty, or with the edges of the session `copy_of`.
+
+        By default it is `adaptive`, within an `epsilon` of 0.1, and takes any weights. `W` and
+        `w_min` bound them, and `objective="max"` asks for the heaviest forest. The server's /docs
+        has every setting.
+
+        Refusals: `session_exists`, `invalid_request`.
+
+        >>> client.create("test-widest", copy_of="test-roads", objective="max").weight().weight
+        218.0
+        """
         self._run(_create(name, settings))
         return self.session(name)
 
     def session(self, name: str) -> Session:
-        """A session that exists already. Nothing is sent yet."""
+        """The session of that `name`, which exists already. Nothing is sent yet.
+
+        >>> client.session("test-roads").weight().edges
+        3
+        """
         return Session(self._http, name)
 
     def close(self) -> None:
+        """Close the connections. The sessions stay on the server."""
         self._http.close()
 
     def __enter__(self) -> Self:
@@ -137,14 +230,18 @@ class AsyncClient(ServerOperations, Awaiting):
     def __init__(self, url: str | None = None, api_key: str | None = None, **options: Any) -> None:
         self._http = httpx.AsyncClient(**_options(url, api_key, options))
 
+    @_spelt_out
     async def create(self, name: str, **settings: Unpack[Settings]) -> AsyncSession:
+        """As `Client.create`."""
         await self._run(_create(name, settings))
         return self.session(name)
 
     def session(self, name: str) -> AsyncSession:
+        """As `Client.session`."""
         return AsyncSession(self._http, name)
 
     async def close(self) -> None:
+        """As `Client.close`."""
         await self._http.aclose()
 
     async def __aenter__(self) -> Self:
@@ -175,9 +272,9 @@ def _create(name: str, settings: Settings) -> Steps[dict[str, Any]]:
     return call(Request("POST", "sessions", {}, *as_json({"name": name, **settings})))
 
 
-def _probe(path: str) -> Steps[bool]:
+def _probe(path: str, timeout: float) -> Steps[bool]:
     try:
-        return (yield Request("GET", path)).is_success
+        return (yield Request("GET", path, timeout=timeout)).is_success
     except SpanweightError:
         return False
 

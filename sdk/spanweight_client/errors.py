@@ -47,6 +47,8 @@ def unexpected(reply: httpx.Response) -> SpanweightError:
 
 
 def lost(error: httpx.RequestError) -> SpanweightError:
+    ours = SpanweightError("no_reply", f"A write may have landed all the same: {error!r}.")
     if isinstance(error, httpx.ConnectError | httpx.ConnectTimeout | httpx.PoolTimeout):
-        return SpanweightError("unreachable", f"Nothing was sent: {error!r}.")
-    return SpanweightError("no_reply", f"A write may have landed all the same: {error!r}.")
+        ours = SpanweightError("unreachable", f"Nothing was sent: {error!r}.")
+    ours.__cause__ = error
+    return ours

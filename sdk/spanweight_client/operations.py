@@ -1,11 +1,12 @@
 """Every route of a session, as steps."""
 
+import io
 import logging
 import os
 import sys
 from collections.abc import Hashable, Iterable
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, BinaryIO, Literal
 from urllib.parse import quote
 
 from spanweight_client import batches, graphs
@@ -43,6 +44,8 @@ log = logging.getLogger("spanweight_client")
 PAGE = 100_000
 ATTEMPTS = 5
 
+File = str | os.PathLike[str] | bytes | BinaryIO
+
 
 def session_path(name: str) -> str:
     if not name.strip(".") or "/" in name:  # would be another path altogether
@@ -50,13 +53,16 @@ def session_path(name: str) -> str:
     return "sessions/" + quote(name, safe="")
 
 
-def content(file: str | os.PathLike[str] | bytes) -> bytes:
-    return file if isinstance(file, bytes) else Path(file).read_bytes()
+def content(file: Any) -> bytes | BinaryIO:
+    if isinstance(file, str | os.PathLike):
+        return Path(file).read_bytes()
+    if isinstance(file, io.TextIOBase):
+        raise TypeError('Open the file as bytes, with the mode "rb".')
+    # httpx would declare the whole file's length for what is left of it.
+    return file if isinstance(file, bytes) or (file.seekable() and not file.tell()) else file.read()
 
 
 class SessionOperations:
-    """Each write returns the reading after it, and takes `if_version` to make a retry safe."""
-
     def __init__(self, name: str) -> None:
         self.name, self._path, self._aliases = name, session_path(name), Aliases()
 
@@ -67,18 +73,37 @@ class SessionOperations:
     def set(
         self, u: Hashable, v: Hashable, w: float, *, if_version: int | None = None
     ) -> Steps[Reading]:
-        """Add an edge, or change its weight."""
+        """Add the edge between the vertices `u` and `v`, or change its weight to `w`.
+
+        Refusals: `self_loop`, `weight_out_of_range`, `vertex_count_exceeded`.
+
+        >>> roads.set("Bern", "Basel", 50).weight
+        78.0
+        """
         return self._put("PUT", u, v, w, if_version)
 
     @operation
     def insert(
         self, u: Hashable, v: Hashable, w: float, *, if_version: int | None = None
     ) -> Steps[Reading]:
-        """Add an edge that is not there yet."""
+        """As `set`, for an edge that is not there yet.
+
+        Refusals: `edge_exists`, and those of `set`.
+
+        >>> roads.insert("Thun", "Spiez", 10).weight
+        136.0
+        """
         return self._put("POST", u, v, w, if_version)
 
     @operation
     def delete(self, u: Hashable, v: Hashable, *, if_version: int | None = None) -> Steps[Reading]:
+        """Delete the edge between `u` and `v`.
+
+        Refusals: `edge_not_found`.
+
+        >>> roads.delete("Bern", "Basel").weight
+        148.0
+        """
         query = self._ends(u=u, v=v) | {"if_version": if_version}
         return Reading.of((yield from call(Request("DELETE", f"{self._path}/edges", query))))
 
@@ -86,6 +111,13 @@ class SessionOperations:
     def delete_vertex(
         self, vertex: Hashable, *, if_version: int | None = None
     ) -> Steps[VertexDeleted]:
+        """Delete all of the edges at `vertex`, as one write.
+
+        Refusals: `vertex_not_found`.
+
+        >>> roads.delete_vertex("Thun").edges_deleted
+        2
+        """
         query = self._ends(id=vertex) | {"if_version": if_version}
         return VertexDeleted.of(
             (yield from call(Request("DELETE", f"{self._path}/vertices", query)))
@@ -102,21 +134,36 @@ class SessionOperations:
         trace: bool = False,
         if_version: int | None = None,
     ) -> Steps[Applied]:
-        """Columns of updates, in order and all or none. Without `op`, a NaN or None weight deletes.
+        """Apply updates in order, all or none.
 
-        A batch that is past the server's limit goes in parts, with a SplitBatchWarning.
+        `u`, `v` and `w` are equally long sequences or arrays. A NaN or None weight deletes, unless
+        `op` gives "insert", "set" or "delete" for each. `trace` asks for the weight after each. A
+        batch that is past the server's limit goes in parts, with a SplitBatchWarning.
+
+        Refusals: those of single updates, with the `index` at fault.
+
+        >>> roads.apply(["Bern", "Bern"], ["Thun", "Basel"], [None, 9]).weight
+        129.0
         """
         columns = {"u": u, "v": v, "w": w} | ({} if op is None else {"op": op})
         return batches.apply(f"{self._path}/batch", columns, self._aliases, trace, if_version)
 
     @operation
     def load(self, /, graph: Any, *, if_version: int | None = None, **how: Any) -> Steps[Loaded]:
-        """Add the edges of a file (a path or bytes), which `how` says how to read, or of an object.
+        """Add the edges of a file or of an object.
 
-        That is a NetworkX graph, a data frame, a sparse matrix or a tuple (u, v, w) of columns. Its
-        edges replace any between the same vertices, and `u=`, `v=` and `w=` name its columns.
+        A file is a path, bytes or an open binary file, and `how` holds the parameters of an import,
+        such as `w=` or `header=`. An object is a NetworkX graph, a data frame, a sparse matrix or a
+        tuple (u, v, w) of columns. Its edges replace any between the same vertices, and `u=`, `v=`
+        and `w=` name its columns.
+
+        Refusals: `invalid_file` and `ambiguous_file`, whose `fields["parameters"]` can settle them,
+        and those of `set`. An object that is not understood raises TypeError or ValueError.
+
+        >>> roads.load((["Thun"], ["Spiez"], [10])).rows
+        1
         """
-        if isinstance(graph, str | os.PathLike | bytes):
+        if isinstance(graph, str | os.PathLike | bytes | io.IOBase):
             query = how | {"if_version": if_version}
             reply = yield from call(Request("POST", f"{self._path}/import", query, content(graph)))
             for warning in reply["read_as"].get("warnings", ()):
@@ -137,41 +184,83 @@ class SessionOperations:
 
     @operation
     def info(self) -> Steps[SessionInfo]:
+        """The session's settings and its reading.
+
+        >>> roads.info().algorithm
+        'adaptive'
+        """
         return SessionInfo.of((yield from self._get("")))
 
     @operation
     def weight(self) -> Steps[Reading]:
+        """The forest's weight, within epsilon, and bounds on the true one.
+
+        >>> roads.weight().weight
+        126.0
+        """
         return Reading.of((yield from self._get("/weight")))
 
     @operation
     def components(self) -> Steps[Components]:
+        """How many components the graph has, with bounds.
+
+        >>> roads.components().components
+        1
+        """
         return Components.of((yield from self._get("/components")))
 
     @operation
     def audit(self) -> Steps[Audit]:
-        """The reading beside the truth, which is recomputed from scratch."""
+        """The reading beside the truth, which is recomputed from scratch.
+
+        >>> roads.audit().relative_error
+        0.0
+        """
         return Audit.of((yield from self._get("/audit")))
 
     @operation
     def history(self, limit: int | None = None) -> Steps[list[TimedReading]]:
+        """The latest `limit` readings, or all that the server keeps, oldest first.
+
+        >>> [reading.weight for reading in roads.history()]
+        [0.0, 126.0]
+        """
         return [*map(TimedReading.of, (yield from self._get("/history", limit=limit))["readings"])]
 
     @operation
     def edges(self, u: Hashable | None = None, v: Hashable | None = None) -> Steps[Edges]:
-        """All edges, one vertex's or one pair's. One that lives through the call is listed once."""
+        """All edges, those at `u`, or the one between `u` and `v`.
+
+        An edge that lives through the call is listed once.
+
+        >>> list(roads.edges("Bern", "Thun"))
+        [Edge(u='Bern', v='Thun', w=28.0)]
+        """
         ends = self._ends(**{name: end for name, end in (("u", u), ("v", v)) if end is not None})
         pages = yield from self._pages("/edges", **ends)
         return Edges.of(pages[-1], edges=self._edges(*pages))
 
     @operation
     def forest(self) -> Steps[Forest]:
-        """The true forest, all of one version."""
+        """The true forest, all of one version.
+
+        Refusals: `version_mismatch`, if writes keep coming between its pages.
+
+        >>> sorted(edge.w for edge in roads.forest())
+        [28.0, 98.0]
+        """
         pages = yield from self._pages("/forest")
         return Forest.of(pages[-1], edges=self._edges(*pages))
 
     @operation
     def critical(self, limit: int | None = None) -> Steps[Critical]:
-        """The forest's edges, or that many of them, the worst to lose first."""
+        """The forest's edges, or `limit` of them, the worst to lose first.
+
+        Refusals: as for `forest`.
+
+        >>> roads.critical(limit=1)[0].extra_cost
+        92.0
+        """
         pages = yield from self._pages("/critical", limit)
         links = [
             Link(
@@ -187,8 +276,15 @@ class SessionOperations:
 
     @operation
     def what_if(self, scenarios: Iterable[Scenario]) -> Steps[WhatIf]:
-        """Each scenario is a list of updates such as `("set", u, v, w)`, `("delete", u, v)` and
-        `("delete_vertex", u)`, or of the API's dictionaries. Nothing changes.
+        """What each of the `scenarios` would do to the forest. Nothing changes.
+
+        A scenario is a list of updates such as `("set", u, v, w)`, `("delete", u, v)` and
+        `("delete_vertex", u)`, or of the API's dictionaries.
+
+        Refusals: those of the updates, with the scenario's `index`.
+
+        >>> roads.what_if([[("delete", "Bern", "Basel")]])[0].change
+        22.0
         """
         body = batches.as_json({"scenarios": [as_fields(s, self._aliases) for s in scenarios]})
         reply = yield from call(Request("POST", f"{self._path}/what-if", {}, *body))
@@ -202,6 +298,11 @@ class SessionOperations:
 
     @operation
     def linkage(self) -> Steps[Linkage]:
+        """The single-linkage hierarchy, whose `to_numpy()` is SciPy's matrix.
+
+        >>> roads.linkage().weights
+        [28.0, 98.0]
+        """
         reply = yield from self._get("/linkage")
         return Linkage.of(reply, labels=[*map(self._aliases.own, reply["labels"])])
 
@@ -209,7 +310,16 @@ class SessionOperations:
     def overview(
         self, *, threshold: float | None = None, limit: int = 1000, vertex: Hashable | None = None
     ) -> Steps[Overview]:
-        """The largest clusters, and the edges between them."""
+        """The `limit` largest clusters at `threshold`, and the edges between them.
+
+        Without a threshold, they are as they are before one dominates. `found` says where `vertex`
+        is.
+
+        Refusals: `vertex_not_found`.
+
+        >>> [cluster["size"] for cluster in roads.overview(threshold=30).clusters]
+        [2, 1]
+        """
         wanted = {} if vertex is None else self._ends(vertex=vertex)
         reply = yield from self._get("/overview", threshold=threshold, limit=limit, **wanted)
         own = self._aliases.own
@@ -225,6 +335,13 @@ class SessionOperations:
     def clusters(
         self, *, threshold: float | None = None, count: int | None = None
     ) -> Steps[Clusters]:
+        """Single-linkage clusters, largest first. Give either `threshold` or their `count`.
+
+        Refusals: `cluster_count_out_of_range`.
+
+        >>> roads.clusters(threshold=30).clusters
+        [['Bern', 'Thun'], ['Basel']]
+        """
         reply = yield from self._get("/clusters", threshold=threshold, count=count)
         return Clusters.of(
             reply, clusters=[[*map(self._aliases.own, c)] for c in reply["clusters"]]
@@ -232,6 +349,13 @@ class SessionOperations:
 
     @operation
     def bottleneck(self, u: Hashable, v: Hashable) -> Steps[Bottleneck]:
+        """The forest's path from `u` to `v`, and its worst edge.
+
+        Refusals: `vertex_not_found`.
+
+        >>> roads.bottleneck("Basel", "Thun").path
+        ['Basel', 'Bern', 'Thun']
+        """
         reply = yield from self._get("/bottleneck", **self._ends(u=u, v=v))
         path, worst = [*map(self._aliases.own, reply["path"])], reply["bottleneck"]
         return Bottleneck.of(
@@ -240,11 +364,42 @@ class SessionOperations:
 
     @operation
     def export(self, format: Literal["csv", "jsonl", "graphml"] = "csv") -> Steps[bytes]:
+        """Every edge, as a file of that `format` which loads back to the same graph.
+
+        Refusals: `invalid_request`, for a label that only "jsonl" can hold.
+
+        >>> roads.export().splitlines()[0]
+        b'source,target,weight'
+        """
         return (yield from send(Request("GET", f"{self._path}/export", {"format": format}))).content
 
     @operation
     def forest_csv(self) -> Steps[bytes]:
+        """The forest's edges as CSV, in one request.
+
+        Refusals: as for `export`.
+
+        >>> len(roads.forest_csv().splitlines())
+        3
+        """
         return (yield from send(Request("GET", f"{self._path}/forest.csv"))).content
+
+    @operation
+    def save(
+        self,
+        file: BinaryIO,
+        format: Literal["csv", "jsonl", "graphml", "forest_csv"] = "csv",
+    ) -> Steps[None]:
+        """As `export` or `forest_csv`, but written to the open binary `file` as it arrives.
+
+        >>> roads.save(file := io.BytesIO(), "jsonl")
+        >>> len(file.getvalue().splitlines())
+        3
+        """
+        route, query = (
+            ("forest.csv", {}) if format == "forest_csv" else ("export", {"format": format})
+        )
+        yield from send(Request("GET", f"{self._path}/{route}", query, sink=file.write))
 
     def _get(self, route: str, **query: Any) -> Steps[dict[str, Any]]:
         return call(Request("GET", self._path + route, query))

@@ -32,7 +32,7 @@ def _named(update: Sequence[Any]) -> dict[str, Any]:
     return dict(zip(names, update, strict=True))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Outcome(Result):
     weight: float
     change: float
@@ -42,7 +42,7 @@ class Outcome(Result):
     left: list[Edge]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class WhatIf(Result):
     results: list[Outcome]
     weight: float
@@ -68,13 +68,14 @@ class Link(NamedTuple):
     cut_off: int
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Critical(Result):
     edges: list[Link]
     bridges: int
     weight: float
     components: int
     version: int
+    next: str | None = None  # the API's cursor, if a limit has left links out
 
     def __iter__(self) -> Iterator[Link]:
         return iter(self.edges)
@@ -89,7 +90,7 @@ class Critical(Result):
         return import_module("pandas").DataFrame(self.edges, columns=Link._fields)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Linkage(Result):
     labels: list[Hashable]
     linkage: list[list[float | None]]
@@ -106,7 +107,7 @@ class Linkage(Result):
         return rows
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Overview(Result):
     clusters: list[dict[str, Any]]
     edges: list[dict[str, Any]]

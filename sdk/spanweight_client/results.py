@@ -5,8 +5,10 @@ from dataclasses import dataclass, fields
 from importlib import import_module
 from typing import Any, NamedTuple, Self
 
+SHOWN = 3  # items of a list, in a repr
 
-@dataclass(frozen=True)
+
+@dataclass(frozen=True, repr=False)
 class Result:
     @classmethod
     def of(cls, reply: dict[str, Any], **more: Any) -> Self:
@@ -16,8 +18,21 @@ class Result:
             **{field.name: given[field.name] for field in fields(cls) if field.name in given}
         )
 
+    def __repr__(self) -> str:
+        shown = (f"{field.name}={_brief(getattr(self, field.name))}" for field in fields(self))
+        return f"{type(self).__name__}({', '.join(shown)})"
 
-@dataclass(frozen=True)
+
+def _brief(value: Any) -> str:
+    """A long list as its first items and its length."""
+    if isinstance(value, list) or hasattr(value, "ndim"):
+        items = [*map(_brief, value[:SHOWN] if isinstance(value, list) else value[:SHOWN].tolist())]
+        return f"[{', '.join(items + [f'... {len(value):,} in all'] * (len(value) > SHOWN))}]"
+    text = repr(value)
+    return text if len(text) <= 200 else text[:197] + "..."
+
+
+@dataclass(frozen=True, repr=False)
 class Reading(Result):
     weight: float
     lower: float
@@ -28,18 +43,18 @@ class Reading(Result):
     edges: int
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class TimedReading(Reading):
     time: float
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Applied(Reading):
     trace: Any = None  # if asked for: a NumPy array, or a list where NumPy is not installed
     batches: int = 1  # more if it was split
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Loaded(Reading):
     rows: int
     duplicates_merged: int
@@ -47,7 +62,7 @@ class Loaded(Reading):
     read_as: dict[str, Any] | None = None  # of a file
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Preview(Result):
     columns: list[str | None]
     rows: list[list[str]]
@@ -56,19 +71,19 @@ class Preview(Result):
     refusal_details: dict[str, Any] | None = None
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class VertexDeleted(Reading):
     edges_deleted: int
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Audit(Reading):
     exact_weight: float
     relative_error: float
     exact_components: int
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class SessionInfo(Reading):
     name: str
     algorithm: str
@@ -86,7 +101,7 @@ class SessionInfo(Reading):
     phase_length: int | None = None
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Components(Result):
     components: int
     lower: int
@@ -101,7 +116,7 @@ class Edge(NamedTuple):
     w: float
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Edges(Result):
     edges: Sequence[Edge]
     version: int
@@ -121,19 +136,19 @@ class Edges(Result):
         return import_module("pandas").DataFrame(self.edges, columns=["u", "v", "w"])
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Forest(Edges):
     weight: float
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Bottleneck(Edges):
     connected: bool
     path: list[Hashable]
     bottleneck: Edge | None
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Clusters(Result):
     clusters: list[list[Hashable]]
     count: int

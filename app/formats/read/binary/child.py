@@ -131,7 +131,7 @@ def _picked(picks: list[str] | None, names: list[str]) -> Container[int]:
     """At least the positions that the chooser will take for those picks."""
     if picks is None:
         return range(len(names))
-    found, names = set(), [name.casefold() for name in names]
+    found, names = set[int](), [name.casefold() for name in names]
     for pick in picks:
         loose = pick.strip().casefold()
         same = [at for at, name in enumerate(names) if name == loose]
