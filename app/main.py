@@ -50,7 +50,7 @@ TAGS = ("sessions", "edges", "files", "questions", "service")
 @asynccontextmanager
 async def lifespan(app: FastAPI) -> AsyncIterator[None]:
     # The server listens only after this, so no request ever waits for a compile.
-    log.info("Loading kernels; the first start compiles them, which can take a minute")
+    log.info("Loading kernels")
     started = time.monotonic()
     warm_up()
     log.info("Kernels ready in %.1f s", time.monotonic() - started)

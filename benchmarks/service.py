@@ -13,10 +13,12 @@ from contextlib import contextmanager, suppress
 from typing import NamedTuple
 
 import httpx
+import psutil
 
 from benchmarks import report
 from benchmarks.workloads import Rows, as_tuples
 
+IN_ONE_PROCESS = "import app.cli, app.runtime.compiling as c; c.MOST_PROCESSES = 0; app.cli.main()"
 SERVE = ("-m", "app", "serve", "--log-level", "error")
 
 
@@ -79,9 +81,14 @@ def _is_ready(client: httpx.Client) -> bool:
 
 def run() -> None:
     def rows() -> Iterator[list[object]]:
-        with tempfile.TemporaryDirectory() as cache:
-            for start in ("first, compiling", "second"):
-                with running(*SERVE, SPANWEIGHT_CACHE_DIR=cache) as service:
-                    yield [start, service.seconds_to_start]
+        with tempfile.TemporaryDirectory() as alone, tempfile.TemporaryDirectory() as cache:
+            for start, arguments, folder in (
+                ("first, compiling in one process", ("-c", IN_ONE_PROCESS, "serve"), alone),
+                ("first", SERVE, cache),
+                ("second", SERVE, cache),
+            ):
+                with running(*arguments, SPANWEIGHT_CACHE_DIR=folder) as service:
+                    resident = psutil.Process(service.pid).memory_info().rss
+                    yield [start, service.seconds_to_start, resident / 2**20]
 
-    report.table("From launch to ready", ["start", "seconds"], rows())
+    report.table("From launch to ready", ["start", "seconds", "MiB"], rows())

@@ -1,6 +1,7 @@
 """The `spanweight` command. Heavy imports wait until a subcommand needs them."""
 
 import argparse
+import logging
 import sys
 from collections.abc import Sequence
 from typing import Any
@@ -70,6 +71,8 @@ def _serve(options: argparse.Namespace) -> None:
 def _compile(options: argparse.Namespace) -> None:
     from app.sessions.warm_up import warm_up
 
+    logging.basicConfig(format="%(message)s")
+    logging.getLogger("spanweight").setLevel(logging.INFO)
     warm_up()
 
 

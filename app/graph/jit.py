@@ -10,14 +10,14 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 
-from app.graph.kernel_cache import cache_folder
+from app.graph.kernel_cache import cache_folder, locked
 
 F = TypeVar("F", bound=Callable[..., Any])
 
 # How an update ended. After the last two, calling again with the same update is safe.
 DONE, NO_ROOM, OVER_BUDGET = 0, 1, 2
 
-_CACHE = cache_folder()
+CACHE = cache_folder()
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
@@ -34,12 +34,13 @@ def inline(function: F) -> F:
 def entry(function: F) -> F:
     """Compile a function that Python calls. It releases the GIL and is cached on disk."""
     compiled = numba.njit(nogil=True, **_OPTIONS)(function)
-    if _CACHE is not None:
-        before, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(_CACHE)
+    if CACHE is not None:
+        before, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(CACHE)
         try:
             compiled.enable_caching()
         finally:
             numba.config.CACHE_DIR = before
+        compiled._cache.save_overload = locked(CACHE)(compiled._cache.save_overload)
     return cast(F, compiled)
 
 

@@ -5,7 +5,8 @@ import hashlib
 import os
 import shutil
 import tempfile
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from platformdirs import user_cache_path
@@ -32,10 +33,22 @@ def cache_folder() -> Path | None:
         return folder
     # Numba will not read a cache that it cannot write to, so a read-only one is copied.
     with suppress(OSError):
-        scratch = Path(tempfile.mkdtemp(prefix="spanweight-"))
-        atexit.register(shutil.rmtree, scratch, ignore_errors=True)
+        scratch = Path(tempfile.mkdtemp(prefix="spanweight-"), folder.name)
+        atexit.register(shutil.rmtree, scratch.parent, ignore_errors=True)
+        scratch.mkdir()
         for path in folder.glob("*/*"):
             (scratch / path.parent.name).mkdir(exist_ok=True)
             shutil.copyfile(path, scratch / path.parent.name / path.name)
         return scratch
     return None
+
+
+@contextmanager
+def locked(folder: Path) -> Iterator[None]:
+    """Two processes that saved at once could file one signature's code under another's."""
+    with ExitStack() as stack:
+        with suppress(ImportError, OSError):
+            import fcntl
+
+            fcntl.flock(stack.enter_context((folder / "lock").open("a")), fcntl.LOCK_EX)
+        yield

@@ -1,46 +1,77 @@
-"""Compile, or load from the cache, every kernel that a request can reach."""
+"""Compile, or load from the cache, every kernel that a request can reach.
+
+Kernels compile on first use, so each part uses some of them on a tiny graph.
+"""
+
+from functools import partial
 
 import numpy as np
 
 from app.estimators import ALGORITHMS
 from app.estimators.adaptive.ladder import lowest_rung
 from app.estimators.groundwork import Groundwork
+from app.graph import jit
 from app.graph.kruskal import spanning_forest
 from app.graph.labels.label_json import as_json
+from app.runtime.compiling import run_parts
 from app.sessions.config import SessionConfig
 from app.sessions.network import Network
 from app.sessions.questions import clustering, drafts, forests, queries, what_if
 from app.sessions.questions.script import Script
 from app.sessions.rules import in_batch
-from app.sessions.updates import Batch, Update
+from app.sessions.updates import Batch
 from app.sessions.write import validate
+
+BATCH = Batch.of([{"op": "set", "u": 0, "v": end, "w": 1.0} for end in "ab"])
 
 
 def warm_up() -> None:
-    """Kernels compile on first use, so this uses each on a tiny graph."""
-    batch = Batch.of([{"op": "set", "u": 0, "v": "a", "w": 1.0}])
-    u, v, w = np.zeros(1000, np.int32), np.ones(1000, np.int32), np.ones(1000)
-    for algorithm in ALGORITHMS:
-        config = SessionConfig.model_validate({"name": "warm-up", "algorithm": algorithm, "W": 1})
-        network = Network(config)
-        validate.batch(network, batch, trace=True).run()
-        validate.merge(network, batch.edges, "min", in_batch).run()
-        network.graph.take_back(u[:0], v[:0], w[:0])
-        queries.list_edges(network, "0", "a", "0", 1)
-        queries.recompute(network)
-        forests.clusters(network, 1.0, None)
-        forests.path(network, 0, "a")
-        network.estimator.apply(u, v, w)  # long enough to be a bulk load
-    _plan(network)
-    dense = ALGORITHMS["exact"](config.parameters())
+    run_parts(__name__, jit.CACHE)
+    for algorithm in ALGORITHMS:  # after the parts, since a bulk load may choose another engine
+        validate.merge(_network(algorithm), BATCH.edges, "min", in_batch).run()
+
+
+def _network(algorithm: str) -> Network:
+    return Network(SessionConfig.model_validate({"name": "s", "algorithm": algorithm, "W": 1}))
+
+
+def _engine(algorithm: str) -> None:
+    _network(algorithm).estimator.trace(BATCH.edges.u.copy(), BATCH.edges.v.copy(), BATCH.edges.w)
+
+
+def _dense_graphs() -> None:
+    estimator = _network("exact").estimator
     for part in np.array_split(np.array(np.triu_indices(130, 1), np.int32), 2, axis=1):
-        dense.apply(part[0], part[1], np.ones(part.shape[1]))
-    spanning_forest(dense.graph)
-    as_json(batch.edges.packed)
-    lowest_rung(Groundwork(network.graph), config.epsilon, 0)  # no tiny graph is offered one
+        estimator.apply(part[0], part[1], np.ones(part.shape[1]))
+    spanning_forest(estimator.graph)
 
 
-def _plan(network: Network) -> None:
-    validate.few(network, [Update("set", 0, "b", 1.0)]).run()
+def _writes() -> Network:
+    network, edges = _network("deterministic"), BATCH.edges
+    validate.merge(network, edges, "min", in_batch)
+    validate.batch(network, BATCH, trace=True).run()
+    network.graph.take_back(edges.u[:0].copy(), edges.v[:0].copy(), edges.w[:0])
+    queries.list_edges(network, "0", "a", "0", 1)
+    as_json(edges.packed)
+    return network
+
+
+def _questions() -> None:
+    network = _writes()
+    queries.recompute(network)
+    forests.clusters(network, 1.0, None)
+    forests.path(network, 0, "a")
     what_if.results(drafts.draft(network, Script.of([[{"op": "delete_vertex", "id": 0}]])))
     clustering.overview(network.snapshot(), None, 1, 0)
+    lowest_rung(Groundwork(network.graph), 0.1, 0)  # no tiny graph is offered one
+
+
+# The longest first, so that processes which share them out finish together.
+PARTS = {
+    "the exact engine": partial(_engine, "exact"),
+    "the deterministic engine": partial(_engine, "deterministic"),
+    "the randomized engine": partial(_engine, "randomized"),
+    "writes": _writes,
+    "questions": _questions,
+    "dense graphs": _dense_graphs,
+}

@@ -24,3 +24,49 @@ def test_the_warm_up_reaches_every_entry():
     count, *missed = printed.split()
     assert int(count) > 10
     assert missed == []
+
+
+PARTS = """
+import os, pathlib, numpy
+from app.graph.jit import entry
+
+def part(kernel, argument):
+    def run():
+        kernel(argument)
+        with pathlib.Path(__file__).with_name("calls").open("a") as calls:
+            print(os.getpid(), len(kernel.signatures) > len(kernel.stats.cache_hits), file=calls)
+    return run
+
+@entry
+def twice(x):
+    return 2 * x
+
+PARTS = {kind.__name__: part(twice, kind(2)) for kind in (float, numpy.int8, numpy.int32, complex)}
+"""
+PARENT = """
+import logging, os, parts
+from app.graph import jit
+from app.runtime.compiling import run_parts
+logging.basicConfig(level="INFO")
+run_parts("parts", jit.CACHE)
+print(os.getpid(), parts.twice(1.5), parts.twice(1j))
+"""
+
+
+def test_children_compile_and_the_parent_only_loads(tmp_path):
+    def start():
+        done = subprocess.run(
+            [sys.executable, "-c", PARENT],
+            cwd=ROOT,
+            env=environment,
+            capture_output=True,
+            text=True,
+        )
+        pid, *answers = done.stdout.split()
+        assert answers == ["3.0", "2j"], done.stderr
+        assert f"{pid} True" not in (tmp_path / "calls").read_text()
+        return done.stderr.count("Compiled")
+
+    (tmp_path / "parts.py").write_text(PARTS)
+    environment = clean_environment(PYTHONPATH=str(tmp_path), SPANWEIGHT_CACHE_DIR=str(tmp_path))
+    assert (start(), start()) == (4, 0)
