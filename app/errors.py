@@ -9,14 +9,15 @@ class SpanweightError(Exception):
     status: ClassVar[int] = 422
     code: ClassVar[str]
 
-    def __init__(self, detail: str, **fields: object) -> None:
+    def __init__(self, detail: str, *, reason: str = "content", **fields: object) -> None:
         super().__init__(detail)
         self.detail = detail
+        self.reason = reason  # of a file's refusal: a key of `app.formats.models.SETTLED_BY`
         self.fields = fields
 
     def at(self, place: str, **fields: object) -> Self:
         """The same refusal, saying which part of the request it is about."""
-        return type(self)(f"{place}: {self.detail}", **self.fields, **fields)
+        return type(self)(f"{place}: {self.detail}", reason=self.reason, **self.fields, **fields)
 
 
 class MalformedBody(SpanweightError):

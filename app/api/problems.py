@@ -11,7 +11,8 @@ from pydantic_core import ErrorDetails
 from starlette.exceptions import HTTPException
 from starlette.routing import Match
 
-from app.errors import InvalidRequest, MalformedBody, SpanweightError
+from app.errors import AmbiguousFile, InvalidFile, InvalidRequest, MalformedBody, SpanweightError
+from app.formats.models import SETTLED_BY
 
 MEDIA_TYPE = "application/problem+json"
 FAULTS_SHOWN = 5
@@ -38,9 +39,10 @@ class Problem(BaseModel):
 
 
 def problem_response(error: SpanweightError) -> JSONResponse:
-    return _response(
-        error.status, error.code, error.detail, error.fields, HEADERS.get(error.status)
-    )
+    fields = error.fields
+    if isinstance(error, InvalidFile | AmbiguousFile):
+        fields = fields | {"reason": error.reason, "parameters": SETTLED_BY[error.reason]}
+    return _response(error.status, error.code, error.detail, fields, HEADERS.get(error.status))
 
 
 def documented(*errors: type[SpanweightError]) -> dict[int | str, dict[str, Any]]:

@@ -33,7 +33,7 @@ SETTLED_BY = {
     "top_lines": ("skip",),
     "delimiter": ("delimiter", "skip"),
     **{name: (name,) for name in ("no_edge", "header", "comments", "encoding", "format")},
-    **{name: (name,) for name in ("sheet", "member")},
+    **{name: (name,) for name in ("sheet", "member", "duplicates")},
     "foreign_format": (),
     "content": (),
 }

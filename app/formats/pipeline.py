@@ -5,7 +5,7 @@ import re
 from app.errors import AmbiguousFile, InvalidFile
 from app.formats.models import Advice, ParsedFile, Preview, ReadOptions
 from app.formats.recognise import reader, recognise
-from app.formats.refusals import DATA_BINARY, invalid, with_parameters
+from app.formats.refusals import DATA_BINARY, invalid
 from app.formats.source import PREVIEW_ROWS, Source
 from app.formats.unpack import unpack
 from app.limits import Limits
@@ -14,7 +14,6 @@ from app.limits import Limits
 _RUN_TOGETHER = 7
 
 
-@with_parameters()
 def opened(data: bytes, options: ReadOptions, limits: Limits) -> Source:
     data, notes = unpack(data, options.member, limits)
     source = Source(data, options, limits)
@@ -22,7 +21,6 @@ def opened(data: bytes, options: ReadOptions, limits: Limits) -> Source:
     return source
 
 
-@with_parameters()
 def read(source: Source) -> ParsedFile:
     read_format = recognise(source)
     try:
@@ -32,7 +30,9 @@ def read(source: Source) -> ParsedFile:
             raise
         if cells >= _RUN_TOGETHER:
             raise _stripped(cells) from None
-        raise type(error)(f"{error.detail} {DATA_BINARY}", **error.fields) from None
+        raise type(error)(
+            f"{error.detail} {DATA_BINARY}", reason=error.reason, **error.fields
+        ) from None
     if (cells := _cells_of_only_line(source)) and _ran_together(source, parsed):
         raise _stripped(cells)
     if source.options.sheet is not None and not reader("xlsx").fits(source):
@@ -51,7 +51,7 @@ def preview(data: bytes, options: ReadOptions, limits: Limits) -> Preview:
         parsed = read(source := opened(data, options, limits))
     except (InvalidFile, AmbiguousFile) as error:
         columns, rows = source.first_rows or ([], [])
-        advice = Advice.of(error.detail, str(error.fields["reason"]))
+        advice = Advice.of(error.detail, error.reason)
         return Preview(
             columns=columns, rows=rows, read_as=None, refusal=error.detail, refusal_details=advice
         )

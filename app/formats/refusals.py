@@ -4,7 +4,6 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
 from app.errors import AmbiguousFile, InvalidFile, RequestTooLarge
-from app.formats.models import SETTLED_BY
 from app.limits import Limits
 
 DATA_BINARY = "`curl -d` strips a file's line breaks; send it with --data-binary."
@@ -16,17 +15,6 @@ def invalid(line: int, cause: str, reason: str = "content") -> InvalidFile:
 
 def ambiguous(line: int, cause: str, reason: str) -> AmbiguousFile:
     return AmbiguousFile(f"Line {line}: {cause}", line=line, reason=reason)
-
-
-@contextmanager
-def with_parameters() -> Iterator[None]:
-    """Completes a refusal with its `reason`, and the `parameters` that can settle it."""
-    try:
-        yield
-    except (InvalidFile, AmbiguousFile) as error:
-        reason = error.fields.setdefault("reason", "content")
-        error.fields["parameters"] = [*SETTLED_BY[str(reason)]]
-        raise
 
 
 def damaged(what: str) -> InvalidFile:
@@ -49,9 +37,9 @@ def counting(noun: str, has_lines: bool = False) -> Iterator[None]:
     try:
         yield
     except (InvalidFile, AmbiguousFile) as error:
-        if has_lines or error.fields.pop("line", None) is None:
+        if has_lines or "line" not in error.fields:
             raise
-        raise type(error)(noun + error.detail.removeprefix("Line"), **error.fields) from None
+        raise type(error)(noun + error.detail.removeprefix("Line"), reason=error.reason) from None
 
 
 def shown(text: str, most: int = 80) -> str:

@@ -3,6 +3,7 @@
 import json
 import math
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -104,7 +105,7 @@ class Rules:
             f"The weight {number(w)} is outside this session's range, w_min = "
             f"{number(self._lightest)} to W = {number(self._heaviest)}. "
         )
-        fields: dict[str, object] = {"w_min": self._lightest, "W": self._heaviest}
+        fields: dict[str, Any] = {"w_min": self._lightest, "W": self._heaviest}
         if span and math.isfinite(high - low):
             fields["fits"] = {"w_min": low, "W": high}
             detail += f"These weights need w_min = {number(low)} and W = {number(high)}. "

@@ -37,6 +37,8 @@ class Database:
 
     def prepare(self) -> None:
         schema.prepare(self._connection)
+
+    def keep_room(self) -> None:
         self._backend.keep_room(self._run)
 
     def heads(self, name: str | None = None) -> list[Head]:
@@ -85,7 +87,7 @@ class Database:
         try:
             return self._delete(session_id)
         finally:
-            self._backend.keep_room(self._run)
+            self.keep_room()
             self.close()  # the next connection has the usual settings
 
     def _delete(self, session_id: str) -> bool:

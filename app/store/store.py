@@ -72,6 +72,7 @@ class Store:
         try:
             first = self._committing.lanes[0]
             first.thread.submit(first.database.prepare).result()
+            first.thread.submit(first.database.keep_room).result()
         except self.backend.errors as error:
             raise StoreUnusable(self.backend.explain(error)) from None
 

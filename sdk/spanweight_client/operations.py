@@ -45,6 +45,7 @@ PAGE = 100_000
 ATTEMPTS = 5
 
 File = str | os.PathLike[str] | bytes | BinaryIO
+FILES: Any = (str, os.PathLike, bytes, io.IOBase)
 
 
 def session_path(name: str) -> str:
@@ -53,7 +54,7 @@ def session_path(name: str) -> str:
     return "sessions/" + quote(name, safe="")
 
 
-def content(file: Any) -> bytes | BinaryIO:
+def content(file: File) -> bytes | BinaryIO:
     if isinstance(file, str | os.PathLike):
         return Path(file).read_bytes()
     if isinstance(file, io.TextIOBase):
@@ -163,7 +164,7 @@ class SessionOperations:
         >>> roads.load((["Thun"], ["Spiez"], [10])).rows
         1
         """
-        if isinstance(graph, str | os.PathLike | bytes | io.IOBase):
+        if isinstance(graph, FILES):
             query = how | {"if_version": if_version}
             reply = yield from call(Request("POST", f"{self._path}/import", query, content(graph)))
             for warning in reply["read_as"].get("warnings", ()):

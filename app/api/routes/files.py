@@ -112,9 +112,7 @@ async def import_file(
 
     if parsed.is_stream and query.duplicates not in (None, "error"):
         raise InvalidFile(
-            "An update stream merges no duplicates. Leave out duplicates=.",
-            reason="content",
-            parameters=["duplicates"],
+            "An update stream merges no duplicates. Leave out duplicates=.", reason="duplicates"
         )
     record = await session.write(check, query.if_version)
     return Imported.of(
