@@ -20,7 +20,7 @@ NAMES = (f"s{number}" for number in itertools.count())
 
 @pytest.fixture(scope="session")
 def server():
-    with running_server() as running:
+    with running_server(cold=True) as running:
         yield running
 
 
@@ -37,7 +37,10 @@ def new_session(server, client):
 
     def create(**config):
         name = next(NAMES)
-        reply = client.post("/sessions", json={"name": name, "W": 100, **config})
+        needs_range = config.get("algorithm") in ("deterministic", "randomized")
+        reply = client.post(
+            "/sessions", json={"name": name, **({"W": 100} if needs_range else {}), **config}
+        )
         assert reply.status_code == 201, reply.text
         made.append(session := server.client(f"/sessions/{name}"))
         session.name = name
@@ -52,6 +55,12 @@ def new_session(server, client):
 @pytest.fixture
 def session(new_session):
     return new_session()
+
+
+@pytest.fixture
+def ranged(new_session):
+    """Deterministic, for weights from 1 to 100."""
+    return new_session(W=100)
 
 
 @pytest.fixture

@@ -1,6 +1,8 @@
 """Real servers on loopback, for tests to talk to."""
 
+import multiprocessing
 import os
+import signal
 import socket
 import subprocess
 import sys
@@ -15,10 +17,43 @@ import httpx
 ROOT = Path(__file__).parent.parent
 
 
+FORKS = multiprocessing.get_context("forkserver")
+FORKS.set_forkserver_preload(["tests.forked"])
+
+
+class Forked(FORKS.Process):
+    """A server, with what the tests use of Popen."""
+
+    def __init__(self, arguments, environment, log):
+        super().__init__()
+        self.given = arguments, environment, log
+        self.start()
+
+    def run(self):
+        from tests.forked import cli
+
+        arguments, environment, log = self.given
+        os.environ.clear()
+        os.environ.update(environment)
+        os.chdir(ROOT)
+        for stream in (1, 2):
+            os.dup2(os.open(log, os.O_WRONLY | os.O_APPEND), stream)
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        cli.main(arguments)
+
+    def poll(self):
+        return self.exitcode
+
+    def wait(self, timeout):
+        self.join(timeout)
+        assert self.exitcode is not None, "the server did not stop"
+        return self.exitcode
+
+
 @dataclass
 class Server:
     url: str
-    process: subprocess.Popen
+    process: subprocess.Popen | Forked
     log_path: Path
 
     def client(self, path="", **options):
@@ -53,13 +88,21 @@ def clean_environment(**more):
 
 
 @contextmanager
-def running_server(*flags, port=None, **environment):
+def running_server(*flags, port=None, cold=False, **environment):
+    """`cold` starts it as users do, for tests of starting, of signals and of memory."""
     port = port or free_port()
-    command = [sys.executable, "-m", "app", "serve", "--port", str(port), *map(str, flags)]
+    arguments, environment = (
+        ["serve", "--port", str(port), *map(str, flags)],
+        clean_environment(**environment),
+    )
     with tempfile.NamedTemporaryFile() as log:
-        process = subprocess.Popen(
-            command, cwd=ROOT, env=clean_environment(**environment), stdout=log, stderr=log
-        )
+        if cold:
+            command = [sys.executable, "-m", "app", *arguments]
+            process = subprocess.Popen(
+                command, cwd=ROOT, env=environment, stdout=log, stderr=log, process_group=0
+            )
+        else:
+            process = Forked(arguments, environment, log.name)
         server = Server(f"http://127.0.0.1:{port}", process, Path(log.name))
         try:
             with server.client() as client:
