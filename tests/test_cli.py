@@ -1,6 +1,7 @@
 """The command line, run as users run it, against servers of our own."""
 
 import json
+import shlex
 import subprocess
 import sys
 from typing import Literal, get_args
@@ -12,7 +13,7 @@ from app.cli.plan import name_after
 from app.formats import ReadOptions
 from app.formats.models import DecimalMark, Delimiter, Format
 from app.formats.write import ExportFormat
-from app.sessions.config import Algorithm
+from app.sessions.config import Algorithm, SessionConfig
 from app.sessions.updates import Duplicates
 from app.settings import Settings
 from tests.servers import ROOT, clean_environment, free_port, running_server
@@ -233,3 +234,35 @@ def test_the_help_lists_each_options_values(capsys, command, kinds):
         main([command, "--help"])
     shown = capsys.readouterr().out
     assert [kind for kind in kinds if "{" + ",".join(get_args(kind)) not in shown] == []
+
+
+def test_create_takes_every_setting_and_has_the_apis_defaults(server, client, capsys):
+    with pytest.raises(SystemExit):
+        main(["create", "--help"])
+    shown = capsys.readouterr().out
+    assert all(
+        f"--{n.replace('_', '-')} " in shown for n in {*SessionConfig.model_fields} - {"name"}
+    )
+    expected = client.post("/sessions", json={"name": "made"}).json()
+    client.delete("/sessions/made")
+    assert json.loads(run(server.url, "create", "made", "--json")[1]) == expected
+    client.put("/sessions/made/edges", json={"u": 1, "v": 2, "w": 3})
+    flags = "--algorithm randomized --W 9 --w-min 0.5 --seed 7 --vertex-count 5 --copy-of made"
+    assert run(server.url, "create", "copy", *flags.split())[:2] == (0, "")
+    view = client.get("/sessions/copy").json()
+    assert [view[k] for k in ("W", "w_min", "seed", "vertex_count", "weight")] == [9, 0.5, 7, 5, 3]
+    status, _, errors = run(server.url, "create", "bad", "--epsilon", 2)
+    assert (status, "epsilon" in errors) == (1, True)
+    for name in ("made", "copy"):
+        client.delete(f"/sessions/{name}")
+
+
+def test_the_commands_that_a_refused_range_gives_do_mend_it(load, server, client, tmp_path):
+    load(TRIANGLE, "--epsilon", 0.2)
+    (file := tmp_path / "week 2.csv").write_text("c,d,1,50\nd,e,1,-2\n")
+    errors = run(server.url, "load", file, "--session", "cli", "--w", 4)[2]
+    for command in errors.rpartition("any weights: ")[2].split(" && "):
+        assert run(server.url, *shlex.split(command)[1:])[0] == 0
+    view = client.get("/sessions/cli-2").json()
+    assert (view["weight"], view["epsilon"]) == (53, 0.2)
+    client.delete("/sessions/cli-2")

@@ -112,8 +112,8 @@ def test_a_dropped_file_needs_no_session_and_fits_a_phone(page, expect):
     assert page.evaluate("() => document.documentElement.scrollWidth") <= 340
 
 
-def test_a_file_out_of_range_is_one_click_from_an_answer(page, expect, session):
-    page.goto(f"/#{session.name}")
+def test_a_file_out_of_range_is_one_click_from_an_answer(page, expect, ranged):
+    page.goto(f"/#{ranged.name}")
     upload(page, "heavy.csv", "a,b,500\nb,c,2\n")
     expect(page.locator("#file-problem")).to_contain_text("W = 500")
     press(page, "Load into a new exact session")

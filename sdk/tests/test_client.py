@@ -1,6 +1,7 @@
 """Needs only httpx and pytest."""
 
 import asyncio
+import io
 import math
 import pickle
 import socket
@@ -178,3 +179,45 @@ def test_a_very_long_batch_asks_for_the_limit_and_wastes_no_upload(url, roads, m
             applied = client.session(roads.name).apply(range(2500), range(1, 2501), [1] * 2500)
         assert (applied.weight, applied.batches, statuses) == (2500, 3, [200] * 4)
         assert client.limits()["max_batch_updates"] == 1000
+
+
+def test_a_probe_gives_up_on_a_server_that_never_answers():
+    with (
+        socket.create_server(("127.0.0.1", 0)) as silent,
+        Client(f"127.0.0.1:{silent.getsockname()[1]}") as client,
+    ):
+        assert (client.healthy(timeout=0.05), client.ready(0.05)) == (False, False)
+
+
+@pytest.mark.parametrize("question", ["edges", "forest", "critical"])
+def test_paging_starts_again_when_the_graph_is_loaded_anew(
+    url, client, roads, question, monkeypatch
+):
+    def reload():
+        client.delete(roads.name)
+        client.create(roads.name).apply(range(9, -1, -1), range(10, 0, -1), [1] * 10)
+
+    monkeypatch.setattr(operations, "PAGE", 3)
+    roads.apply(range(10), range(1, 11), [1] * 10)
+    events = [reload]
+    with Client(url, event_hooks={"response": [lambda _: events and events.pop()()]}) as disturbed:
+        edges = getattr(disturbed.session(roads.name), question)()
+    assert sorted(min(edge.u, edge.v) for edge in edges) == list(range(10))
+
+
+def test_open_files_go_in_and_come_out(url, roads):
+    async def awaited():
+        async with AsyncClient(url) as client:
+            await client.session(roads.name).load(io.BytesIO(b"c,d,5\n"))
+            await client.session(roads.name).save(file := io.BytesIO())
+            return file.getvalue()
+
+    (file := io.BytesIO(b"a title\na,b,2\n")).readline()
+    assert roads.load(file).weight == 2
+    assert (
+        asyncio.run(awaited())
+        == roads.export()
+        == b"source,target,weight\r\na,b,2.0\r\nc,d,5.0\r\n"
+    )
+    with pytest.raises(TypeError, match="rb"):
+        roads.load(io.StringIO())

@@ -1,5 +1,7 @@
 """Graphs from NetworkX, pandas and SciPy, where those are installed."""
 
+from decimal import Decimal
+
 import pytest
 
 nx, np, pd, sparse = map(pytest.importorskip, ("networkx", "numpy", "pandas", "scipy.sparse"))
@@ -44,3 +46,8 @@ def test_a_sparse_matrix_and_arrays(roads):
     assert roads.load(matrix).weight == pytest.approx(expected)
     u, v, w = np.array(["x", "x"]), np.array([1, 1], np.int16), np.array([2, np.nan], np.float32)
     assert roads.apply(u, v, w, trace=True).trace - expected == pytest.approx([2, 0])
+
+
+def test_decimal_weights_are_the_nearest_floats(roads):
+    roads.apply(range(200), range(1, 201), [Decimal("0.3"), Decimal("0.7")] * 100)
+    assert {edge.w for edge in roads.edges()} == {0.3, 0.7}

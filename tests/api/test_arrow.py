@@ -3,6 +3,7 @@
 import json
 import math
 import random
+from decimal import Decimal
 
 import numpy as np
 import pyarrow as pa
@@ -66,7 +67,7 @@ def some_table(rng):
 @pytest.mark.parametrize("algorithm", ["adaptive", "deterministic"])
 def test_the_same_history_as_json_and_as_arrow_gives_the_same_replies(new_session, algorithm):
     rng, codes = random.Random(algorithm), set()
-    rows, columns = (new_session(algorithm=algorithm, vertex_count=14) for _ in range(2))
+    rows, columns = (new_session(algorithm=algorithm, W=100, vertex_count=14) for _ in range(2))
     for _ in range(700):
         table, query = some_table(rng), {"trace": rng.random() < 0.5}
         query |= {"if_version": 0} if rng.random() < 0.02 else {}
@@ -142,3 +143,37 @@ def test_limits_hold_for_the_unpacked_stream_and_a_store_keeps_it(tmp_path):
         accepted(post(session, stream(pa.table({"u": [7, 8], "v": ["8", 'a"\n'], "w": [1, 2]}))))
     with running_server(*flags) as server, server.client("/sessions/s") as session:
         assert paged(session, "/edges") == [(7, "8", 1), ("8", 'a"\n', 2)]
+
+
+@pytest.mark.parametrize("kind", [pa.decimal32(9, 1), pa.decimal128(2, 1), pa.decimal256(60, 30)])
+@pytest.mark.parametrize("encoded", [False, True])
+def test_a_decimal_is_the_nearest_float(new_session, kind, encoded):
+    session, tenths = new_session(w_min=0.1, W=0.7), [Decimal(n) / 10 for n in range(1, 8)]
+    w = pa.array(tenths, kind)
+    w = pa.DictionaryArray.from_arrays(pa.array(range(7)), w) if encoded else w
+    accepted(post(session, stream(pa.table({"u": range(7), "v": range(1, 8), "w": w}))))
+    assert [w for *_, w in paged(session, "/edges")] == [0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7]
+
+
+def test_a_dictionary_that_grows_with_every_batch(session):
+    names, sink = pa.array([f"station {x}" for x in range(150_001)]), pa.BufferOutputStream()
+    batches = [
+        pa.record_batch(
+            {
+                end: pa.DictionaryArray.from_arrays(ends, names[: start + 1001])
+                for end, ends in zip(
+                    "uv", np.add.outer([0, 1], range(start, start + 1000)), strict=True
+                )
+            }
+            | {"w": np.ones(1000)}
+        )
+        for start in range(0, 150_000, 1000)
+    ]
+    options = pa.ipc.IpcWriteOptions(emit_dictionary_deltas=True)
+    with pa.ipc.new_stream(sink, batches[0].schema, options=options) as writer:
+        for part in batches:
+            writer.write(part)
+    assert writer.stats.num_dictionary_deltas == 298
+    assert accepted(post(session, sink.getvalue().to_pybytes()))["edges"] == 150_000
+    ends = {frozenset(edge[:2]) for edge in paged(session, "/edges", u="station 123456")}
+    assert ends == {frozenset(("station 123456", f"station {x}")) for x in (123455, 123457)}

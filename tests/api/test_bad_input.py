@@ -24,17 +24,17 @@ BAD_VERTICES = [b"null", b"false", b'""', b"1.5", b"NaN", b"[1]", b"{}"]
     ],
     ids=lambda value: repr(value)[:50],
 )
-def test_bad_edges_are_refused_on_every_route(session, fields, expected):
-    accepted(put(session, 1, 2, 3))
-    before = everything(session)
+def test_bad_edges_are_refused_on_every_route(ranged, fields, expected):
+    accepted(put(ranged, 1, 2, 3))
+    before = everything(ranged)
     for method in ("POST", "PUT"):
-        refused(session.request(method, "/edges", content=b"{%s}" % fields), *expected)
-    refused(session.post("/batch", content=b'{"updates": [{"op": "set", %s}]}' % fields), *expected)
-    assert everything(session) == before
+        refused(ranged.request(method, "/edges", content=b"{%s}" % fields), *expected)
+    refused(ranged.post("/batch", content=b'{"updates": [{"op": "set", %s}]}' % fields), *expected)
+    assert everything(ranged) == before
 
 
-def test_a_zero_weight_is_pointed_to_the_way_out(session):
-    detail = refused(put(session, 1, 2, 0), 422, "weight_out_of_range")["detail"]
+def test_a_zero_weight_is_pointed_to_the_way_out(ranged):
+    detail = refused(put(ranged, 1, 2, 0), 422, "weight_out_of_range")["detail"]
     assert all(part in detail for part in ("w_min = 1", "W = 100", "exact"))
 
 

@@ -39,13 +39,13 @@ def test_a_trace_gives_the_weight_after_each_update(session):
         ([7, 8, 1], 422, "invalid_request"),
     ],
 )
-def test_a_refused_batch_leaves_no_trace(session, fault, status, code):
-    accepted(put(session, 1, 2, 3))
-    before = everything(session)
+def test_a_refused_batch_leaves_no_trace(ranged, fault, status, code):
+    accepted(put(ranged, 1, 2, 3))
+    before = everything(ranged)
     updates = [*as_updates([("x", "y", 2), (1, 2, DELETE)]), fault, *as_updates([(4, 5, 6)])]
-    assert refused(session.post("/batch", json={"updates": updates}), status, code)["index"] == 2
-    assert everything(session) == before
-    refused(session.delete("/vertices", params={"id": "x"}), 404, "vertex_not_found")
+    assert refused(ranged.post("/batch", json={"updates": updates}), status, code)["index"] == 2
+    assert everything(ranged) == before
+    refused(ranged.delete("/vertices", params={"id": "x"}), 404, "vertex_not_found")
 
 
 @pytest.mark.parametrize("algorithm", ALGORITHMS)

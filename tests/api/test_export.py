@@ -63,3 +63,9 @@ def test_a_label_that_the_format_cannot_hold(new_session, format, label):
     assert "format=jsonl" in problem["detail"]
     accepted(second.post("/import", content=exported(first, "jsonl")))
     assert all_edges(second) == all_edges(first)
+
+
+@pytest.mark.parametrize("path", ["/export", "/forest.csv", "/forest?format=csv"])
+def test_no_csv_carries_a_control_character(session, path):
+    accepted(put(session, "\x1b[2J", "b", 1))
+    assert "any label" in refused(session.get(path), 422, "invalid_request")["detail"]

@@ -47,16 +47,16 @@ def test_columns_by_name_and_position(session):
         ("3 4 1\n", {"duplicates": "mean"}, 422, "invalid_request", None),
     ],
 )
-def test_a_refused_import_changes_nothing(session, body, params, status, code, line):
-    accepted(put(session, 1, 2, 3))
-    before = everything(session)
-    problem = refused(session.post("/import", content=body, params=params), status, code)
+def test_a_refused_import_changes_nothing(ranged, body, params, status, code, line):
+    accepted(put(ranged, 1, 2, 3))
+    before = everything(ranged)
+    problem = refused(ranged.post("/import", content=body, params=params), status, code)
     assert problem.get("line") == line
-    assert everything(session) == before
+    assert everything(ranged) == before
 
 
-def test_a_file_outside_the_range_is_told_the_range_that_fits(session):
-    reply = session.post("/import", content="1 2 0.25\n2 3 400\n")
+def test_a_file_outside_the_range_is_told_the_range_that_fits(ranged):
+    reply = ranged.post("/import", content="1 2 0.25\n2 3 400\n")
     problem = refused(reply, 422, "weight_out_of_range")
     assert problem["fits"] == {"w_min": 0.25, "W": 400}
     assert "w_min = 0.25 and W = 400" in problem["detail"]

@@ -5,6 +5,7 @@ import resource
 import socket
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
+from functools import cache
 
 import numpy as np
 import psutil
@@ -19,18 +20,25 @@ from tests.servers import eventually, running_server
 MB = 2**20
 
 
-@contextmanager
-def with_room(megabytes):
-    def warm(server):
-        with server.client() as client:
-            accepted(client.post("/sessions", json={"name": "s", "algorithm": "exact"}))
-            accepted(client.post("/sessions/s/import", content="1,2,3\n"))
-        return psutil.Process(server.process.pid).memory_info().rss
+def warm(server):
+    with server.client() as client:
+        accepted(client.post("/sessions", json={"name": "s", "algorithm": "exact"}))
+        accepted(client.post("/sessions/s/import", content="1,2,3\n"))
+    return psutil.Process(server.process.pid).memory_info().rss
 
-    with running_server() as probe:
-        most = warm(probe) + megabytes * MB
+
+@cache
+def idle_bytes():
+    with running_server(cold=True) as probe:
+        return warm(probe)
+
+
+@contextmanager
+def with_room(megabytes, *flags):
     with (
-        running_server("--max-memory-bytes", most) as tight,
+        running_server(
+            "--max-memory-bytes", idle_bytes() + megabytes * MB, *flags, cold=True
+        ) as tight,
         tight.client("/sessions/s") as session,
     ):
         warm(tight)
@@ -92,7 +100,7 @@ def test_stalled_exports_hold_their_room_until_they_hang_up():
 @pytest.mark.skipif(not hasattr(resource, "prlimit"), reason="needs Linux's prlimit")
 def test_under_ulimit_v_every_batch_is_whole_or_refused(tmp_path):
     with (
-        running_server("--store", tmp_path / "s.db") as server,
+        running_server("--store", tmp_path / "s.db", cold=True) as server,
         server.client("/sessions/s") as session,
     ):
         accepted(session.post(server.url + "/sessions", json={"name": "s", "algorithm": "exact"}))
@@ -109,3 +117,28 @@ def test_under_ulimit_v_every_batch_is_whole_or_refused(tmp_path):
         server.client("/sessions/s") as session,
     ):
         assert session.get("/audit").json()["exact_weight"] == batches * 10_000
+
+
+def test_a_hubs_long_label_counts_each_time_that_a_reply_would_name_it():
+    hub, asked = "h" * 1000, {"limit": 100_000}
+    with with_room(150) as (_, session):
+        for start in range(0, 60_000, 2000):
+            accepted(batch(session, [(hub, x, 1) for x in range(start, start + 2000)]))
+        scenarios = [{"updates": [{"op": "delete_vertex", "id": hub}]}]
+        for reply in (
+            session.post("/what-if", json={"scenarios": scenarios}),
+            *(session.get(path, params=asked) for path in ("/edges", "/forest", "/critical")),
+        ):
+            refused(reply, 409, "capacity_exceeded")
+        assert len(accepted(session.get("/critical"))["edges"]) == 1000
+
+
+def test_a_silent_upload_counts_once():
+    with (
+        with_room(120) as (_, session),
+        socket.create_connection(("127.0.0.1", session.base_url.port)) as link,
+    ):
+        head = f"POST /preview HTTP/1.1\r\nHost: localhost\r\nContent-Length: {60 * MB}\r\n\r\n"
+        link.sendall(head.encode() + b"x" * (50 * MB))
+        rows = "".join(f"{x},{x + 1},1\n" for x in range(70_000))
+        assert eventually(lambda: session.post("/import", content=rows).is_success, 10)

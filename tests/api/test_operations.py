@@ -52,13 +52,13 @@ def test_any_other_bind_without_a_key_is_warned_of(monkeypatch, caplog, key, war
     assert ("without a key" in caplog.text) == warned
 
 
-def test_metrics_count_requests_under_labels_that_users_cannot_choose(client, session):
+def test_metrics_count_requests_under_labels_that_users_cannot_choose(client, ranged):
     def samples():
         families = text_string_to_metric_families(client.get("/metrics").text)
         return {(s.name, *s.labels.values()): s.value for f in families for s in f.samples}
 
     before = samples()
-    accepted(put(session, "zebra", 2, 3))
+    accepted(put(ranged, "zebra", 2, 3))
     client.get("/zebra"), client.get("/sessions/zebra/weight"), client.request("PATCH", "/sessions")
     after, puts = samples(), ("spanweight_request_seconds_count", "set_edge", "200")
     assert after[puts] == before.get(puts, 0) + 1

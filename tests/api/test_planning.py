@@ -236,10 +236,10 @@ def test_with_a_vertex_count_the_unseen_vertices_are_components(new_session):
         ({"op": "delete_vertex", "u": 2}, 422, "invalid_request"),
     ],
 )
-def test_a_bad_scenario_is_refused_with_its_index(session, update, status, code):
-    accepted(batch(session, [(1, 2, 3), (2, 3, 5)]))
+def test_a_bad_scenario_is_refused_with_its_index(ranged, update, status, code):
+    accepted(batch(ranged, [(1, 2, 3), (2, 3, 5)]))
     first = {"op": "delete_vertex", "id": 1}
-    problem = refused(ask(session, [first], [], [first, update]), status, code)
+    problem = refused(ask(ranged, [first], [], [first, update]), status, code)
     assert (problem["index"], problem["update"]) == (2, 1)
 
 
@@ -319,3 +319,24 @@ def test_a_long_body_gives_the_same_answers_and_refusals(session, label):
     results = accepted(ask(session, *scenarios))["results"]
     assert [result["weight"] for result in results] == [6 + x % 90 for x in range(9000)]
     assert refused(ask(session, *scenarios, [{}]), 422, "invalid_request")["index"] == 9000
+
+
+@pytest.mark.parametrize("objective", ["min", "max"])
+@pytest.mark.parametrize("weights", [[1], [1, 2], [1] * 5 + [2, 3, 3]])
+def test_the_default_overview_is_that_of_its_own_threshold(new_session, objective, weights):
+    session = new_session(objective=objective)
+    accepted(batch(session, [(x, x + 1, weights[x % len(weights)]) for x in range(199)]))
+    seen = accepted(session.get("/overview"))
+    if seen["threshold"] is None:
+        assert seen["count"] == 200
+    else:
+        level = {"threshold": seen["threshold"]}
+        assert seen == accepted(session.get("/overview", params=level))
+        assert seen["count"] == accepted(session.get("/clusters", params=level))["count"]
+    assert seen["clusters"][0]["size"] <= 4
+
+
+def test_linkage_gives_the_weights_that_its_heights_round_away(new_session):
+    session = new_session(objective="max")
+    accepted(batch(session, [(0, 1, 10), (1, 2, 1e18), (2, 3, 30), (3, 4, 20), (8, 9, 5)]))
+    assert accepted(session.get("/linkage"))["weights"] == [1e18, 30, 20, 10, 5]

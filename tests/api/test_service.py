@@ -29,7 +29,7 @@ def test_the_openapi_examples_are_accepted(client, session):
 def test_a_second_start_compiles_nothing_and_requests_load_no_kernel(server):
     # Numba reports every kernel that it loads from, or saves to, its cache.
     environment = {"NUMBA_DEBUG_CACHE": "1", "PYTHONUNBUFFERED": "1", "WEB_CONCURRENCY": "3"}
-    with running_server(**environment) as second, second.client() as client:
+    with running_server(cold=True, **environment) as second, second.client() as client:
         at_start = second.log()
         assert "data loaded" in at_start
         assert "data saved" not in at_start
@@ -62,7 +62,9 @@ def test_a_bad_setting_names_its_flag_and_variable():
 
 
 def test_a_flag_beats_its_variable():
-    with running_server("--access-log", SPANWEIGHT_PORT="1", SPANWEIGHT_LOG_LEVEL="info") as server:
+    with running_server(
+        "--access-log", cold=True, SPANWEIGHT_PORT="1", SPANWEIGHT_LOG_LEVEL="info"
+    ) as server:
         assert server.url in server.log()
 
 

@@ -1,7 +1,9 @@
 """Archives, workbooks and columnar files: what is picked from them, and their limits."""
 
 import io
+import itertools
 import math
+import uuid
 import zipfile
 
 import numpy as np
@@ -10,12 +12,14 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
+from pyarrow import feather
 from scipy import sparse
 
 from app.errors import AmbiguousFile, CapacityExceeded, InvalidFile, RequestTooLarge
-from app.formats import ReadOptions, read_file
+from app.formats import ReadOptions, preview_file, read_file
 from app.limits import Limits
 from app.memory import budget
+from app.memory.machine import usage
 from tests.formats.reading import parse, rows
 from tests.formats.writers import PACKINGS, saved, tarred, zipped
 
@@ -176,3 +180,54 @@ def test_what_cannot_be_unpacked_within_bounds_is_refused():
 @pytest.mark.parametrize("name", ["gzip", "bz2", "xz", "zstd"])
 def test_joined_streams_are_read_to_the_end(name):
     assert rows(PACKINGS[name](b"1,2,3\n") + PACKINGS[name](b"2,3,4\n")) == [(1, 2, 3), (2, 3, 4)]
+
+
+def as_files(table):
+    yield saved(lambda file: pq.write_table(table, file))
+    yield saved(lambda file: feather.write_feather(table, file, chunksize=150))
+
+
+def test_a_geometry_column_takes_no_room():
+    count, rng = 60_000, np.random.default_rng(1)
+    shapes = pa.array([b"\x01\xff" + rng.bytes(1000) for _ in range(count)])
+    table = pa.table({"geometry": shapes, "u": range(count), "v": range(1, count + 1)})
+    data = saved(lambda file: pq.write_table(table, file))
+    token = budget.current.set(budget.Reservation(budget.Budget(usage().resident + 300 * MB)))
+    try:
+        assert (len(data) > 57 * MB, len(parse(data).edges)) == (True, count)
+    finally:
+        budget.current.reset(token)
+
+
+@pytest.mark.parametrize(
+    "picks",
+    [
+        {"u": "A", "v": "b", "w": "w"},
+        {"u": 42, "v": 43, "w": 41},
+        {"u": "a", "v": "b", "weighted": False},
+    ],
+)
+def test_columns_that_are_not_picked_count_towards_no_limit(picks):
+    count, limits = 20_000, Limits(max_file_bytes=2 * MB)
+    unused = {f"wkt{n}": ["POINT (1 2)"] * count for n in range(40)}
+    table = pa.table(unused | {"w": [2.5] * count, "a": range(count), "b": range(1, count + 1)})
+    for data in as_files(table):
+        edges = read_file(
+            data, ReadOptions(**picks), Limits(max_file_bytes=2 * MB + len(data))
+        ).edges
+        assert (edges.ends(count - 1), edges.w[-1]) == (
+            (count - 1, count),
+            2.5 if "w" in picks else 1,
+        )
+        assert preview_file(data, ReadOptions(**picks)).rows[4][:2] == ["POINT (1 2)"] * 2
+        with pytest.raises(RequestTooLarge):
+            read_file(data, ReadOptions(), limits)
+
+
+def test_uuids_are_labels():
+    ids = [uuid.UUID(int=n * 0x0123456789ABCDEF0123456789) for n in range(300)]
+    column = pa.array([id.bytes for id in ids], pa.uuid())
+    table = pa.table({"source": column[:-1], "target": column[1:]})
+    plain = saved(lambda file: pq.write_table(table, file, store_schema=False))
+    for data in (plain, *as_files(table)):
+        assert rows(data) == [(str(u), str(v), 1) for u, v in itertools.pairwise(ids)]

@@ -52,3 +52,27 @@ def test_an_empty_session_allocates_little(algorithm):
         assert tracemalloc.get_traced_memory()[0] / len(sessions) < 25_000
     finally:
         tracemalloc.stop()
+
+
+def test_only_a_few_questions_run_at_once_and_one_session_leaves_room_for_another():
+    async def scenario():
+        gate, running = threading.Event(), []
+        sessions = [Session(SessionConfig(name="s")) for _ in range(4)]
+
+        def slow(number):
+            running.append(number)
+            return gate.wait(120)
+
+        asked = []
+        for number, expected in enumerate([2, 4, 4, 4]):
+            asked += [
+                asyncio.create_task(sessions[number].unlocked(slow, number)) for _ in range(5)
+            ]
+            while len(running) < expected:
+                await asyncio.sleep(0.01)
+        await sessions[3].read(lambda _: None)
+        assert running == [0, 0, 1, 1]
+        gate.set()
+        assert await asyncio.gather(*asked) == [True] * 20
+
+    asyncio.run(scenario())

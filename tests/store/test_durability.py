@@ -1,4 +1,5 @@
 import contextlib
+import itertools
 import random
 import resource
 
@@ -137,3 +138,32 @@ def test_an_entry_larger_than_a_part_and_a_late_snapshot(store, monkeypatch):
             db.compact(database.Entry("id", 0, version, data))
         assert db.entries("id", 0) == [database.Entry("id", 0, 2, data)]
         assert db.append(writes[:1]) == [False]  # compaction does not open the fence
+
+
+def test_a_cursor_from_before_a_restart_has_expired(store):
+    with serving(store, create=True) as (_, session):
+        accepted(batch(session, [(x, x + 1, 2) for x in range(10)]))
+        paths = "/edges", "/forest", "/critical"
+        cursors = {path: session.get(path, params={"limit": 4}).json()["next"] for path in paths}
+    with serving(store) as (_, session):
+        for path, cursor in cursors.items():
+            refused(session.get(path, params={"cursor": cursor}), 409, "cursor_expired")
+            assert len(paged(session, path, limit=4)) == 10
+
+
+@pytest.mark.skipif(not hasattr(resource, "prlimit"), reason="needs Linux's prlimit")
+@pytest.mark.parametrize("most", [2**19, 6 * 2**20])
+def test_a_session_can_be_deleted_on_a_full_disk(tmp_path, most):
+    with serving(tmp_path / "s.db", create=True) as (server, session), server.client() as client:
+        accepted(client.post("/sessions", json={"name": "kept"}))
+        resource.prlimit(server.process.pid, resource.RLIMIT_FSIZE, (most, most))
+        labels = (f"{x:0500}" for x in itertools.count())
+        for rows in (400, 20, 1):
+            while (reply := batch(session, [(0, next(labels), 1) for _ in range(rows)])).is_success:
+                pass
+            refused(reply, 503, "store_unavailable")
+        assert client.delete("/sessions/s").status_code == 204
+        accepted(client.put("/sessions/kept/edges", json={"u": 1, "v": 2, "w": 3}))
+    assert (tmp_path / "s.db").stat().st_size < 100_000
+    with serving(tmp_path / "s.db") as (server, _), server.client() as client:
+        assert [s["weight"] for s in client.get("/sessions").json()["sessions"]] == [3]

@@ -6,6 +6,7 @@ import httpx
 import pytest
 
 from tests.api.helpers import accepted, all_edges, batch, paused_upload, put, refused
+from tests.api.test_memory import with_room
 from tests.servers import ROOT, eventually, free_port, running_server
 from tests.store.helpers import installed, serving, sql
 from tests.store.writers import ROUNDS, Writer, acknowledged, verify, writing
@@ -229,3 +230,31 @@ def test_a_copy_made_by_a_stale_replica_has_every_acknowledged_write(postgres):
         assert (made["weight"], made["version"]) == (7, 1)
         reply = accepted(clients[0].put("/sessions/copy/edges", json={"u": 3, "v": 4, "w": 5}))
         assert (reply["weight"], reply["version"]) == (12, 2)
+
+
+def test_loading_unloads_idle_sessions_and_is_refused_if_that_is_not_enough(postgres):
+    def loaded():
+        lines = client.get("/metrics").text.splitlines()
+        return sum(float(x.split()[-1]) for x in lines if x.startswith("spanweight_sessions{"))
+
+    store, names = postgres.new_database(), [f"copy{n}" for n in range(12)]
+    with running_server("--store", store) as roomy, roomy.client() as client:
+        accepted(client.post("/sessions", json={"name": "big"}))
+        rows = "".join(f"{x},{x + 1},1\n" for x in range(100_000))
+        accepted(client.post("/sessions/big/import", content=rows))
+        for name in names:
+            accepted(client.post("/sessions", json={"name": name, "copy_of": "big"}))
+    with with_room(100, "--store", store) as (tight, _), tight.client() as client:
+        assert [accepted(client.get(f"/sessions/{n}/weight"))["edges"] for n in names] == [
+            100_000
+        ] * 12
+        assert 2 <= loaded() < 10
+        with ExitStack() as listening:
+            replies = [
+                listening.enter_context(client.stream("GET", f"/sessions/{n}/events"))
+                for n in names
+            ]
+            assert replies[0].is_success
+            replies[-1].read()
+            assert "Loading the session" in refused(replies[-1], 409, "capacity_exceeded")["detail"]
+        assert eventually(lambda: client.get("/sessions/big/weight").is_success)
