@@ -70,7 +70,7 @@ class Driver(ABC):
         done = self.reached = 0
         budget, edges = self.rebuild_steps(), self.graph.edge_count
         is_long = self._is_void or self.engine.overhead * len(w) >= budget
-        if not is_long and (done := self._run(u, v, w, np.empty(len(w)), budget)) == len(w):
+        if not is_long and (done := self._run(u, v, w, np.empty((len(w), 1)), budget)) == len(w):
             return
         numbers = self.graph.put_all(u[done:], v[done:], w[done:])
         self.reached = len(w)
@@ -80,12 +80,10 @@ class Driver(ABC):
             self.reload()
 
     def trace(self, u: Ints, v: Ints, w: Floats) -> Floats:
-        self.reached = 0
-        if self._is_void:
-            self.reload()
-        weights = np.empty(len(w))
-        self._run(u, v, w, weights, UNLIMITED)
-        return weights
+        return self._traced(u, v, w, 1)[:, 0]
+
+    def answers(self, u: Ints, v: Ints, w: Floats) -> Floats:
+        return self._traced(u, v, w, len(Answer._fields))
 
     def take_back(self, u: Ints, v: Ints, previous: Floats) -> None:
         self._is_void = True
@@ -152,16 +150,24 @@ class Driver(ABC):
         self._meter["status"] = DONE
         return self.answer().weight
 
-    def _run(self, u: Ints, v: Ints, w: Floats, weights: Floats, budget: int) -> int:
+    def _traced(self, u: Ints, v: Ints, w: Floats, fields: int) -> Floats:
+        self.reached = 0
+        if self._is_void:
+            self.reload()
+        self._run(u, v, w, trace := np.empty((len(w), fields)), UNLIMITED)
+        return trace
+
+    def _run(self, u: Ints, v: Ints, w: Floats, trace: Floats, budget: int) -> int:
         """Returns how many updates were finished within the budget."""
         done, meter = 0, self._meter
         while done < len(w):
             before = int(meter["work"])
-            done = self.engine.run(self._handle, u, v, w, weights, done, budget)
+            done = self.engine.run(self._handle, u, v, w, trace, done, budget)
             self.reached = min(done + 1, len(w))
             budget -= int(meter["work"]) - before
             if meter["status"] == DUE:
-                weights[done] = self._reviewed()
+                self._reviewed()
+                trace[done] = self.answer()[: trace.shape[1]]
                 done += 1
             elif meter["status"] == NO_ROOM:
                 self._make_room(1, int(max(u[done], v[done])) + 1)

@@ -90,18 +90,32 @@ def metered_batch(
     meter: Record,
     update: Callable[..., tuple[int, int]],
     weigh: Callable[..., float],
+    answer: Callable[..., tuple[Any, ...]],
     prefetch_ahead: Callable[..., None],
     batch: tuple[Ints, Ints, Floats, Floats],
     start: int,
     budget: int,
 ) -> int:
-    """Each of the batch's (u, v, w), into its trace. Returns the first row with no weight."""
+    """Each of the batch's (u, v, w), into its trace. Returns the first row with no weight.
+
+    A row of the trace has room for the weight alone, or for a whole answer.
+    """
     u, v, w, trace = batch
     deadline = meter.work + budget
     for i in range(start, len(w)):
         prefetch_ahead(state, u, v, i)
         change = wide(u[i]), wide(v[i]), w[i]
-        trace[i] = metered_update(state, meter, update, weigh, change, deadline - meter.work)
+        trace[i, 0] = metered_update(state, meter, update, weigh, change, deadline - meter.work)
         if meter.status != DONE:
             return i
+        if trace.shape[1] > 1:
+            for field, value in enumerate(_as_floats(answer(state))):
+                trace[i, field] = value
     return len(w)
+
+
+@inline
+def _as_floats(answer: tuple[Any, ...]) -> tuple[float, ...]:
+    weight, lower, upper, exact, components, fewest, most, vertices, edges = answer
+    counts = float(components), float(fewest), float(most), float(vertices), float(edges)
+    return (weight, lower, upper, 1.0 if exact else 0.0) + counts  # noqa: RUF005

@@ -64,6 +64,9 @@ class Estimator(Protocol):
     def trace(self, u: Ints, v: Ints, w: Floats) -> Floats:
         """Apply many updates and return the weight after each."""
 
+    def answers(self, u: Ints, v: Ints, w: Floats) -> Floats:
+        """As `trace`, with a row of an Answer's fields after each."""
+
     def reserve(self, more_edges: int, vertices: int) -> None:
         """Grow the arrays whose size follows from these numbers."""
 

@@ -31,13 +31,17 @@ def _run(
 ) -> int:
     state, meter = handle.state
     return metered_batch(
-        state, meter, update, _weigh, prefetch_ahead, (u, v, w, trace), start, budget
+        state, meter, update, _weigh, _answer_of, prefetch_ahead, (u, v, w, trace), start, budget
     )
 
 
 @entry
 def _answer(handle: Metered[State]) -> tuple[Any, ...]:
-    state = handle.state[0]
+    return _answer_of(handle.state[0])
+
+
+@inline
+def _answer_of(state: State) -> tuple[Any, ...]:
     head, vertices = state.head, state.table.head.vertices
     weight = lower = upper = nearest(state.total)
     most_large = head.large_vertices // (head.search_limit + 1)

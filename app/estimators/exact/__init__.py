@@ -12,7 +12,7 @@ from app.estimators.groundwork import Groundwork
 from app.graph.arrays import Floats, Ints
 from app.graph.forest import Forest
 from app.graph.graph import Graph
-from app.graph.jit import entry
+from app.graph.jit import entry, inline
 from app.lazy import lazy
 
 __all__ = ["ENGINE", "Exact", "MaintainedForest", "build_state"]
@@ -30,13 +30,17 @@ def _run(
 ) -> int:
     state, meter = handle.state
     return metered_batch(
-        state, meter, update, weigh, prefetch_ahead, (u, v, w, trace), start, budget
+        state, meter, update, weigh, _answer_of, prefetch_ahead, (u, v, w, trace), start, budget
     )
 
 
 @entry
 def _answer(handle: Metered[State]) -> tuple[Any, ...]:
-    state = handle.state[0]
+    return _answer_of(handle.state[0])
+
+
+@inline
+def _answer_of(state: State) -> tuple[Any, ...]:
     weight, counts = weigh(state), state.table.head
     trees = counts.vertices - state.head.forest_edges
     return weight, weight, weight, True, trees, trees, trees, counts.vertices, counts.edges

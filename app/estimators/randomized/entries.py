@@ -40,13 +40,18 @@ def _run(
 ) -> int:
     state, meter = handle.state
     return metered_batch(
-        state, meter, _counted, _weigh, _prefetch_ahead, (u, v, w, trace), start, budget
+        state, meter, _counted, _weigh, _answer_of, _prefetch_ahead, (u, v, w, trace), start, budget
     )
 
 
 @entry
 def _answer(handle: Metered[State]) -> tuple[Any, ...]:
-    estimate, counts = handle.state[0].published, handle.state[0].table.head
+    return _answer_of(handle.state[0])
+
+
+@inline
+def _answer_of(state: State) -> tuple[Any, ...]:
+    estimate, counts = state.published, state.table.head
     lower, upper = bounds(estimate)
     error = estimate.component_error + estimate.age
     possible = min(counts.vertices, 1), counts.vertices // 2
