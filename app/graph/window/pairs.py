@@ -1,0 +1,112 @@
+"""A pair's live events, and the weight that they combine to."""
+
+from app.graph import edge_table
+from app.graph.arrays import NONE, Record
+from app.graph.edge_table import ABSENT
+from app.graph.exact_sum import add, nearest
+from app.graph.jit import inline, wide
+from app.graph.window.heaps import dequeue, enqueue, following, meld, without
+from app.graph.window.state import COUNT, MAX, MEAN, MIN, SUM, State
+
+
+@inline
+def attach(state: State, event: int) -> None:
+    head, row = state.head, state.events[event]
+    pair = _touched(state, wide(row.pair))
+    row.child = row.next = row.previous = NONE
+    pair.top = meld(state.events, _sign(head), wide(pair.top) if pair.live else NONE, event)
+    pair.live += 1
+    enqueue(state.queue, state.events, head.live, event)
+    head.live += 1
+    _add_to_sum(head, pair, row.w)
+
+
+@inline
+def detach(state: State, event: int) -> None:
+    head, row = state.head, state.events[event]
+    pair = _touched(state, wide(row.pair))
+    pair.live -= 1
+    dequeue(state.queue, state.events, head.live, event)
+    head.live -= 1
+    if pair.live:
+        pair.top = without(state.events, _sign(head), wide(pair.top), event)
+        _add_to_sum(head, pair, -row.w)
+    else:
+        pair.high, pair.low, pair.is_rounded = 0.0, 0.0, False
+
+
+@inline
+def release(state: State, event: int) -> None:
+    """Free a detached event's row."""
+    row = state.events[event]
+    row.next, state.head.free = state.head.free, event
+    state.pairs[row.pair].held -= 1
+    drop_if_unused(state, wide(row.pair))
+
+
+@inline
+def drop_if_unused(state: State, number: int) -> None:
+    if not (state.pairs[number].held or state.pairs[number].is_dirty):
+        edge_table.remove(state.table, number)
+
+
+@inline
+def weight_of(state: State, number: int) -> float:
+    head, pair = state.head, state.pairs[number]
+    if not pair.live:
+        return ABSENT
+    if head.combine == COUNT:
+        return float(pair.live)
+    if head.combine != SUM and head.combine != MEAN:
+        return float(state.events[pair.top].w)
+    if pair.is_rounded:
+        _sum_afresh(state, pair)
+    if head.combine == SUM:
+        return float(pair.high)
+    return float(min(max(pair.high / pair.live, head.lightest), head.heaviest))
+
+
+@inline
+def _sign(head: Record) -> float:
+    return 1.0 if head.combine == MIN else -1.0 if head.combine == MAX else 0.0
+
+
+@inline
+def _touched(state: State, number: int) -> Record:
+    pair = state.pairs[number]
+    if not pair.is_dirty:
+        pair.is_dirty, state.dirty[state.head.dirty] = True, number
+        state.head.dirty += 1
+    return pair
+
+
+@inline
+def _add_to_sum(head: Record, pair: Record, w: float) -> None:
+    if head.combine == SUM or head.combine == MEAN:
+        high, carried = _two_sum(pair.high, w)
+        low, lost = _two_sum(pair.low, carried)
+        pair.high, pair.low = _two_sum(high, low)
+        pair.is_rounded |= lost != 0.0
+
+
+@inline
+def _two_sum(a: float, b: float) -> tuple[float, float]:
+    """The rounded sum, and what the rounding lost."""
+    total = a + b
+    from_b = total - a
+    return total, (a - (total - from_b)) + (b - from_b)
+
+
+@inline
+def _sum_afresh(state: State, pair: Record) -> None:
+    """O(its events). Only weights some 15 powers of ten apart make two floats too few."""
+    total, event = state.total, wide(pair.top)
+    total.head.count = 0
+    while event != NONE:
+        add(total, state.events[event].w)
+        event = following(state.events, event)
+    pair.high = nearest(total)
+    add(total, -pair.high)
+    pair.low = nearest(total)
+    add(total, -pair.low)
+    pair.is_rounded = total.head.count > 0

@@ -1,0 +1,87 @@
+"""The events in a window: all in a queue by time, and each pair's in a heap by weight."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from app.graph import edge_table
+from app.graph.arrays import NONE, Ints, Record, Records, grown, new_record, record_type, resized
+from app.graph.edge_table import EdgeTable
+from app.graph.exact_sum import ExactSum, new_sum
+
+COMBINES = ("last", "min", "max", "mean", "sum", "count")
+LAST, MIN, MAX, MEAN, SUM, COUNT = range(len(COMBINES))
+
+HEAD = record_type(
+    combine="i8",
+    span="f8",  # an event lives while its t > clock − span
+    clock="f8",
+    lightest="f8",  # with `heaviest`, the range that rounding must not take a mean out of
+    heaviest="f8",
+    arrivals="i8",
+    live="i8",  # the length of the queue
+    used="i8",  # rows of `events` from here on have never held one
+    free="i8",
+    added="i8",  # the lengths of the three stacks
+    removed="i8",
+    dirty="i8",
+)
+EVENT = record_type(
+    t="f8",
+    w="f8",
+    arrival="i8",
+    pair="i4",
+    place="i4",  # in the queue, or NONE once it is removed
+    child="i4",  # a pairing heap: the first child, and the next sibling or the next free row
+    next="i4",
+    previous="i4",  # the sibling before it, or else its parent
+)
+PAIR = record_type(
+    top="i4",  # of its heap, if it has a live event
+    live="i4",
+    held="i4",  # its events, with those whose removal may yet be undone
+    is_dirty="?",
+    is_rounded="?",  # if not, its events' weights sum to exactly `high` + `low`
+    high="f8",
+    low="f8",
+)
+SLOT = record_type(t="f8", event="i4")
+
+
+class State(NamedTuple):
+    head: Record
+    table: EdgeTable  # the pairs, each with the weight that the graph was last given, or ABSENT
+    pairs: Records  # by the table's edge number
+    events: Records
+    queue: Records  # a heap of slots, the earliest first
+    added: Ints  # events, since the last commit
+    removed: Ints
+    dirty: Ints  # pairs whose weight may have changed
+    total: ExactSum  # scratch
+
+
+def new_state(combine: str, span: float, weights: tuple[float, float]) -> State:
+    head = new_record(HEAD, combine=COMBINES.index(combine), span=span, clock=-math.inf, free=NONE)
+    head["lightest"], head["heaviest"] = weights
+    pairs, events, queue = (np.zeros(0, kind) for kind in (PAIR, EVENT, SLOT))
+    added, removed, dirty = (np.zeros(0, np.int32) for _ in range(3))
+    return State(
+        head, edge_table.new_table(), pairs, events, queue, added, removed, dirty, new_sum()
+    )
+
+
+def with_room(state: State, more: int, vertices: int) -> State:
+    """For that many more events, each of a new pair."""
+    head = state.head
+    table = edge_table.with_room(state.table, int(state.table.head["edges"]) + more, vertices)
+    events = grown(state.events, int(head["live"] + head["removed"]) + more)
+    return state._replace(
+        table=table,
+        events=events,
+        pairs=resized(state.pairs, len(table.rows)),
+        dirty=resized(state.dirty, len(table.rows)),
+        queue=resized(state.queue, len(events)),
+        added=resized(state.added, len(events)),
+        removed=resized(state.removed, len(events)),
+    )
