@@ -1,5 +1,6 @@
 """Edges under their users' labels: what files, requests and sessions hand to one another."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -29,17 +30,23 @@ class _Labels:
 
 @dataclass(frozen=True)
 class EdgeList:
-    """Row i joins `labels[u[i]]` and `labels[v[i]]`. No two labels name the same vertex."""
+    """Row i joins `labels[u[i]]` and `labels[v[i]]`. No two labels name the same vertex.
+
+    With `t`, the rows are events, and `clock` may be a time that has come after them.
+    """
 
     labels: _Labels = _Labels()
     u: NDArray[np.int32]  # type: ignore[misc]
     v: NDArray[np.int32]  # type: ignore[misc]
     w: NDArray[np.float64]  # type: ignore[misc]
+    t: NDArray[np.float64] | None = None
+    clock: float = -math.inf
 
     def __post_init__(self) -> None:
         # A read-only or strided array is another type to Numba, and would make a request compile.
-        for name, dtype in (("u", np.int32), ("v", np.int32), ("w", np.float64)):
-            object.__setattr__(self, name, np.require(getattr(self, name), dtype, ["C", "A", "W"]))
+        for name, dtype in zip("uvwt", (np.int32, np.int32, np.float64, np.float64), strict=True):
+            if (column := getattr(self, name)) is not None:
+                object.__setattr__(self, name, np.require(column, dtype, ["C", "A", "W"]))
 
     def __len__(self) -> int:
         return len(self.w)
@@ -50,3 +57,13 @@ class EdgeList:
 
     def ends(self, row: int) -> tuple[Label, Label]:
         return self.packed.label(self.u[row]), self.packed.label(self.v[row])
+
+    def take(self, rows: NDArray[Any]) -> "EdgeList":
+        """Those rows, by index or by flag, among the same labels."""
+        t = None if self.t is None else self.t[rows]
+        return EdgeList(self.packed, self.u[rows], self.v[rows], self.w[rows], t, self.clock)
+
+    def replace(self, **fields: Any) -> "EdgeList":
+        """As `dataclasses.replace`, which would unpack the labels."""
+        own = {name: getattr(self, name) for name in ("u", "v", "w", "t", "clock")}
+        return EdgeList(fields.pop("labels", self.packed), **own | fields)

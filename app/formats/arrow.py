@@ -83,3 +83,21 @@ def buffers(strings: Strings) -> tuple[NDArray[np.int64], NDArray[np.uint8]]:
         np.frombuffer(offsets, np.int64, len(strings) + 1, 8 * strings.offset),
         np.frombuffer(octets or b"", np.uint8),
     )
+
+
+def as_stream(columns: dict[str, NDArray[Any]], **metadata: str) -> bytes:
+    table, sink = pa.table(columns, metadata=metadata), pa.BufferOutputStream()
+    with pa.ipc.new_stream(sink, table.schema) as writer:
+        writer.write_table(table)
+    return bytes(sink.getvalue().to_pybytes())
+
+
+def as_csv(columns: dict[str, NDArray[Any]]) -> bytes:
+    """Of numbers."""
+    table = pa.table({name: as_text(pa.array(column)) for name, column in columns.items()})
+    csv.write_csv(
+        table,
+        sink := pa.BufferOutputStream(),
+        csv.WriteOptions(include_header=False, quoting_style="none"),
+    )
+    return ",".join(columns).encode() + b"\n" + bytes(sink.getvalue().to_pybytes())

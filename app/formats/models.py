@@ -6,11 +6,13 @@ from typing import TYPE_CHECKING, Literal, Self
 
 import numpy as np
 from numpy.typing import NDArray
-from pydantic import BaseModel, ConfigDict, Field, FiniteFloat
+from pydantic import BaseModel, ConfigDict, Field, FiniteFloat, PrivateAttr
 
 from app.edge_list import EdgeList
 from app.formats.read import FORMATS, SHAPES
+from app.times import TimeUnit
 
+DateOrder = Literal["dmy", "mdy"]
 Delimiter = Literal["comma", "tab", "semicolon", "pipe", "whitespace"]
 DecimalMark = Literal["point", "comma"]
 if TYPE_CHECKING:
@@ -22,18 +24,19 @@ else:
 
 # The code of a warning or the reason for a refusal, and the parameters that can settle it.
 SETTLED_BY = {
-    "columns": ("u", "v", "w", "weighted"),
+    "columns": ("u", "v", "w", "weighted", "t"),
     "end_columns": ("u", "v"),
     "weight_column": ("w", "weighted"),
     "row_numbers": ("u", "skip"),
     "empty_vertex": ("u", "v", "skip"),
     "matrix_or_list": ("format", "header"),
+    "time_column": ("t", "u", "v"),
     "labels": ("ids",),
     "decimal_mark": ("decimal",),
     "top_lines": ("skip",),
     "delimiter": ("delimiter", "skip"),
     **{name: (name,) for name in ("no_edge", "header", "comments", "encoding", "format")},
-    **{name: (name,) for name in ("sheet", "member", "duplicates")},
+    **{name: (name,) for name in ("sheet", "member", "duplicates", "time_unit", "date_order")},
     "foreign_format": (),
     "content": (),
 }
@@ -56,6 +59,11 @@ class ReadOptions(BaseModel):
     u: str | int | None = Field(None, description=f"The column of one end, {_PICK}")
     v: str | int | None = Field(None, description=f"The column of the other end, {_PICK}")
     w: str | int | None = Field(None, description=f"The column of the weight, {_PICK}")
+    t: str | int | None = Field(None, description=f"The column of the time, {_PICK}")
+    time_unit: TimeUnit | None = Field(None, description="The unit of times that are numbers.")
+    date_order: DateOrder | None = Field(
+        None, description="Whether the day or the month is first in a date such as 03/10/2021."
+    )
     header: bool | None = Field(None, description="Whether the first row names the columns.")
     delimiter: Delimiter | None = Field(None, description="What separates the columns.")
     weighted: bool | None = Field(
@@ -77,12 +85,36 @@ class ReadOptions(BaseModel):
     member: str | None = Field(None, description="The file to read in an archive.")
     strict: bool | None = Field(None, description="Refuse a file that would earn a warning.")
 
+    # What times are read for: nothing, a preview, events that may have them, or events that must.
+    _times: Literal["unused", "described", "wanted", "needed"] = PrivateAttr("unused")
+
+    def for_events(self, combine: str | None, need_times: bool) -> Self:
+        """Counted events need no weight, so no column is taken for one unasked."""
+        is_counted = combine == "count" and self.w is None and self.weighted is None
+        options = self.model_copy(update={"weighted": False} if is_counted else {})
+        options._times = "needed" if need_times else "wanted"
+        return options
+
+    @property
+    def wants_times(self) -> bool:
+        return self._times in ("wanted", "needed")
+
 
 class Column(BaseModel):
     """A column that was used."""
 
     position: int = Field(description="Counted from 1.")
     name: str | None = Field(description="Null without a header.")
+
+
+class Times(BaseModel):
+    """A file's times."""
+
+    first: float
+    last: float
+    unit: TimeUnit | None = Field(description="Null if neither the file nor the request says.")
+    since_1970: bool = Field(description="Whether they are dates.")
+    date_order: DateOrder | None = None
 
 
 class Advice(BaseModel):
@@ -106,6 +138,10 @@ class ReadAs(BaseModel):
     u: Column | None = Field(default=None, description="Null where the format fixes the columns.")
     v: Column | None = None
     w: Column | None = Field(default=None, description="Also null when every weight is 1.")
+    t: Column | None = Field(default=None, exclude_if=lambda column: column is None)
+    times: Times | None = Field(
+        default=None, description="Of events, and in a preview.", exclude_if=lambda t: t is None
+    )
     notes: list[str] = Field(description="What was assumed or left out.")
     warnings: list[str] = Field(
         default=[],
@@ -142,6 +178,10 @@ class ParsedFile:
     read_as: ReadAs
     # The 1-based file line of a 0-based row of `edges`; None if there is none to give.
     line_of: Callable[[int], int | None]
+
+    @property
+    def time_unit(self) -> TimeUnit | None:
+        return self.read_as.times.unit if self.read_as.times else None
 
     @property
     def is_stream(self) -> bool:

@@ -1,6 +1,7 @@
 """Runs the steps, and makes the checks that hold for every format."""
 
 import re
+from dataclasses import replace
 
 from app.errors import AmbiguousFile, InvalidFile
 from app.formats.models import Advice, ParsedFile, Preview, ReadOptions
@@ -35,6 +36,13 @@ def read(source: Source) -> ParsedFile:
         ) from None
     if (cells := _cells_of_only_line(source)) and _ran_together(source, parsed):
         raise _stripped(cells)
+    if source.options._times == "needed" and parsed.edges.t is None:
+        if len(parsed.edges):
+            raise InvalidFile(
+                "No column is known to hold times. Pass t= its name or its position from 1.",
+                reason="time_column",
+            )
+        parsed = replace(parsed, edges=parsed.edges.replace(t=parsed.edges.w))
     if source.options.sheet is not None and not reader("xlsx").fits(source):
         raise InvalidFile("The file is no workbook. Leave out sheet=.", reason="sheet")
     if source.options.strict and (warnings := parsed.read_as.warnings):
@@ -46,6 +54,8 @@ def read(source: Source) -> ParsedFile:
 
 
 def preview(data: bytes, options: ReadOptions, limits: Limits) -> Preview:
+    options = options.model_copy()
+    options._times = "described"
     source = Source(b"", options, limits)
     try:
         parsed = read(source := opened(data, options, limits))

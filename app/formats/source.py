@@ -56,7 +56,7 @@ class Source:
     @property
     def has_picks(self) -> bool:
         options = self.options
-        return (options.u, options.v, options.w, options.header) != (None, None, None, None)
+        return {options.u, options.v, options.w, options.t, options.header} != {None}
 
     def once(self, find: Callable[["Source"], T]) -> T:
         """For a format whose test is most of its reading."""
@@ -76,7 +76,7 @@ class Source:
         is_weighed = self.options.weighted is not False and format != "updates"
         if isinstance(no_edge, float) and is_weighed and not (kept := edges.w != no_edge).all():
             self.notes.append(f"Rows left out as no edge: {len(kept) - kept.sum()}.")
-            edges = EdgeList(edges.packed, edges.u[kept], edges.v[kept], edges.w[kept])
+            edges = edges.take(kept)
             lines = None if lines is None else lines[kept]
         read_as = ReadAs(
             format=format,

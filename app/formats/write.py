@@ -25,35 +25,40 @@ _XML_ESCAPES = {ord(character): f"&#{ord(character)};" for character in '&<>"\t\
 _GRAPHML = b"""<?xml version="1.0" encoding="UTF-8"?>
 <graphml xmlns="http://graphml.graphdrawing.org/xmlns">
 <key id="weight" for="edge" attr.name="weight" attr.type="double"/>
-<graph edgedefault="undirected">
 """
+_TIME_KEY = b'<key id="time" for="edge" attr.name="time" attr.type="double"/>\n'
 
 
 def write_csv(edges: EdgeList) -> Iterator[bytes]:
-    yield b"source,target,weight\r\n"
-    yield from _rows(edges, [_cell(label) for label in edges.labels], "{},{},{!r}\r\n")
+    timed = edges.t is not None
+    yield b"source,target,weight" + b",time" * timed + b"\r\n"
+    names = [_cell(label) for label in edges.labels]
+    yield from _rows(edges, names, "{},{},{!r}" + ",{!r}" * timed + "\r\n")
 
 
 def write_jsonl(edges: EdgeList) -> Iterator[bytes]:
     names = [json.dumps(label) for label in edges.labels]
-    yield from _rows(edges, names, '{{"source": {}, "target": {}, "weight": {!r}}}\n')
+    time = ', "time": {!r}' * (edges.t is not None)
+    yield from _rows(edges, names, '{{"source": {}, "target": {}, "weight": {!r}' + time + "}}\n")
 
 
 def write_graphml(edges: EdgeList) -> Iterator[bytes]:
-    yield _GRAPHML
+    timed = edges.t is not None
+    yield _GRAPHML + _TIME_KEY * timed + b'<graph edgedefault="undirected">\n'
     names = [str(label).translate(_XML_ESCAPES) for label in edges.labels]
     for start in range(0, len(names), ROWS_PER_PIECE):
         piece = names[start : start + ROWS_PER_PIECE]
         yield "".join(f'<node id="{name}"/>\n' for name in piece).encode()
-    row = '<edge source="{}" target="{}"><data key="weight">{!r}</data></edge>\n'
-    yield from _rows(edges, names, row)
+    row = '<edge source="{}" target="{}"><data key="weight">{!r}</data>'
+    yield from _rows(edges, names, row + '<data key="time">{!r}</data>' * timed + "</edge>\n")
     yield b"</graph>\n</graphml>\n"
 
 
 def _rows(edges: EdgeList, names: list[str], row: str) -> Iterator[bytes]:
+    columns = edges.u, edges.v, edges.w, edges.w if edges.t is None else edges.t
     for start in range(0, len(edges), ROWS_PER_PIECE):
-        u, v, w = (part[start:][:ROWS_PER_PIECE].tolist() for part in (edges.u, edges.v, edges.w))
-        rows = (row.format(names[a], names[b], c) for a, b, c in zip(u, v, w, strict=True))
+        piece = zip(*(part[start:][:ROWS_PER_PIECE].tolist() for part in columns), strict=True)
+        rows = (row.format(names[u], names[v], w, t) for u, v, w, t in piece)
         yield "".join(rows).encode()
 
 

@@ -1,8 +1,9 @@
 """Chooses the columns or fields that hold the two ends and the weight, for every format."""
 
-from typing import NamedTuple
+from dataclasses import replace
+from typing import NamedTuple, cast
 
-from app.formats.columns import names
+from app.formats.columns import names, time_column
 from app.formats.columns.names import Role
 from app.formats.columns.table import Table
 from app.formats.models import ReadOptions
@@ -19,6 +20,8 @@ class Choice(NamedTuple):
     u: int
     v: int
     w: int | None
+    t: int | None = None
+    hour: int | None = None  # of the days in `t`
 
 
 def is_name(pick: str | int | None) -> bool:
@@ -26,11 +29,33 @@ def is_name(pick: str | int | None) -> bool:
 
 
 def choose(table: Table, options: ReadOptions) -> Choice:
-    """Go by the options, then by the format, by names, by content, and last by order."""
+    """The time first, and then the others as if its columns were not there."""
     if len(table.fields) < 2:
         cause = f"an edge needs two {table.noun}s for its ends, and there is only {table.top}."
         raise invalid(table.top_line, cause)
-    chosen = _picked(table, options)
+    picked = _picked(table, options)
+    t, taken = picked.pop("t", None), {*picked.values(), *table.given.values()}
+    t = time_column.find(table, taken, options.wants_times) if t is None else t
+    chosen = cast(Chosen, picked)
+    if t is None:
+        return _edge(table, options, chosen, False)
+    if len(table.fields) < 3:
+        raise invalid(
+            table.top_line, f"two {table.noun}s leave none for a time. Leave out t=.", "time_column"
+        )
+    hour = None if t + 1 in taken else time_column.hour_after(table, t)
+    rest = [i for i in range(len(table.fields)) if i not in (t, hour)]
+    given, chosen = (
+        {role: rest.index(i) for role, i in found.items() if i in rest}
+        for found in (table.given, chosen)
+    )
+    others = replace(table, fields=[table.fields[i] for i in rest], given=given)
+    u, v, w, *_ = _edge(others, options, chosen, True)
+    return Choice(rest[u], rest[v], None if w is None else rest[w], t, hour)
+
+
+def _edge(table: Table, options: ReadOptions, chosen: Chosen, has_times: bool) -> Choice:
+    """Go by the options, then by the format, by names, by content, and last by order."""
     if (options.weighted or "w" in chosen) and len(table.fields) < 3:
         raise invalid(
             table.top_line,
@@ -38,6 +63,8 @@ def choose(table: Table, options: ReadOptions) -> Choice:
             "weight_column",
         )
     weighted = options.weighted is not False and len(table.fields) > 2
+    if has_times and not (table.names or options.weighted or "w" in chosen):
+        weighted &= not all(field.is_words for field in table.fields[2:])  # as roles in contacts
     roles = ROLES if weighted else ROLES[:2]
     for role in roles:
         if role not in chosen and len(found := _known_as(role, table, chosen)) == 1:
@@ -146,6 +173,7 @@ def _unclear(table: Table, roles: list[Role]) -> Exception:
         f"it is unclear which of the {width} {table.noun}s of {table.top} to use. "
         f"Pass {', '.join(f'{role}=' for role in roles)} with a name or a position from 1"
         + ("; if none is a weight, pass weighted=false." if "w" in roles else ".")
+        + " If the first holds times, pass t=1." * time_column.may_lead(table)
         + " For a matrix, pass format=matrix." * (len(roles) == 3 and abs(len(table) - width) < 2),
         "columns",
     )
@@ -172,14 +200,14 @@ def _refuse_coordinates(table: Table, chosen: Chosen) -> None:
         )
 
 
-def _picked(table: Table, options: ReadOptions) -> Chosen:
+def _picked(table: Table, options: ReadOptions) -> dict[str, int]:
     line, width = table.top_line, len(table.fields)
     if options.w is not None and options.weighted is False:
         raise invalid(
             line, "w= names a weight and weighted=false denies it. Drop one.", "weight_column"
         )
-    chosen: Chosen = {}
-    for role, pick in zip(ROLES, (options.u, options.v, options.w), strict=True):
+    chosen: dict[str, int] = {}
+    for role, pick in zip("uvwt", (options.u, options.v, options.w, options.t), strict=True):
         if pick is None:
             continue
         if is_name(pick) or (table.noun == "field" and str(pick) in table.names):
@@ -188,13 +216,15 @@ def _picked(table: Table, options: ReadOptions) -> Chosen:
             raise invalid(line, f"{role}= is outside the {table.noun}s, 1 to {width}.", "columns")
         if position in chosen.values():
             raise invalid(
-                line, f"{table.title(position)} is picked twice. u=, v=, w= must differ.", "columns"
+                line,
+                f"{table.title(position)} is picked twice. u=, v=, w=, t= must differ.",
+                "columns",
             )
         chosen[role] = position
     return chosen
 
 
-def _find_name(role: Role, name: str, table: Table) -> int:
+def _find_name(role: str, name: str, table: Table) -> int:
     line, loose = table.top_line, name.strip().casefold()
     if not table.names:
         raise invalid(

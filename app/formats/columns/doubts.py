@@ -6,14 +6,14 @@ from itertools import repeat
 import numpy as np
 
 from app.edge_list import EdgeList
-from app.formats.columns import names
+from app.formats.columns import names, time_column
 from app.formats.columns.choose import Choice
 from app.formats.columns.table import Table
 from app.formats.models import ReadOptions
+from app.times import PER_SECOND, SINCE_1970
 
-_UNIX = 3e8, 4.2e9  # seconds, from 1979 to 2103
 _TIMES = (
-    *(("Unix times", _UNIX[0] * scale, _UNIX[1] * scale) for scale in (1, 1e3, 1e6, 1e9)),
+    *(("Unix times", SINCE_1970[0] * n, SINCE_1970[1] * n) for n in PER_SECOND.values()),
     ("dates", 1900_01_01, 2100_12_31),
     ("years", 1900, 2100),
 )
@@ -24,11 +24,21 @@ def doubts(
 ) -> Iterator[tuple[str, str]]:
     """Each with its code."""
     if options.u is None and options.v is None and "u" not in table.given and len(edges):
+        yield from zip(_leading_times(table, choice), repeat("time_column"))
         yield from zip(_ends(table, choice), repeat("end_columns"))
     if options.w is None and options.weighted is not False and len(edges):
         yield from zip(_weight(table, choice, edges, options), repeat("weight_column"))
     if options.no_edge is None and choice.w is not None:
         yield from zip(_stacked_matrix(edges), repeat("no_edge"))
+
+
+def _leading_times(table: Table, choice: Choice) -> Iterator[str]:
+    is_assumed = choice.u == 0 and choice.t is None and not names.names_both_ends(table.names)
+    if is_assumed and time_column.may_lead(table):
+        yield (
+            f"Vertices are read from {table.title(0)}, which may hold times. Pass t=1 if it does, "
+            "or else u=1."
+        )
 
 
 def _ends(table: Table, choice: Choice) -> Iterator[str]:
@@ -42,7 +52,7 @@ def _ends(table: Table, choice: Choice) -> Iterator[str]:
                 f"coordinates is no graph; if this is one of edges, pass {settle}"
             )
             return
-    first, second, *rest = table.fields
+    first, second, *rest = [field for i, field in enumerate(table.fields) if i not in choice[3:]]
     if not rest or choice.u != 0 or not first.is_distinct or len(table) < 3:
         return
     third = rest[0]

@@ -1,18 +1,21 @@
 """From a table to its edges."""
 
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
 from app.edge_list import EdgeList
+from app.errors import AmbiguousFile, InvalidFile
 from app.formats.arrow import Strings, as_text, pa, texts
 from app.formats.columns.choose import Choice, choose
 from app.formats.columns.doubts import doubts
 from app.formats.columns.labels import build_edges
 from app.formats.columns.matrix import read_if_matrix
 from app.formats.columns.table import Field, Table
+from app.formats.columns.times import read_times
 from app.formats.columns.weights import find_decimal, read_weights
-from app.formats.models import Column, ParsedFile
+from app.formats.models import Column, ParsedFile, ReadOptions
 from app.formats.refusals import counting, shown
 from app.formats.source import PREVIEW_ROWS, Source
 from app.memory import budget
@@ -33,7 +36,7 @@ def read_table(
     options, line_of = source.options, table.line_of
     show_first_rows(source, table)
     choice = choice or choose(table, options)
-    source.notes[:0] = _notes(table, choice)
+    source.notes[:0] = _notes(table, choice, options)
     if choice.w is None:
         edges = _ends(source, table, choice)
     else:
@@ -49,7 +52,15 @@ def read_table(
         edges = EdgeList(edges.packed, edges.u, edges.v, weights)
     for warning, code in doubts(table, choice, edges, options):
         source.warn(warning, code)
-    for role, index in choice._asdict().items():
+    if choice.t is not None and len(table) and options.wants_times:
+        t, how["times"] = read_times(source, table, choice.t, choice.hour)
+        edges = edges.replace(t=t)
+    elif choice.t is not None and len(table) and options._times == "described":
+        with suppress(InvalidFile, AmbiguousFile):  # an import leaves them out, bad or not
+            how["times"] = read_times(
+                Source(b"", options, source.limits), table, choice.t, choice.hour
+            )[1]
+    for role, index in zip("uvwt", choice, strict=False):
         if index is not None:
             how[role] = Column(position=index + 1, name=table.fields[index].name)
     return source.parsed(edges, table.numbers if has_lines else None, format, **how)
@@ -99,10 +110,15 @@ def _rows(columns: list[Strings], size: int) -> list[Strings]:
     return [cells.take(np.arange(row, len(cells), size)) for row in range(size)]
 
 
-def _notes(table: Table, choice: Choice) -> list[str]:
+def _notes(table: Table, choice: Choice, options: ReadOptions) -> list[str]:
     notes, unused = [], [i for i in range(len(table.fields)) if i not in choice]
+    if choice.t is not None and not options.wants_times:
+        notes.append(
+            f"Times are left out, from {table.title(choice.t)}. /timeline and a session with a "
+            f"window use them; w={table.pick(choice.t)} would make them weights."
+        )
     if choice.w is None:
-        is_pair = table.noun == "column" and not unused
+        is_pair = table.noun == "column" and len(table.fields) == 2
         reason = "The file has two columns" if is_pair else f"No weight {table.noun} is used"
         notes.append(f"{reason}, so every weight is 1.")
     if unused and table.noun == "field" and table.names:

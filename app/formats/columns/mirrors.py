@@ -14,7 +14,7 @@ def without_mirrors(parsed: ParsedFile) -> ParsedFile:
     edges, rows = parsed.edges, np.flatnonzero(~mirrors(parsed.edges))
     return replace(
         parsed,
-        edges=EdgeList(edges.packed, edges.u[rows], edges.v[rows], edges.w[rows]),
+        edges=edges.take(rows),
         line_of=lambda row: parsed.line_of(int(rows[row])) if 0 <= row < len(rows) else None,
     )
 
@@ -26,6 +26,8 @@ def mirrors(edges: EdgeList) -> NDArray[np.bool_]:
     pairs = low.astype(np.uint64) << np.uint64(32) | high.astype(np.uint64)
     # Sorted by these, rows with one pair and one weight lie side by side.
     keys = pairs * np.uint64(0x9E3779B97F4A7C15) ^ edges.w.view(np.uint64)
+    if edges.t is not None:
+        keys = keys * np.uint64(0x9E3779B97F4A7C15) ^ edges.t.view(np.uint64)
     is_back, is_forth = edges.u > edges.v, edges.u < edges.v
     if all(np.array_equal(np.sort(k[is_back]), np.sort(k[is_forth])) for k in (pairs, keys)):
         return is_back  # the usual case, and far quicker than matching them up

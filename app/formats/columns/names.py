@@ -17,6 +17,13 @@ _NAMES: dict[Role, tuple[str, ...]] = {
     ),
     "w": (f"w|wt|(edge)?weight{_UNIT}", f"({_WEIGHTS}){_UNIT}|km|miles|minutes"),
 }
+_TIMES = (
+    f"(event|unix|start)?(timestamp|datetime|ts)(utc)?{_UNIT}|(created|sent|started)at|epoch|when",
+    "(event|start)?date",
+    f"(event|unix|start)?time(utc)?{_UNIT}",
+    "day|year",
+    "t",
+)
 _ROW_INDEX = "|unnamed0|(edge|row|link|rel)(id|key|index|no)|index|row"
 _ID = f"{_ROW_INDEX}|id|key|no|suid"
 _NO_WEIGHT = f"{_ID}|(edge|row)?(type|label|name)|timestamp|date|time|year"
@@ -37,6 +44,15 @@ def named_for(role: Role, names: list[str]) -> list[int]:
 def loosely_named_for(role: Role, names: list[str]) -> list[int]:
     """The same, once `r.cost`, `cost:float` and `:START_ID(City)` have lost their additions."""
     return named_for(role, names) or named_for(role, [*map(bare, names)])
+
+
+def named_for_time(names: list[str]) -> list[int]:
+    """The positions of the names that suit it best. After `s`, a `t` is a target."""
+    keys = [_key(bare(name)) for name in names]
+    for pattern in _TIMES[: len(_TIMES) - ("s" in keys)]:
+        if found := [i for i, key in enumerate(keys) if re.fullmatch(pattern, key)]:
+            return found
+    return []
 
 
 def is_called_weight(name: str) -> bool:

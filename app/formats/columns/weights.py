@@ -50,11 +50,9 @@ def read_weights(
     cells: Strings, line_of: Callable[[int], int], decimal: DecimalMark, picked: bool = False
 ) -> NDArray[np.float64]:
     """`picked` says that another column could have been."""
-    try:
-        weights = cells.cast(pa.float64()) if decimal == "point" else _respell(cells, decimal)
-    except pa.ArrowInvalid:
-        weights = _respell(cells, decimal)
-    if (row := first(pc.is_finite(weights), False)) is not None:
+    weights = read_numbers(cells, decimal)
+    if not (is_finite := np.isfinite(weights)).all():
+        row = int(is_finite.argmin())
         cell = cells[row].as_py()
         cause = f"{shown(cell)} is not a finite number" if cell else "is missing"
         raise invalid(
@@ -63,11 +61,19 @@ def read_weights(
             + (", or if this is no weight, pass another w= or weighted=false." if picked else "."),
             "weight_column" if picked else "content",
         )
-    return np.array(weights.to_numpy(), dtype=np.float64)
+    return weights
+
+
+def read_numbers(cells: Strings, decimal: DecimalMark) -> NDArray[np.float64]:
+    """With NaN for whatever is none."""
+    try:
+        numbers = cells.cast(pa.float64()) if decimal == "point" else _respell(cells, decimal)
+    except pa.ArrowInvalid:
+        numbers = _respell(cells, decimal)
+    return np.array(numbers.to_numpy(), dtype=np.float64)
 
 
 def _respell(cells: Strings, decimal: DecimalMark) -> pa.Array:
-    """The numbers, with NaN for whatever is none."""
     mark, other = _SIGNS[decimal], "," if decimal == "point" else "."
     # Padding inside quotes belongs to a label, but means nothing around a number.
     cells = pc.replace_substring(pc.utf8_trim_whitespace(cells), "−", "-")

@@ -81,9 +81,11 @@ def read_array(source: Source, array: NDArray[Any], format: str) -> ParsedFile:
 
 
 def column(values: NDArray[Any]) -> pa.Array:
-    """Null if it holds neither numbers nor text."""
+    """Null if it holds no numbers, text or dates."""
     budget.hold(4 * values.nbytes + 16 * len(values))
     kind = values.dtype.kind
+    if values.ndim == 1 and kind == "M":
+        return pa.array(values.astype("datetime64[us]"), from_pandas=True)
     if values.ndim != 1 or kind not in NUMBERS + TEXTS:
         return pa.nulls(len(values), pa.large_string())
     if kind in NUMBERS:

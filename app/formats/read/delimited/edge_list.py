@@ -6,7 +6,12 @@ from app.errors import AmbiguousFile, InvalidFile
 from app.formats.arrow import Strings, first, holds, pa, pc, starts
 from app.formats.columns.choose import Choice, choose, is_name
 from app.formats.columns.edges import read_table, show_first_rows
-from app.formats.columns.names import hints_at_a_weight, names_both_ends, unlike_a_weight
+from app.formats.columns.names import (
+    hints_at_a_weight,
+    named_for_time,
+    names_both_ends,
+    unlike_a_weight,
+)
 from app.formats.columns.table import Table
 from app.formats.columns.weights import is_number
 from app.formats.decode.cells import Cells, split_cells
@@ -70,8 +75,10 @@ def _table(source: Source, rows: Lines, remarks: Lines, delimiter: Delimiter) ->
 def _needs_names(source: Source, table: Table) -> bool:
     """A commented header that agrees with the order u, v, w is left as the comment that it is."""
     options = source.options
-    if source.has_picks and not any(map(is_name, (options.u, options.v, options.w))):
+    if source.has_picks and not any(map(is_name, (options.u, options.v, options.w, options.t))):
         return False
+    if options.wants_times and named_for_time(table.names):
+        return True
     if source.has_picks or (len(table.fields) > 3 and options.weighted is not False):
         return True
     with suppress(InvalidFile, AmbiguousFile):

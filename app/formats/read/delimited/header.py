@@ -4,6 +4,7 @@ import re
 
 from app.errors import AmbiguousFile
 from app.formats.arrow import first, matches, pa, pc
+from app.formats.columns import time_column
 from app.formats.columns.choose import Choice, choose, is_name
 from app.formats.columns.names import hints_at_a_weight, named_for, names_both_ends
 from app.formats.columns.square import is_pivot
@@ -11,7 +12,7 @@ from app.formats.columns.table import Table, is_numbering
 from app.formats.columns.weights import NUMBER, is_number
 from app.formats.decode.cells import MAX_COLUMNS, Cells, split_cells, split_rows, widths
 from app.formats.decode.lines import Lines
-from app.formats.models import Delimiter
+from app.formats.models import Delimiter, ReadOptions
 from app.formats.refusals import ambiguous, shown
 from app.formats.source import Source
 
@@ -51,10 +52,10 @@ def has_header(source: Source, cells: Cells, delimiter: Delimiter, is_headed: bo
     options, row = source.options, cells.row(0)
     if options.header is not None:
         return options.header
-    if any(is_name(pick) for pick in (options.u, options.v, options.w)):
+    if any(is_name(pick) for pick in (options.u, options.v, options.w, options.t)):
         return True
     named = Table.of(cells.below_first(), row, cells.line_of(0))
-    if _is_a_frames(named):
+    if _is_a_frames(named) or _heads_times(named, options):
         return True
     if names_both_ends(row):
         choice = choose(named, options)
@@ -90,6 +91,16 @@ def has_header(source: Source, cells: Cells, delimiter: Delimiter, is_headed: bo
         return True
     _refuse_sif(cells)
     raise _unsure(cells, f"a header, as {shown(name)} is no weight,")
+
+
+def _heads_times(table: Table, options: ReadOptions) -> bool:
+    """Whether the first row has a word where the others have a time."""
+    if len(table.fields) < 3 or not len(table):
+        return False
+    at = int(options.t) - 1 if options.t else time_column.find(table, (), options.wants_times)
+    if at is None or not 0 <= at < len(table.fields) or re.fullmatch(_BAD_WEIGHT, table.names[at]):
+        return False
+    return table.fields[at].has_numbers or time_column.holds_dates(table.fields[at])
 
 
 def _is_a_frames(table: Table) -> bool:

@@ -26,7 +26,7 @@ def refuse_picks(source: Source, format: str) -> None:
     options = source.options
     if (options.u, options.v, options.w) != (None, None, None):
         raise InvalidFile(
-            f"The {format} format fixes its columns. Leave out u=, v= and w=.", reason="columns"
+            f"The {format} format fixes its columns. Leave out u=, v=, w= and t=.", reason="columns"
         )
 
 

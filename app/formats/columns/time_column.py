@@ -1,0 +1,93 @@
+"""Which column holds the times.
+
+Where they are only to be left out, a column that could be a vertex or a weight takes more evidence.
+"""
+
+import re
+from collections.abc import Container
+
+from app.formats.columns import names
+from app.formats.columns.table import Field, Table
+from app.formats.columns.weights import is_number
+from app.times import unit_numbers
+
+_DATE = re.compile(
+    r"\s*([0-9]{4}[-/.][0-9]{1,2}[-/.][0-9]{1,2}|([0-9]{1,2}[-/.]){2}[0-9]{4})($|[T ,])"
+)
+_HOUR = re.compile(r"[0-9]{1,2}:[0-9]{2}(?![0-9])")
+
+
+def find(table: Table, taken: Container[int], is_wanted: bool) -> int | None:
+    fields, width = table.fields, len(table.fields)
+    spoken_for = {i for role in ("u", "v", "w") for i in names.loosely_named_for(role, table.names)}
+    free = [i for i in range(width) if i not in taken and i not in spoken_for]
+    weights = len(names.loosely_named_for("w", table.names)[:1])
+    if width - weights < 3:
+        return None
+    named = (
+        [free[i] for i in names.named_for_time([table.names[i] for i in free])]
+        if table.names
+        else []
+    )
+    for at in named[:1]:
+        is_first = at == 0 and table.noun == "column" and bool(fields[at].values)
+        if is_wanted or is_first or holds_dates(fields[at]) or _is_surely_since_1970(fields[at]):
+            return at
+    dated = [i for i in free if holds_dates(fields[i])]
+    if len(dated) == 1 and (is_wanted or dated[0] in (0, width - 1) or hour_after(table, dated[0])):
+        return dated[0]
+    last, first = fields[-1], fields[0]
+    is_unnamed = not table.names or table.names[-1].isdigit()
+    if width - 1 in free and is_since_1970(last):
+        is_sure = is_unnamed and _is_surely_since_1970(last) and not is_since_1970(first)
+        if is_sure or (is_wanted and not is_since_1970(first)):
+            return width - 1
+    if 0 in free and is_since_1970(first) and not is_since_1970(fields[1]):
+        return 0 if is_wanted or are_alike(fields[1], fields[2]) else None
+    return None
+
+
+def may_lead(table: Table) -> bool:
+    """Whether the first column may be times, as in a list of contacts: `t i j`."""
+    if len(table.fields) < 3 or len(table) < 3:
+        return False
+    first, second, third = table.fields[:3]
+    if is_since_1970(first) and not is_since_1970(second):
+        return True
+    if not first.values or first.values != sorted(first.values) or first.counts_rows:
+        return False
+    # A sorted list of edges shares more vertices between its first two columns.
+    before, after = (len(set(second.sample) & set(other.sample)) for other in (first, third))
+    return are_alike(second, third) and (after > 2 * before or second.is_words)
+
+
+def hour_after(table: Table, at: int | None) -> int | None:
+    """The next column, if it has the hours of this one's days, as spaces split a timestamp."""
+    if at is None or at + 1 == len(table.fields) or len(table.fields) < 4:
+        return None
+    days, hours = table.fields[at], table.fields[at + 1]
+    has_no_hours = holds_dates(days) and ":" not in days.sample[0]
+    return at + 1 if has_no_hours and hours.sample and all(map(_HOUR.match, hours.sample)) else None
+
+
+def holds_dates(field: Field) -> bool:
+    """Most of them, so that a bad one is refused by its line."""
+    return 2 * sum(_DATE.match(cell) is not None for cell in field.sample) > len(field.sample)
+
+
+def is_since_1970(field: Field) -> bool:
+    numbers = field.values or [float(cell) for cell in field.sample if is_number(cell)]
+    return 2 * int((unit_numbers(numbers) >= 0).sum()) > len(field.sample)
+
+
+def are_alike(one: Field, other: Field) -> bool:
+    """As the two ends of edges are."""
+    shared = set(one.sample) & set(other.sample)
+    return (one.is_words and other.is_words) or 4 * len(shared) >= len(set(other.sample)) > 0
+
+
+def _is_surely_since_1970(field: Field) -> bool:
+    """Capacities and prices are as large, but are far apart, or round."""
+    if len(values := field.values) < 3 or not is_since_1970(field):
+        return False
+    return max(values) < 1.5 * min(values) and any(value % 1e5 for value in values)

@@ -1,0 +1,111 @@
+"""Times, their units, and durations."""
+
+import re
+from contextlib import suppress
+from datetime import UTC, datetime
+from fractions import Fraction
+from typing import Annotated, Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import AfterValidator, GetPydanticSchema
+from pydantic_core import core_schema
+
+TimeUnit = Literal["s", "ms", "us", "ns"]
+Combine = Literal["last", "min", "max", "mean", "sum", "count"]
+
+UNITS: tuple[TimeUnit, ...] = ("s", "ms", "us", "ns")
+PER_SECOND = {unit: 1000**power for power, unit in enumerate(UNITS)}
+SINCE_1970 = 3e8, 4.2e9  # seconds, from 1979 to 2103
+LARGEST_TIME = 1e30
+
+_SECONDS = {"m": 60, "min": 60, "h": 3600, "d": 86_400, "w": 604_800} | {
+    unit: Fraction(1, count) for unit, count in PER_SECOND.items()
+}
+_PART = re.compile(r"([0-9]{1,20}(?:\.[0-9]{1,20})?) ?([a-z]+) ?")
+
+
+class Date(float):
+    """In seconds since 1970, whatever unit other times have."""
+
+
+def length(duration: float | str, unit: TimeUnit | None) -> float:
+    """In that unit, or else in seconds. A number is in it already."""
+    if not isinstance(duration, str):
+        return duration
+    seconds = sum(Fraction(count) * _SECONDS[name] for count, name in _PART.findall(duration))
+    return float(seconds * PER_SECOND[unit or "s"])
+
+
+def converted(t: Any, unit: TimeUnit, to: TimeUnit) -> Any:
+    """Seconds go by way of whole microseconds, so that a fraction such as .123 comes out whole."""
+    if unit == "s" != to:
+        t, unit = np.round(t * 1e6), "us"
+    ours, theirs = PER_SECOND[unit], PER_SECOND[to]
+    return t * (theirs // ours) if theirs >= ours else t / (ours // theirs)
+
+
+def unit_numbers(t: Any) -> NDArray[np.intp]:
+    """For each time, which of UNITS would make it one since 1970, or -1."""
+    bounds = np.outer([*PER_SECOND.values()], SINCE_1970).ravel()
+    place = bounds.searchsorted(t, "right")
+    return np.where(place % 2, place // 2, -1)
+
+
+def _duration(given: float | str) -> float | str:
+    with suppress(ValueError):
+        given = float(given)
+    if isinstance(given, str):
+        parts = _PART.findall(given[:100])
+        if (
+            _PART.sub("", given)
+            or len(given) > 100
+            or any(name not in _SECONDS for _, name in parts)
+        ):
+            raise ValueError(
+                "a duration is a number, or text such as 500ms, 20s, 15m, 1h, 7d or 2w"
+            )
+    if not 0 < length(given, None) < LARGEST_TIME:
+        raise ValueError("a duration must be above 0, and below 1e30")
+    return given
+
+
+def as_time(given: float | str) -> float:
+    if isinstance(given, str):
+        try:
+            moment = datetime.fromisoformat(given)
+            return Date(moment.replace(tzinfo=moment.tzinfo or UTC).timestamp())
+        except (ValueError, OverflowError):
+            raise ValueError("a time is a number, or an ISO 8601 date or timestamp") from None
+    if not abs(given) < LARGEST_TIME:
+        raise ValueError("a time's magnitude must be below 1e30")
+    return given
+
+
+def _time_in_text(given: float | str) -> float:
+    """In a query string, digits are a number, and the + of a zone arrives as a space."""
+    with suppress(ValueError):
+        given = float(given)
+    return as_time(
+        re.sub(r"(?<=:\d\d) (?=\d\d:?\d\d$)", "+", given) if isinstance(given, str) else given
+    )
+
+
+def _number_or_text(message: str) -> GetPydanticSchema:
+    return GetPydanticSchema(
+        lambda *_: core_schema.union_schema(
+            [core_schema.float_schema(strict=True), core_schema.str_schema(strict=True)],
+            mode="left_to_right",
+            custom_error_type="time",
+            custom_error_message=message,
+        )
+    )
+
+
+Duration = Annotated[
+    float | str, _number_or_text("A duration is a number or text"), AfterValidator(_duration)
+]
+Time = Annotated[float, _number_or_text("A time is a number or text"), AfterValidator(as_time)]
+TimeText = Annotated[
+    float, _number_or_text("A time is a number or text"), AfterValidator(_time_in_text)
+]
