@@ -144,6 +144,12 @@ class WeightOutOfRange(SpanweightError):
     code = "weight_out_of_range"
 
 
+class InvalidTime(SpanweightError):
+    """A time is in another unit than the clock's, or is ahead of a wall clock."""
+
+    code = "invalid_time"
+
+
 class ClusterCountOutOfRange(SpanweightError):
     """The graph cannot be cut into that many clusters."""
 

@@ -11,6 +11,7 @@ class Limits(BaseModel):
     )
     max_body_bytes: int = Field(default=2**26, ge=1, description="largest JSON body")
     max_batch_updates: int = Field(default=500_000, ge=1, description="most updates in a batch")
+    max_timeline_rows: int = Field(default=10**6, ge=1, description="most rows in a timeline")
     max_label_length: int = Field(default=1024, ge=1, description="most characters in a label")
     max_json_depth: int = Field(default=32, ge=3, le=200, description="deepest nesting of JSON")
     max_silence_seconds: float = Field(

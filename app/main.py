@@ -27,6 +27,7 @@ from app.api.routes import (
     probes,
     readings,
     sessions,
+    timeline,
 )
 from app.runtime import malloc
 from app.sessions.capacity import Capacity
@@ -40,7 +41,7 @@ log = logging.getLogger("spanweight")
 
 # Routes are tried in order, so the busiest come first.
 RESOURCES = (
-    *(edges, batch, readings, forests, planning, hierarchy, live, files, sessions),
+    *(edges, batch, readings, forests, planning, hierarchy, live, files, timeline, sessions),
     *(probes, metrics, dashboard),
 )
 # The order in /docs.

@@ -84,8 +84,11 @@ def _describe(fault: ErrorDetails, source: str) -> str:
         inner = _describe(fault | {"loc": place[2:]}, source)
         return f"scenarios[{place[1]}].{inner}"
     if len(place) > 2 and place[0] == "updates":
-        place = (f"updates[{place[1]}]", *place[3:])  # between them is the update's op
+        has_op = place[2] in ("insert", "set", "delete", "delete_vertex")  # as a union's tag
+        place = (f"updates[{place[1]}]", *place[2 + has_op :])
     name = ".".join(str(part)[:80] for part in place)
+    if fault["type"] == "extra_forbidden" and place[-1] == "t" and source == "body":
+        return f"{name} is only for a write to a session with a window"
     if fault["type"] == "extra_forbidden":
         return f"{name} is not a known {source} field (/docs lists them)"
     if fault["type"] == "missing":

@@ -23,6 +23,7 @@ from app.errors import (
     CrossSiteRequest,
     ForeignHost,
     InvalidRequest,
+    InvalidTime,
     MalformedBody,
     ReadOnlyKey,
     RequestTimeout,
@@ -51,7 +52,7 @@ ANY_WRITE = (
     CapacityExceeded,
 )
 # The last parts of the paths that are POSTed to only because a question needs a body.
-QUESTIONS = ("what-if", "preview")
+QUESTIONS = ("what-if", "preview", "timeline")
 
 
 def registry_of(request: Request) -> Registry:
@@ -81,7 +82,7 @@ def reads(*errors: type[SpanweightError]) -> dict[int | str, dict[str, Any]]:
 
 
 def writes(*errors: type[SpanweightError]) -> dict[int | str, dict[str, Any]]:
-    return reads(*ANY_WRITE, VersionMismatch, *errors)
+    return reads(*ANY_WRITE, VersionMismatch, InvalidTime, *errors)
 
 
 class StrictRoute(APIRoute):
@@ -111,7 +112,7 @@ class StrictRoute(APIRoute):
             if "query" in wanted:
                 arguments["query"] = query
             if "body" in wanted:
-                arguments["body"] = await read_json(request, wanted["body"])
+                arguments["body"] = await read_json(request, _model(wanted["body"], lease.session))
                 if lease.session and lease.session.closed:  # while the body was on its way
                     raise not_found(lease.session.config.name)
             reply = await endpoint(**arguments)
@@ -139,6 +140,11 @@ class StrictRoute(APIRoute):
                     lease.end()
 
         return handle_under_lease
+
+
+def _model(body: type[BaseModel], session: Session | None) -> type[BaseModel]:
+    """Bodies with times have models of their own, so that no other session pays for them."""
+    return getattr(body, "with_times", body) if session and session.config.window else body
 
 
 def _parse_query(model: type[M], raw: bytes) -> M:

@@ -10,6 +10,7 @@ from app.api.routing import Parameters
 from app.edge_list import Label
 from app.sessions.feed import Committed
 from app.sessions.snapshot import Edge as EdgeTuple
+from app.sessions.write.transaction import Record
 
 # In OpenAPI, a reply that is text. Generated clients drop one that has no schema.
 TEXT = {"schema": {"type": "string"}}
@@ -30,6 +31,15 @@ Vertex = Annotated[
     ),
 ]
 VertexText = Annotated[str, Field(min_length=1)]
+
+
+def with_time(schema: dict[str, Any]) -> None:
+    """For OpenAPI. A session with a window reads its bodies with models that have the field."""
+    schema["properties"]["t"] = {
+        "anyOf": [{"type": "number"}, {"type": "string"}],
+        "description": "Only for a session with a window: a number, or an ISO 8601 timestamp. "
+        "If it combines by `count`, `w` may be left out.",
+    }
 
 
 class WriteParameters(Parameters):
@@ -53,6 +63,10 @@ def as_edges(edges: list[EdgeTuple]) -> list[Edge]:
     return [{"u": u, "v": v, "w": w} for u, v, w in edges]
 
 
+def _is_none(value: object) -> bool:
+    return value is None
+
+
 class Reading(BaseModel):
     """The weight of the minimum spanning forest."""
 
@@ -63,10 +77,24 @@ class Reading(BaseModel):
     version: int = Field(description="Accepted write requests so far.", examples=[12])
     vertices: int = Field(description="Vertices that have an edge.", examples=[30])
     edges: int = Field(examples=[52])
+    t: float | None = Field(
+        default=None,
+        description="With a window: its clock, once it has a time.",
+        exclude_if=_is_none,
+    )
+    late: int | None = Field(
+        default=None,
+        description="Of a write to a window: its events that were outside it already.",
+        exclude_if=_is_none,
+    )
+
+    @classmethod
+    def after(cls, record: Record, **more: Any) -> Self:
+        return cls.of(record.committed, late=record.late, **more)
 
     @classmethod
     def of(cls, committed: Committed, **more: Any) -> Self:
-        version, answer = committed
+        version, answer, moment = committed
         return cls(
             weight=answer.weight,
             lower=answer.lower,
@@ -75,5 +103,6 @@ class Reading(BaseModel):
             version=version,
             vertices=answer.vertices,
             edges=answer.edges,
+            t=moment.t if moment else None,
             **more,
         )

@@ -1,5 +1,6 @@
 """Fills the kernel cache from child processes, side by side. Their memory ends with them."""
 
+import gc
 import logging
 import os
 import subprocess
@@ -48,6 +49,7 @@ def run_parts(module: str, cache: Path | None) -> None:
 
 def work(module: str) -> None:
     """In a child. The children share standard input, where each byte is a part to take."""
+    gc.set_threshold(200_000)  # the compiler makes many objects, and keeps most of them
     parts = [*import_module(module).PARTS.items()]
     while number := os.read(0, 1):
         name, part = parts[number[0]]

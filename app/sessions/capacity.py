@@ -17,7 +17,7 @@ def rebuild_bytes(edges: int, vertices: int) -> int:
 
 
 def loading_bytes(edges: int, vertices: int) -> int:
-    return BYTES_PER_NEW_EDGE * max(edges, 0) + BYTES_PER_NEW_VERTEX * max(vertices, 0)
+    return BYTES_PER_NEW_EDGE * edges + BYTES_PER_NEW_VERTEX * vertices
 
 
 class Capacity:

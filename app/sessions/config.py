@@ -1,8 +1,11 @@
 """What a session is created with. It never changes afterwards."""
 
+import math
 from typing import TYPE_CHECKING, Annotated, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
+
+from app.times import Combine, Duration, TimeUnit, length
 
 if TYPE_CHECKING:
     from app.estimators import Parameters
@@ -58,6 +61,35 @@ class SessionConfig(BaseModel):
         "min", description="`max` needs `adaptive` or `exact`."
     )
 
+    window: Duration | None = Field(
+        None, description="How long an event counts: in the times' own unit, or as `20s` or `7d`."
+    )
+    combine: Combine | None = Field(
+        None, description="With a window: how a pair's events make its weight; by default `last`."
+    )
+    clock: Literal["events", "wall"] | None = Field(
+        None, description="With a window: by default the greatest `t` so far, or else the server's."
+    )
+    time_unit: TimeUnit | None = Field(
+        None, description="With a window: that of `t`. Seconds, if the window or clock needs one."
+    )
+
+    @model_validator(mode="after")
+    def _check_window(self) -> Self:
+        if self.window is None:
+            if given := [name for name in ("combine", "clock", "time_unit") if getattr(self, name)]:
+                raise ValueError(f"{given[0]} needs a window")
+            return self
+        self.combine, self.clock = self.combine or "last", self.clock or "events"
+        if self.clock == "wall" or isinstance(self.window, str):
+            self.time_unit = self.time_unit or "s"
+        if self.combine in ("sum", "count") and (self.W, self.w_min) != (None, None):
+            raise ValueError(
+                f"combine {self.combine} takes no W or w_min, since an expiry that left that range "
+                "could not be refused"
+            )
+        return self
+
     @model_validator(mode="after")
     def _check(self) -> Self:
         if self.W is None and "algorithm" not in self.model_fields_set:
@@ -89,6 +121,11 @@ class SessionConfig(BaseModel):
     def sign(self) -> float:
         """Weights times this are to be minimized."""
         return 1.0 if self.objective == "min" else -1.0
+
+    @property
+    def span(self) -> float:
+        """The window, in the unit of `t`."""
+        return math.inf if self.window is None else length(self.window, self.time_unit)
 
     def weight_range(self) -> tuple[float, float]:
         return (

@@ -11,9 +11,23 @@ from app.estimators import Answer
 KEPT = 1000
 
 
+class Moment(NamedTuple):
+    """Where a window stands."""
+
+    t: float | None  # the clock, once it has a time
+    earliest: float | None  # of the events, if there are any
+    events: int
+
+
 class Committed(NamedTuple):
     version: int
     answer: Answer
+    moment: Moment | None = None
+
+    @property
+    def rows(self) -> int:
+        """What a copy of the session takes."""
+        return self.moment.events if self.moment else self.answer.edges
 
 
 class Feed:

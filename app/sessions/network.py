@@ -3,6 +3,7 @@
 Not thread-safe: the session's lock decides who may call.
 """
 
+import math
 from contextlib import suppress
 
 from app.edge_list import Label
@@ -10,10 +11,12 @@ from app.estimators import ALGORITHMS
 from app.graph.arrays import NONE, Ints
 from app.graph.forest import Forest
 from app.graph.labels import Labels
+from app.graph.window import Window
 from app.memory import budget
 from app.runtime import malloc
 from app.sessions.capacity import BYTES_PER_NEW_VERTEX, Capacity, rebuild_bytes
 from app.sessions.config import SessionConfig
+from app.sessions.feed import Committed, Moment
 from app.sessions.paging import Paging
 from app.sessions.rules import Rules, no_vertex
 from app.sessions.snapshot import Snapshot
@@ -29,8 +32,17 @@ class Network:
         self.labels = Labels()  # with no transaction open, exactly the vertices that have an edge
         self.rules, self.paging = Rules(config), Paging()
         self.capacity = capacity or Capacity()
+        self.window = None
+        if config.combine:
+            self.window = Window(config.combine, config.span, config.weight_range())
         self._forest: Forest | None = None
         self._snapshot: Snapshot | None = None
+
+    def committed(self, version: int) -> Committed:
+        if (window := self.window) is None:
+            return Committed(version, self.estimator.answer())
+        t, earliest = (t if math.isfinite(t) else None for t in (window.clock, window.earliest))
+        return Committed(version, self.estimator.answer(), Moment(t, earliest, window.size))
 
     def forest(self) -> Forest:
         """Kept until the next write, so that paging does not compute it again."""
@@ -73,12 +85,13 @@ class Network:
 
         Failing loses nothing, and the next write tries again.
         """
-        if self.graph.has_shrunk:
+        if self.graph.has_shrunk or (self.window and self.window.has_shrunk):
             self.forget_answers()
             with suppress(MemoryError):
-                labels = Labels.of(self.labels.take(self.graph.vertices()))
+                labels = Labels.of(self.labels.take(vertices := self.graph.vertices()))
+                window = self.window and self.window.compacted(vertices)
                 self.estimator.replace(*self.graph.compacted())
-                self.labels = labels
+                self.labels, self.window = labels, window
                 self.estimator.reload()
                 malloc.trim()
 

@@ -8,10 +8,12 @@ from app.errors import SessionExists, SessionNotFound, SpanweightError
 from app.sessions.capacity import Capacity
 from app.sessions.config import SessionConfig
 from app.sessions.feed import Committed
+from app.sessions.network import Network
 from app.sessions.questions import queries
 from app.sessions.rules import quoted
 from app.sessions.session import Session
-from app.sessions.write import validate
+from app.sessions.write import timed, validate
+from app.sessions.write.transaction import Transaction
 
 log = logging.getLogger("spanweight")
 
@@ -47,7 +49,8 @@ class Registry:
         )
 
     async def stop(self) -> None:
-        self._sessions.clear()
+        for session in self.loaded():
+            self._drop(session)
 
     async def create(self, config: SessionConfig, copy_of: str | None = None) -> Session:
         """A copy is filled before it has its name, so no one sees it half made."""
@@ -57,6 +60,7 @@ class Registry:
         )
         self._check_room(config.name, self._sessions)
         self._sessions[config.name] = session
+        session.keep_time()
         return session
 
     async def get(self, name: str) -> Session:
@@ -91,14 +95,20 @@ class Registry:
 
     async def _copy(self, config: SessionConfig, name: str) -> Session:
         """A session in memory, whose one write has added the other's edges."""
-        _, edges = await (await self._latest(name)).read(queries.copy_all)
+        source = await self._latest(name)
+        _, edges = await source.read(queries.copy_all if config.window else queries.copy_graph)
 
         def locate(row: int, error: SpanweightError) -> SpanweightError:
             u, v = map(quoted, edges.ends(row))
             return error.at(f"The edge from {u} to {v} in {name}")
 
+        def check(network: Network) -> Transaction:
+            if config.window:
+                return timed.merge(network, edges, source.config.time_unit, None, locate)
+            return validate.merge(network, edges, "error", locate)
+
         session = Session(config, self.capacity)
-        await session.write(lambda network: validate.merge(network, edges, "error", locate))
+        await session.write(check)
         return session
 
     async def _latest(self, name: str) -> Session:

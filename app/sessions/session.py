@@ -8,22 +8,27 @@ import asyncio
 import logging
 import time
 from collections.abc import Awaitable, Callable
+from contextlib import suppress
+from contextvars import Context
 from typing import NamedTuple, TypeVar
 
-from app.errors import SessionDamaged, SessionGone, VersionMismatch
+from app.errors import SessionDamaged, SessionGone, SpanweightError, VersionMismatch
 from app.runtime.threads import QUESTIONS, in_thread
+from app.sessions import clock
 from app.sessions.capacity import Capacity
 from app.sessions.config import SessionConfig
 from app.sessions.feed import Committed, Feed
 from app.sessions.network import Network
 from app.sessions.updates import Update
-from app.sessions.write import validate
+from app.sessions.write import timed, validate
 from app.sessions.write.transaction import Record, Transaction
 
 A = TypeVar("A")
 T = TypeVar("T")
 
 log = logging.getLogger("spanweight")
+
+EXPIRY_SECONDS = 0.25
 
 
 class Write(NamedTuple):
@@ -42,7 +47,7 @@ class Session:
         self.closed = False
         self.damage: str | None = None  # why it is out of service
         self.users, self.used_at = 0, time.monotonic()  # requests under way; when the last ended
-        self.feed = Feed(Committed(0, self._network.estimator.answer()))
+        self.feed = Feed(self._network.committed(0))
 
     @property
     def committed(self) -> Committed:
@@ -62,6 +67,29 @@ class Session:
         is_short: bool = False,
     ) -> Record:
         return await self._perform(Write(check, if_version, is_short))
+
+    async def expire(self) -> None:
+        """On a wall clock: apply the expiries that are due. If that fails, a later call will."""
+        moment, config = self.committed.moment, self.config
+        if config.clock != "wall" or moment is None or moment.earliest is None:
+            return
+        if moment.earliest <= clock.now(config, moment.t or 0) - config.span:
+            with suppress(timed.NothingDue, SpanweightError):
+                await self.write(timed.expiry)
+
+    def keep_time(self) -> None:
+        """Until it is closed. Polling follows a wall clock that jumps, which a timer would not."""
+
+        async def poll() -> None:
+            while not (self.closed or self.damage):
+                try:
+                    await self.expire()
+                except Exception:
+                    log.exception("An expiry failed", extra={"session": self.config.name})
+                await asyncio.sleep(EXPIRY_SECONDS)
+
+        if self.config.clock == "wall":
+            self._polling = asyncio.create_task(poll(), context=Context())
 
     async def read(self, question: Callable[[Network], T]) -> tuple[Committed, T]:
         """An answer, and the version that it is true of."""

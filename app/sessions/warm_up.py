@@ -13,6 +13,7 @@ from app.estimators.groundwork import Groundwork
 from app.graph import jit
 from app.graph.kruskal import spanning_forest
 from app.graph.labels.label_json import as_json
+from app.graph.window import UNCHECKED, Rows, Window
 from app.runtime.compiling import run_parts
 from app.sessions.config import SessionConfig
 from app.sessions.network import Network
@@ -66,9 +67,19 @@ def _questions() -> None:
     lowest_rung(Groundwork(network.graph), 0.1, 0)  # no tiny graph is offered one
 
 
-# The longest first, so that processes which share them out finish together.
+def _windows() -> None:
+    window = Window("last", 1.0)
+    mark, edges = window.mark(), BATCH.edges
+    window.feed_all(Rows(edges.u, edges.v, edges.w, edges.w, UNCHECKED), 0.0)
+    window.undo(mark)
+    window.commit()
+
+
+# Long ones first, so that processes which share them out finish together. The second needs none of
+# the kernels that all engines share, which the first is compiling meanwhile.
 PARTS = {
     "the exact engine": partial(_engine, "exact"),
+    "windows": _windows,
     "the deterministic engine": partial(_engine, "deterministic"),
     "the randomized engine": partial(_engine, "randomized"),
     "writes": _writes,

@@ -1,6 +1,7 @@
 """A batch as columns, checked as its JSON would be, and its trace as a column."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
@@ -16,6 +17,7 @@ from app.graph.edge_table import ABSENT
 from app.graph.labels import distinct
 from app.packed_labels import NUMBER_LIMIT, PackedLabels
 from app.sessions.updates import Batch
+from app.times import LARGEST_TIME, as_time
 
 OPS = ("insert", "set", "delete")
 INSERT, SET, DELETE, UNKNOWN = range(4)
@@ -38,11 +40,18 @@ def _is_number(kind: Any) -> bool:
     return any(test(kind) for test in tests)
 
 
+def _is_time(kind: Any) -> bool:
+    return (
+        _is_number(kind) or _is_text(kind) or pa.types.is_timestamp(kind) or pa.types.is_date(kind)
+    )
+
+
 COLUMNS = {
     "u": (_is_label, "integers or strings"),
     "v": (_is_label, "integers or strings"),
     "w": (_is_number, "numbers"),
     "op": (_is_text, "strings"),
+    "t": (_is_time, "numbers, timestamps or strings"),
 }
 
 
@@ -72,8 +81,10 @@ def text_bytes(table: Any) -> int:
     return total
 
 
-def check_columns(schema: Any) -> None:
+def check_columns(schema: Any, has_times: bool = False) -> None:
     names = schema.names
+    if "t" in names and not has_times:
+        raise InvalidRequest("The column t is only for a session with a window.")
     for name, kind in zip(names, schema.types, strict=True):
         if name not in COLUMNS or names.count(name) > 1:
             raise InvalidRequest(
@@ -84,52 +95,78 @@ def check_columns(schema: Any) -> None:
             raise InvalidRequest(
                 f"The column {name} holds {shown(str(kind))}, and must hold {wanted}."
             )
-    for name in ("u", "v") if "op" in names else ("u", "v", "w"):
+    for name in ("u", "v") if "op" in names or has_times else ("u", "v", "w"):
         if name not in names:
             raise InvalidRequest(f"The column {name} is missing from the stream.")
 
 
 def only_deletes(table: Any) -> bool:
     if "op" not in table.column_names:
-        return bool(table["w"].null_count == len(table))
+        return "w" in table.column_names and bool(table["w"].null_count == len(table))
     op = _column(table["op"])
     return bool(op.each(pc.equal(op.values, "delete").fill_null(False)).all())
 
 
-def as_batch(table: Any, refuse: Refuse) -> Batch:
+def as_batch(table: Any, refuse: Refuse, has_times: bool = False) -> Batch:
     """Needs `check_columns`."""
     count, names = len(table), table.column_names
     u, v, w = (
         _column(table[n] if n in names else pa.chunked_array([pa.nulls(count)])) for n in "uvw"
     )
-    # Arrow's own cast of a decimal is not the nearest float, and its reading of text is.
-    numbers = w.values.cast(pa.string()) if pa.types.is_decimal(w.values.type) else w.values
-    floats = numbers.cast(pa.float64(), safe=False)
+    floats = _floats(w.values)
     weights, absent = w.each(floats.fill_null(ABSENT)), w.each(floats.is_null())
-    ops, op = np.where(absent, DELETE, SET), None
+    ops, op = np.where(absent & ("w" in names), DELETE, SET), None
     if "op" in names:
         op = _column(table["op"])
         ops = op.each(pc.index_in(op.values, pa.array(OPS, pa.large_string())).fill_null(UNKNOWN))
-    faulty = (ops == UNKNOWN) | np.where(absent, ops != DELETE, ~np.isfinite(weights))
+    unweighted = absent & (ops != DELETE)
+    faulty = (ops == UNKNOWN) | np.where(
+        absent, unweighted & (not has_times), ~np.isfinite(weights)
+    )
+    t = _column(table["t"]) if "t" in names else None
+    times, is_date = _times(t) if t else (np.full(count if has_times else 0, ABSENT), False)
+    if t:
+        faulty |= ~(np.abs(times) < LARGEST_TIME) & ~t.each(t.values.is_null())
     faulty |= _is_missing(u) | _is_missing(v)
     if faulty.any():
         row = int(faulty.argmax())
         fields = {"op": op.cell(row) if op else OPS[ops[row]], "u": u.cell(row), "v": v.cell(row)}
+        if t:
+            fields["t"] = t.cell(row) if _is_text(t.values.type) else float(times[row])
+            fields["t"] = fields["t"] if t.values[int(t.picks[row])].is_valid else None
         refuse(fields | {"w": None if absent[row] else float(weights[row])}, row)
     ends = np.column_stack([u.picks, v.picks + len(u.values)]).ravel()
     labels, ends = distinct(_pool(u.values, v.values), ends)
     edges = EdgeList(labels, ends[::2], ends[1::2], np.where(ops == DELETE, ABSENT, weights))
-    return Batch(edges, ops == INSERT)
+    if not has_times:
+        return Batch(edges, ops == INSERT)
+    edges.w[unweighted] = 1
+    return Batch(edges.replace(t=times), ops == INSERT, unweighted, np.array([is_date]))
 
 
-def trace_stream(trace: Floats, reading: str) -> bytes:
-    table, sink = (
-        pa.table({"weight": trace}, metadata={"reading": reading}),
-        pa.BufferOutputStream(),
-    )
-    with pa.ipc.new_stream(sink, table.schema) as writer:
-        writer.write_table(table)
-    return bytes(sink.getvalue().to_pybytes())
+def _floats(numbers: Any) -> Any:
+    # Arrow's own cast of a decimal is not the nearest float, and its reading of text is.
+    numbers = numbers.cast(pa.string()) if pa.types.is_decimal(numbers.type) else numbers
+    return numbers.cast(pa.float64(), safe=False)
+
+
+def _times(t: _Column) -> tuple[Floats, bool]:
+    """NaN for a null and for text that is no timestamp, and whether they are Dates."""
+    values = t.values
+    if _is_number(values.type) or values.null_count == len(values):
+        return t.each(_floats(values).fill_null(ABSENT)), False
+    if _is_text(values.type):
+        distinct = values.dictionary_encode()
+        seconds = pa.array([_seconds(text.as_py()) for text in distinct.dictionary], pa.float64())
+        return t.each(seconds.take(distinct.indices).fill_null(ABSENT)), True
+    micros = values.cast(pa.timestamp("us"), safe=False).cast(pa.int64())
+    return t.each(_floats(micros).fill_null(ABSENT)) / 1e6, True
+
+
+def _seconds(text: str) -> float | None:
+    with suppress(ValueError):
+        return as_time(text)
+    return None
 
 
 def _column(chunked: Any) -> _Column:

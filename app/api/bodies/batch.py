@@ -3,8 +3,9 @@
 import json
 import re
 from collections.abc import Iterable
+from functools import partial
 from itertools import chain
-from typing import Annotated, Any, Literal, NoReturn, NotRequired, Self, cast
+from typing import Annotated, Any, ClassVar, Literal, NoReturn, NotRequired, Self
 
 from fastapi import Request
 from pydantic import ConfigDict, Field, PrivateAttr, ValidationError, with_config
@@ -14,11 +15,12 @@ from app.api.bodies import LARGE_BODY, Piecewise, hold_or_overdraw, read_body
 from app.api.lease import LEASE
 from app.api.problems import refusal
 from app.api.routing import registry_of
-from app.api.schemas import STRICT, Vertex
+from app.api.schemas import STRICT, Vertex, with_time
 from app.graph.edge_table import ABSENT
 from app.memory import budget
 from app.runtime.threads import in_thread
-from app.sessions.updates import Batch, Update, UpdateFields
+from app.sessions.updates import Batch, Update
+from app.times import Time
 
 ARROW = "application/vnd.apache.arrow.stream"
 FEW_ROWS = 100
@@ -32,7 +34,7 @@ EXAMPLE: Any = [
 
 
 # Typed dictionaries rather than models: they validate several times faster.
-@with_config(STRICT)
+@with_config(STRICT | ConfigDict(json_schema_extra=with_time))
 class Weighting(TypedDict):
     op: Literal["insert", "set"]
     u: Vertex
@@ -48,12 +50,23 @@ class Deletion(TypedDict):
     w: NotRequired[Annotated[float | None, Field(description="Ignored.")]]
 
 
+@with_config(STRICT)
+class Event(TypedDict):
+    op: Literal["insert", "set", "delete"]
+    u: Vertex
+    v: Vertex
+    w: NotRequired[float | None]
+    t: NotRequired[Time | None]
+
+
 class Updates(Piecewise):
     model_config = STRICT | ConfigDict(json_schema_extra={"examples": [{"updates": EXAMPLE}]})
 
     updates: list[Annotated[Weighting | Deletion, Field(discriminator="op")]] = Field(
         fail_fast=True
     )
+    with_times: ClassVar[type["Updates"]]
+    has_times: ClassVar[bool] = False
     # In place of `updates`, when read in pieces or as columns.
     _batch: Batch | None = PrivateAttr(None)
 
@@ -62,7 +75,7 @@ class Updates(Piecewise):
         if ARROW not in request.headers.get("content-type", "").lower():
             return None
         try:
-            return cls._holding(await _read_arrow(request))
+            return cls._holding(await _read_arrow(request, cls))
         except MemoryError:
             raise registry_of(request).capacity.out_of_memory() from None
 
@@ -71,7 +84,7 @@ class Updates(Piecewise):
         """Only one piece is ever held as Python objects, or holds the GIL."""
         try:
             pieces = (piece.updates for piece in cls.pieces(raw, BETWEEN_UPDATES))
-            batch = Batch.of(cast(Iterable[UpdateFields], chain.from_iterable(pieces)))
+            batch = cls._batch_of(chain.from_iterable(pieces))
         except ValidationError:
             return None
         return cls._holding(batch)
@@ -100,10 +113,23 @@ class Updates(Piecewise):
         ]
 
     def batch(self) -> Batch:
-        return self._batch or Batch.of(cast(list[UpdateFields], self.updates))
+        return self._batch or self._batch_of(self.updates)
+
+    @classmethod
+    def _batch_of(cls, updates: Iterable[Any]) -> Batch:
+        return Batch.of_events(updates) if cls.has_times else Batch.of(updates)
 
 
-async def _read_arrow(request: Request) -> Batch:
+class Events(Updates):
+    has_times = True
+
+    updates: list[Event] = Field(fail_fast=True)  # type: ignore[assignment]
+
+
+Updates.with_times = Events
+
+
+async def _read_arrow(request: Request, model: type[Updates]) -> Batch:
     limits, lease = request.app.state.limits, request.scope[LEASE]
     raw = await read_body(request, "max_body_bytes", Updates)
 
@@ -112,7 +138,9 @@ async def _read_arrow(request: Request) -> Batch:
         from app.api.bodies import arrow_batch, arrow_stream
 
         budget.hold(arrow_stream.checked_size(raw, limits), margin=True)
-        table = arrow_stream.read_table(raw, arrow_batch.check_columns)
+        table = arrow_stream.read_table(
+            raw, partial(arrow_batch.check_columns, has_times=model.has_times)
+        )
         text = arrow_batch.text_bytes(table)
         # Views are counted once as buffers and once as text.
         limits.check("max_body_bytes", text // 2, "The strings' size")
@@ -123,12 +151,12 @@ async def _read_arrow(request: Request) -> Batch:
     await hold_or_overdraw(lease, size, True, frees)
     from app.api.bodies.arrow_batch import as_batch
 
-    return await in_thread(as_batch, table, _refuse)
+    return await in_thread(as_batch, table, partial(_refuse, model), model.has_times)
 
 
-def _refuse(update: dict[str, object], index: int) -> NoReturn:
+def _refuse(model: type[Updates], update: dict[str, object], index: int) -> NoReturn:
     try:
-        Updates.model_validate_json(json.dumps({"updates": [update]}))
+        model.model_validate_json(json.dumps({"updates": [update]}))
     except ValidationError as invalid:
         raise refusal(invalid, "body", index) from None
     raise AssertionError("the two forms of a batch must refuse the same updates")

@@ -19,7 +19,7 @@ SAFE_METHODS = frozenset({"GET", "HEAD", "OPTIONS"})
 PROBES = frozenset({"/healthz", "/readyz"})
 OPEN_PATHS = PROBES | {"/", "/docs", "/openapi.json"}
 OPEN_FOLDERS = ("/static/", "/static-offline-docs/")
-QUESTION = re.compile(r"/sessions/[^/]+/what-if")
+QUESTION = re.compile(r"/sessions/[^/]+/what-if|/timeline")
 
 
 class Guard:

@@ -15,7 +15,7 @@ from app.errors import EdgeExists, EdgeNotFound
 from app.graph.arrays import Floats
 from app.runtime.threads import in_thread
 from app.sessions.rules import in_batch
-from app.sessions.write import validate
+from app.sessions.write import timed, validate
 
 router = APIRouter(prefix="/sessions/{name}", tags=["edges"], route_class=StrictRoute)
 
@@ -45,24 +45,27 @@ async def apply_batch(
 ) -> BatchApplied | Response:
     """Apply updates in order, all or none. A refusal gives the `index` of the one at fault.
 
-    The body may be an Arrow stream with the columns `u`, `v`, `w` and optionally `op`.
+    The body may be an Arrow stream with the columns `u`, `v`, `w` and optionally `op`, and
+    for a session with a window `t`.
     """
     request.app.state.limits.check("max_batch_updates", body.count, "The batch's length")
-    if (few := body.few()) is not None:
+    if session.config.window:
+        few, check = None, partial(timed.batch, batch=body.batch(), trace=query.trace)
+    elif (few := body.few()) is not None:
         check = partial(validate.few, updates=few, trace=query.trace, locate=in_batch)
     else:
         check = partial(validate.batch, batch=body.batch(), trace=query.trace)
     record = await session.write(check, query.if_version, is_short=few is not None)
     if record.trace is None:
-        return BatchApplied.of(record.committed)
+        return BatchApplied.after(record)
     trace = np.asarray(record.trace)
     if ARROW in request.headers.get("accept", "").lower():
-        reading = Reading.of(record.committed)
+        reading = Reading.after(record)
         return Response(await in_thread(_as_stream, trace, reading), media_type=ARROW)
-    return BatchApplied.of(record.committed, trace=trace.tolist())
+    return BatchApplied.after(record, trace=trace.tolist())
 
 
 def _as_stream(trace: Floats, reading: Reading) -> bytes:
-    from app.api.bodies.arrow_batch import trace_stream
+    from app.formats.arrow import as_stream
 
-    return trace_stream(trace, reading.model_dump_json())
+    return as_stream({"weight": trace}, reading=reading.model_dump_json())

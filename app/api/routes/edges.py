@@ -1,6 +1,8 @@
 """Single edges and vertices."""
 
-from typing import Annotated, Any, Self
+from collections.abc import Awaitable
+from functools import partial
+from typing import Annotated, Any, ClassVar, Self
 
 from fastapi import APIRouter, Query
 from pydantic import BaseModel, ConfigDict, Field
@@ -15,34 +17,59 @@ from app.api.schemas import (
     VertexText,
     WriteParameters,
     as_edges,
+    with_time,
 )
 from app.errors import (
     CursorExpired,
     EdgeExists,
     EdgeNotFound,
+    InvalidRequest,
     SelfLoop,
     VertexCountExceeded,
     VertexNotFound,
     WeightOutOfRange,
 )
+from app.graph.edge_table import ABSENT
 from app.sessions.feed import Committed
 from app.sessions.questions import queries
-from app.sessions.updates import Update
-from app.sessions.write import validate
+from app.sessions.session import Session
+from app.sessions.updates import Batch, Op, Update
+from app.sessions.write import timed, validate
+from app.sessions.write.transaction import Record
+from app.times import Time
 
 router = APIRouter(prefix="/sessions/{name}", tags=["edges"], route_class=StrictRoute)
 
 BAD_EDGE = (SelfLoop, WeightOutOfRange, VertexCountExceeded)
 
 
+class NewEvent(BaseModel):
+    model_config = STRICT
+
+    u: Vertex
+    v: Vertex
+    w: float | None = None
+    t: Time | None = None
+
+
+def _described(schema: dict[str, Any]) -> None:
+    with_time(schema)
+    schema["examples"] = [{"u": "Zürich", "v": "Bern", "w": 95}]
+
+
 class NewEdge(BaseModel):
-    model_config = STRICT | ConfigDict(
-        json_schema_extra={"examples": [{"u": "Zürich", "v": "Bern", "w": 95}]}
-    )
+    model_config = STRICT | ConfigDict(json_schema_extra=_described)
+    with_times: ClassVar = NewEvent
 
     u: Vertex
     v: Vertex
     w: float
+
+
+class NewTime(BaseModel):
+    model_config = STRICT | ConfigDict(json_schema_extra={"examples": [{"t": "2026-03-01T12:00Z"}]})
+
+    t: Time
 
 
 class PairParameters(WriteParameters):
@@ -78,8 +105,7 @@ async def insert_edge(
     session: NamedSession, body: NewEdge, query: Annotated[WriteParameters, Query()]
 ) -> Reading:
     """Add an edge that is not there yet."""
-    record = await session.update(Update("insert", body.u, body.v, body.w), query.if_version)
-    return Reading.of(record.committed)
+    return Reading.after(await _update(session, "insert", body, query.if_version))
 
 
 @router.put("/edges", responses=writes(*BAD_EDGE))
@@ -87,14 +113,12 @@ async def set_edge(
     session: NamedSession, body: NewEdge, query: Annotated[WriteParameters, Query()]
 ) -> Reading:
     """Add an edge, or change its weight."""
-    record = await session.update(Update("set", body.u, body.v, body.w), query.if_version)
-    return Reading.of(record.committed)
+    return Reading.after(await _update(session, "set", body, query.if_version))
 
 
 @router.delete("/edges", responses=writes(EdgeNotFound, SelfLoop))
 async def delete_edge(session: NamedSession, query: Annotated[PairParameters, Query()]) -> Reading:
-    record = await session.update(Update("delete", query.u, query.v), query.if_version)
-    return Reading.of(record.committed)
+    return Reading.after(await _update(session, "delete", query, query.if_version))
 
 
 @router.get("/edges", responses=reads(CursorExpired))
@@ -114,4 +138,25 @@ async def delete_vertex(
     record = await session.write(
         lambda network: validate.vertex_deletion(network, query.id), query.if_version
     )
-    return VertexDeleted.of(record.committed, edges_deleted=record.rows)
+    return VertexDeleted.after(record, edges_deleted=record.rows)
+
+
+@router.post("/clock", responses=writes())
+async def move_clock(
+    session: NamedSession, body: NewTime, query: Annotated[WriteParameters, Query()]
+) -> Reading:
+    """Move a window's clock on to `t`, so that edges expire. An earlier time changes nothing."""
+    if not session.config.window:
+        raise InvalidRequest("The session has no window, and so no clock.")
+    check = partial(timed.advance, t=body.t)
+    return Reading.after(await session.write(check, query.if_version))
+
+
+def _update(session: Session, op: Op, given: Any, if_version: int | None) -> Awaitable[Record]:
+    if session.config.window:
+        fields: Any = vars(given) | {"op": op}
+        batch = Batch.of_events([fields])
+        return session.write(partial(timed.batch, batch=batch, locate=timed.unlocated), if_version)
+    return session.update(
+        Update(op, given.u, given.v, ABSENT if op == "delete" else given.w), if_version
+    )

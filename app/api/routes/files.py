@@ -27,20 +27,23 @@ from app.errors import (
     EdgeExists,
     EdgeNotFound,
     InvalidFile,
+    InvalidRequest,
     SelfLoop,
     SpanweightError,
     VertexCountExceeded,
     WeightOutOfRange,
 )
-from app.formats import Preview, ReadAs, ReadOptions, preview_file, read_file
+from app.formats import ParsedFile, Preview, ReadAs, ReadOptions, preview_file, read_file
 from app.formats.write import WRITERS, ExportFormat, export
 from app.limits import Limits
 from app.runtime.threads import in_thread
 from app.sessions.network import Network
 from app.sessions.questions import queries
+from app.sessions.rules import Locate
 from app.sessions.updates import Duplicates
-from app.sessions.write import validate
+from app.sessions.write import timed, validate
 from app.sessions.write.transaction import Transaction
+from app.times import TimeText
 
 router = APIRouter(tags=["files"], route_class=StrictRoute)
 
@@ -62,6 +65,10 @@ class ImportParameters(WriteParameters, ReadOptions):
         None,
         description="What to keep of a pair that is listed again, or is already in the session. "
         "By default the session's objective.",
+    )
+    until: TimeText | None = Field(
+        None,
+        description="Into a session with a window: stop at this time, and move its clock there.",
     )
 
 
@@ -98,25 +105,28 @@ async def import_file(
     request: Request, session: NamedSession, query: Annotated[ImportParameters, Query()]
 ) -> Imported:
     """Add the edges of the file that is the body, or apply its updates: all or none."""
-    parsed = await _read(request, read_file, query)
-
-    def locate(row: int, error: SpanweightError) -> SpanweightError:
-        line = parsed.line_of(row)
-        return error.at(f"Edge {row + 1}") if line is None else error.at(f"Line {line}", line=line)
+    config = session.config
+    if config.window and query.duplicates:
+        raise InvalidRequest("The session's `combine` says what to keep. Leave out duplicates=.")
+    if query.until is not None and not config.window:
+        raise InvalidRequest("until= is only for a session with a window.")
+    options = query.for_events(config.combine, config.clock == "events") if config.window else query
+    parsed = await read_upload(request, read_file, options)
+    locate = locator(parsed)
 
     def check(network: Network) -> Transaction:
+        if config.window:
+            return timed.merge(network, parsed.edges, parsed.time_unit, query.until, locate)
         if parsed.is_stream:
             return validate.stream(network, parsed.edges, locate)
-        duplicates = query.duplicates or session.config.objective
-        return validate.merge(network, parsed.edges, duplicates, locate)
+        return validate.merge(network, parsed.edges, query.duplicates or config.objective, locate)
 
     if parsed.is_stream and query.duplicates not in (None, "error"):
-        raise InvalidFile(
-            "An update stream merges no duplicates. Leave out duplicates=.", reason="duplicates"
-        )
+        cause = "An update stream merges no duplicates. Leave out duplicates=."
+        raise InvalidFile(cause, reason="duplicates")
     record = await session.write(check, query.if_version)
-    return Imported.of(
-        record.committed,
+    return Imported.after(
+        record,
         read_as=parsed.read_as,
         rows=record.rows,
         duplicates_merged=record.duplicates_merged,
@@ -131,7 +141,7 @@ async def import_file(
 )
 async def preview(request: Request, query: Annotated[PreviewParameters, Query()]) -> Preview:
     """The first rows of the file that is the body, and how an import would read it."""
-    return await _read(request, preview_file, query)
+    return await read_upload(request, preview_file, query)
 
 
 @router.get(
@@ -145,7 +155,7 @@ async def preview(request: Request, query: Annotated[PreviewParameters, Query()]
 async def export_file(
     session: NamedSession, query: Annotated[ExportParameters, Query()]
 ) -> StreamingResponse:
-    """Every edge of one version, as a file that imports back to the same graph."""
+    """Every edge of one version, or every event in its window, as a file that imports back."""
     _, edges = await session.read(queries.copy_all)
     name = f"{session.config.name}.{query.format}"
     return Streamed(
@@ -155,7 +165,15 @@ async def export_file(
     )
 
 
-async def _read(
+def locator(parsed: ParsedFile) -> Locate:
+    def locate(row: int, error: SpanweightError) -> SpanweightError:
+        line = parsed.line_of(row)
+        return error.at(f"Edge {row + 1}") if line is None else error.at(f"Line {line}", line=line)
+
+    return locate
+
+
+async def read_upload(
     request: Request, read: Callable[[bytes, ReadOptions, Limits], T], options: ReadOptions
 ) -> T:
     body, capacity = await read_body(request), registry_of(request).capacity

@@ -33,7 +33,7 @@ async def weight(session: NamedSession) -> Reading:
 @router.get("/components", responses=reads())
 async def components(session: NamedSession) -> Components:
     """The number of connected components, in constant time."""
-    version, answer = session.committed
+    version, answer, _ = session.committed
     isolated = session.config.isolated(answer.vertices)
     return Components(
         components=answer.components + isolated,

@@ -6,7 +6,6 @@ outside the lock the network is always at the version of `committed`.
 """
 
 import asyncio
-import json
 import logging
 import secrets
 from contextlib import suppress
@@ -19,7 +18,7 @@ from app.errors import SpanweightError, StoreUnavailable
 from app.memory import budget
 from app.runtime.threads import in_thread
 from app.sessions.capacity import Capacity
-from app.sessions.durable.follower import FRAME_ROWS, Follower, MakeRoom
+from app.sessions.durable.follower import FRAME_ROWS, Follower, MakeRoom, as_reading
 from app.sessions.network import Network
 from app.sessions.questions import queries
 from app.sessions.session import Write
@@ -81,7 +80,7 @@ class DurableSession(Follower):
                     write.reply.set_exception(outcome)
                 else:
                     write.reply.set_result(outcome.record)
-            overgrown = self._stored_rows > GROWTH * self.committed.answer.edges + SLACK_ROWS
+            overgrown = self._stored_rows > GROWTH * self.committed.rows + SLACK_ROWS
             if overgrown and (self._compacting is None or self._compacting.done()):
                 self._compacting = asyncio.create_task(self._compact())
 
@@ -131,7 +130,7 @@ class DurableSession(Follower):
         data = codec.encode(changes) if small else await in_thread(codec.encode, changes)
         (base, parent), history = self.position, secrets.token_hex(8)
         entry = Entry(self.id, base, last.version, data, parent, history)
-        if stored := await self._store.append(entry, json.dumps(last.answer._asdict()), turn):
+        if stored := await self._store.append(entry, as_reading(last), turn):
             self.position = Position(last.version, history)
             self._stored_rows += rows
         return stored

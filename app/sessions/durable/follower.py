@@ -7,11 +7,12 @@ from collections.abc import Awaitable, Callable
 from pydantic import ValidationError
 
 from app.estimators import Answer
+from app.graph.window import BYTES_PER_EVENT
 from app.memory.budget import Reservation
 from app.runtime.threads import in_thread
 from app.sessions.capacity import Capacity, loading_bytes
 from app.sessions.config import SessionConfig
-from app.sessions.feed import Committed
+from app.sessions.feed import Committed, Moment
 from app.sessions.network import Network
 from app.sessions.session import Session
 from app.sessions.write.edges import replay
@@ -36,16 +37,25 @@ def config_of(head: Head) -> SessionConfig:
         raise Damaged("its configuration cannot be read") from None
 
 
-def answer_of(reading: str) -> Answer:
+def as_reading(committed: Committed) -> str:
+    _, answer, moment = committed
+    return json.dumps(answer._asdict() | ({"moment": moment._asdict()} if moment else {}))
+
+
+def committed_of(version: int, reading: str) -> Committed:
     try:
-        return Answer(**json.loads(reading))
+        fields = dict(json.loads(reading))
+        moment = Moment(**fields.pop("moment")) if "moment" in fields else None
+        return Committed(version, Answer(**fields), moment)
     except (ValueError, TypeError):
         raise Damaged("its last reading cannot be read") from None
 
 
-def bytes_for(stored: Answer, held: Answer | None = None) -> int:
-    edges, vertices = (held.edges, held.vertices) if held else (0, 0)
-    return loading_bytes(stored.edges - edges, stored.vertices - vertices)
+def bytes_for(committed: Committed) -> int:
+    _, answer, moment = committed
+    return loading_bytes(answer.edges, answer.vertices) + BYTES_PER_EVENT * (
+        moment.events if moment else 0
+    )
 
 
 class Follower(Session):
@@ -60,7 +70,7 @@ class Follower(Session):
     def is_busy(self) -> bool:
         return bool(self.users) or self._lock.locked()
 
-    async def catch_up(self, expected: Answer | None = None) -> None:
+    async def catch_up(self, expected: Committed | None = None) -> None:
         """With `expected`, room for that graph is found even before the journal is read."""
         async with self._lock:
             try:
@@ -68,7 +78,7 @@ class Follower(Session):
             except Exception as error:
                 raise self._refusal(error) from error.__cause__
 
-    async def _catch_up(self, turn: Lane | None = None, expected: Answer | None = None) -> bool:
+    async def _catch_up(self, turn: Lane | None = None, expected: Committed | None = None) -> bool:
         """Come to where the store stands, or close if the session is gone. True if either."""
         reservation = Reservation(self._capacity.memory)
         try:
@@ -80,9 +90,10 @@ class Follower(Session):
             elif tail.position == self.position:
                 return False
             else:
-                held = self.committed.answer if tail.follows(self.position) else None
-                await self._make_room(reservation, bytes_for(answer_of(tail.reading), held), True)
-                await self._replay(tail)
+                stored = committed_of(tail.position.version, tail.reading)
+                held = bytes_for(self.committed) if tail.follows(self.position) else 0
+                await self._make_room(reservation, max(bytes_for(stored) - held, 0), True)
+                await self._replay(tail, stored.answer)
         except Damaged as damage:
             log.error(
                 "A session is damaged", extra={"session": self.config.name, "cause": str(damage)}
@@ -107,17 +118,19 @@ class Follower(Session):
         )
         return tail
 
-    async def _replay(self, tail: Tail) -> None:
+    async def _replay(self, tail: Tail, stored: Answer) -> None:
         afresh = self.position == START or not tail.follows(self.position)  # or it was compacted
         network = Network(self.config, self._capacity) if afresh else self._network
         edges = await in_thread(codec.decode, [entry.data for entry in tail.entries])
+        if len(edges) and (edges.t is None) != (network.window is None):
+            raise Damaged("its entries do not suit its configuration")
         try:
             await in_thread(replay, network, edges)
         except Exception as error:
             if afresh:
                 raise
             raise self._failed_halfway(error) from None
-        answer, stored = network.estimator.answer(), answer_of(tail.reading)
+        answer = network.estimator.answer()
         if (answer.edges, answer.vertices) != (stored.edges, stored.vertices):
             raise Damaged(f"its entries make {answer.edges:,} edges, and it had {stored.edges:,}")
         if afresh:
@@ -125,4 +138,4 @@ class Follower(Session):
         rows = len(edges) + 2 * FRAME_ROWS * len(tail.entries)
         self._stored_rows = rows + (0 if afresh else self._stored_rows)
         self._network, self.position = network, tail.position
-        self.feed.publish(Committed(tail.position.version, answer))
+        self.feed.publish(network.committed(tail.position.version))

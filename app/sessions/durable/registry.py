@@ -1,7 +1,6 @@
 """Sessions that live in a store. Memory holds those that this server is serving."""
 
 import asyncio
-import json
 import logging
 import secrets
 import time
@@ -17,7 +16,7 @@ from app.runtime.threads import in_thread
 from app.sessions.capacity import Capacity
 from app.sessions.config import SessionConfig
 from app.sessions.durable import DurableSession
-from app.sessions.durable.follower import answer_of, config_of
+from app.sessions.durable.follower import as_reading, committed_of, config_of
 from app.sessions.feed import Committed
 from app.sessions.network import Network
 from app.sessions.questions import queries
@@ -30,7 +29,7 @@ from app.store.store import Store
 
 log = logging.getLogger("spanweight")
 
-EMPTY = json.dumps(Answer(0.0, 0.0, 0.0, True, 0, 0, 0, 0, 0)._asdict())
+EMPTY = as_reading(Committed(0, Answer(0.0, 0.0, 0.0, True, 0, 0, 0, 0, 0)))
 
 # A damaged session's journal is not read again for this many seconds.
 DAMAGE_SECONDS = 10
@@ -63,6 +62,7 @@ class StoredRegistry(Registry):
         self.store.backend.hurry()
         busy = [task for session in self._durable() for task in session.background()]
         await asyncio.gather(*self._catching_up.values(), *busy, return_exceptions=True)
+        await super().stop()
         self.store.close()
 
     async def create(self, config: SessionConfig, copy_of: str | None = None) -> Session:
@@ -71,9 +71,9 @@ class StoredRegistry(Registry):
         if copy_of is not None:
             await self._check_stored_room(config.name)
             session = await self._copy(config, copy_of)
-            (version, answer), data = await session.read(_encoded)
+            committed, data = await session.read(_encoded)
+            version, reading = committed.version, as_reading(committed)
             first = Entry(head.id, 0, version, data, "", secrets.token_hex(8))
-            reading = json.dumps(answer._asdict())
             head = head._replace(version=version, reading=reading, history=first.history)
         async with self._creating:
             await self._check_stored_room(config.name)
@@ -115,7 +115,7 @@ class StoredRegistry(Registry):
                 summaries.append(Summary.of(session))
                 continue
             with suppress(Damaged):  # it has nothing to show, and asking for it says so
-                committed = Committed(head.version, answer_of(head.reading))
+                committed = committed_of(head.version, head.reading)
                 summaries.append(Summary(config_of(head), committed, {}))
         return summaries
 
@@ -143,7 +143,9 @@ class StoredRegistry(Registry):
         try:
             for head in await self._heads(name):
                 session = await self._checked(head)
+                await session.expire()  # what fell due while it was not loaded
                 self._sessions[name], session.used_at = session, time.monotonic()
+                session.keep_time()
                 return session
             raise not_found(name)
         finally:
@@ -154,7 +156,7 @@ class StoredRegistry(Registry):
             raise SessionDamaged(self._damaged[head.id])
         try:
             session = DurableSession(head, self.store, self.capacity, self._make_room)
-            await session.catch_up(answer_of(head.reading))
+            await session.catch_up(committed_of(head.version, head.reading))
         except Damaged as damage:
             raise damaged(head.name, f"in the store, {damage}") from None
         except SessionDamaged as refusal:

@@ -63,6 +63,17 @@ def labelled(network: Network, edges: Ints) -> list[Edge]:
 
 
 def copy_all(network: Network) -> EdgeList:
+    """What the session can be made again from: its edges, or the events in its window."""
+    if (window := network.window) is None:
+        return copy_graph(network)
+    vertices = network.graph.vertices()
+    budget.hold(120 * window.size + network.labels.copy_bytes(vertices), margin=True)
+    u, v, w, t, _ = window.events()
+    u, v = (vertices.searchsorted(ends).astype(np.int32) for ends in (u, v))
+    return EdgeList(network.labels.take(vertices), u, v, w, t, window.clock)
+
+
+def copy_graph(network: Network) -> EdgeList:
     return copy_edges(network, network.graph.edge_numbers())
 
 

@@ -12,6 +12,7 @@ from app.errors import SpanweightError
 from app.graph.arrays import NONE, Floats, Ints
 from app.graph.edge_table import ABSENT, EdgeTable
 from app.graph.labels import Labels
+from app.graph.window import UNCHECKED, Rows
 from app.sessions.network import Network
 from app.sessions.rules import Locate
 from app.sessions.updates import Update, UpdateFields
@@ -77,14 +78,16 @@ class FewRows(Change):
         if self._is_started or not self.try_apply(record):
             u, v, w, _ = self._columns(len(self._weights))
             one_by_one = self._trace or len(w) == 1 or not self._network.may_rebuild(self._growth)
-            weights = _apply(self._network, u, v, w, one_by_one)
+            weights = apply_rows(self._network, u, v, w, one_by_one)
             self._is_applied = True
             self._weights += () if weights is None else weights.tolist()
 
     def undo(self) -> None:
         if self._is_started and self._rows:
             u, v, _, previous = self._columns()
-            _undo(self._network, u, v, previous, None if self._is_applied else len(self._weights))
+            undo_rows(
+                self._network, u, v, previous, None if self._is_applied else len(self._weights)
+            )
         self._release([end.number for end in self._ends if end.is_new])
 
     def commit(self) -> None:
@@ -117,7 +120,7 @@ class ManyRows(Change):
         self._trace, self.new = trace, newcomers(edges, ids)
         self._numbered: tuple[Ints, Ints] | None = None  # the rows' vertices, once it has started
         self._is_applied = False
-        self._growth = _most_growth(previous, edges.w)
+        self._growth = most_growth(previous, edges.w)
         self._text, longest = edges.packed.measure(
             self.new, network.capacity.limits.max_label_length
         )
@@ -130,13 +133,15 @@ class ManyRows(Change):
             network.estimator.reserve(self._growth, len(network.labels) + len(self.new))
         network.labels.add_all(edges.packed, self.new, ids, self._text)
         self._numbered = ids[edges.u], ids[edges.v]
-        weights = _apply(network, *self._numbered, edges.w, one_by_one)
+        weights = apply_rows(network, *self._numbered, edges.w, one_by_one)
         self._is_applied = True
         record.trace = weights if self._trace else None
 
     def undo(self) -> None:
         if self._numbered:
-            _undo(self._network, *self._numbered, self._previous, None if self._is_applied else 0)
+            undo_rows(
+                self._network, *self._numbered, self._previous, None if self._is_applied else 0
+            )
         self._network.release_unused(self._ids[self.new])
 
     def commit(self) -> None:
@@ -144,8 +149,7 @@ class ManyRows(Change):
 
     def as_stored(self) -> EdgeList:
         edges = self._edges
-        shown = self._network.labels.as_shown(edges.packed, self._ids)
-        return EdgeList(shown, edges.u, edges.v, edges.w)
+        return edges.replace(labels=self._network.labels.as_shown(edges.packed, self._ids))
 
 
 class FirstRows(Change):
@@ -180,7 +184,13 @@ def replay(network: Network, edges: EdgeList) -> None:
     ids = network.labels.find_all(edges.packed)
     network.labels.respell(edges.packed, ids)
     network.labels.add_all(edges.packed, newcomers(edges, ids), ids)
-    network.estimator.apply(ids[edges.u], ids[edges.v], edges.w)
+    u, v, w = ids[edges.u], ids[edges.v], edges.w
+    if network.window:
+        t = np.zeros(0) if edges.t is None else edges.t
+        u, v, w, *_ = network.window.feed_all(Rows(u, v, w, t, UNCHECKED), edges.clock)
+        network.window.commit()
+        ids = np.concatenate((ids, u, v))
+    network.estimator.apply(u, v, w)
     network.release_unused(ids)
     network.compact()
 
@@ -195,7 +205,7 @@ def newcomers(edges: EdgeList, ids: Ints) -> Ints:
     return np.flatnonzero(is_new).astype(np.int32)
 
 
-def _most_growth(previous: Floats, w: Floats) -> int:
+def most_growth(previous: Floats, w: Floats) -> int:
     """The most edges that the graph gains, at any row."""
     inserts, deletes = np.isnan(previous), np.isnan(w)
     if not deletes.any():
@@ -203,12 +213,14 @@ def _most_growth(previous: Floats, w: Floats) -> int:
     return int(np.cumsum(inserts.astype(np.int32) - deletes).max(initial=0))
 
 
-def _apply(network: Network, u: Ints, v: Ints, w: Floats, one_by_one: bool) -> Floats | None:
+def apply_rows(network: Network, u: Ints, v: Ints, w: Floats, one_by_one: bool) -> Floats | None:
     estimator = network.estimator
     return estimator.trace(u, v, w) if one_by_one else estimator.apply(u, v, w)  # type: ignore[func-returns-value]
 
 
-def _undo(network: Network, u: Ints, v: Ints, previous: Floats, before_failing: int | None) -> None:
+def undo_rows(
+    network: Network, u: Ints, v: Ints, previous: Floats, before_failing: int | None
+) -> None:
     """`before_failing` counts the rows that were done before the call that failed, if one did."""
     if before_failing is None:
         network.estimator.apply(u[::-1].copy(), v[::-1].copy(), previous[::-1].copy())

@@ -42,6 +42,7 @@ class Record:
     rows: int
     duplicates_merged: int = 0
     self_loops_skipped: int = 0
+    late: int | None = None  # in a session with a window: events that were outside it already
     trace: Floats | list[float] | None = None  # the weight after each row, if it was asked for
     committed: Committed = field(init=False)  # the session once the write counts
 
@@ -69,7 +70,7 @@ class Transaction:
         self._network.forget_answers()
         for change in self.record.changes[self._applied :]:
             change.apply(self.record)
-        self.record.committed = Committed(version, self._network.estimator.answer())
+        self.record.committed = self._network.committed(version)
 
     def undo(self) -> None:
         """After an exception here, the network may hold part of the write."""

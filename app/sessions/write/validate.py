@@ -11,6 +11,7 @@ from app.memory import budget
 from app.sessions.network import Network
 from app.sessions.rules import Locate, in_batch, quoted
 from app.sessions.updates import Batch, Duplicates, Update
+from app.sessions.write import timed
 from app.sessions.write.edges import FewRows, FirstRows, ManyRows, newcomers
 from app.sessions.write.transaction import Change, Record, Transaction
 
@@ -80,6 +81,8 @@ def vertex_deletion(network: Network, label: Label) -> Transaction:
     ids, ends = np.unique([rows["u"], rows["v"]], return_inverse=True)
     u, v = ends.reshape(2, -1).astype(np.int32)
     edges = EdgeList(network.labels.take(ids), u, v, np.full(len(rows), ABSENT))
+    if network.window:
+        return timed.deletions(network, edges)
     return Transaction(
         network, Record([ManyRows(network, edges, ids, rows["w"].copy())], len(rows))
     )

@@ -1,0 +1,118 @@
+"""The forest over time, from a file of events."""
+
+import math
+from collections.abc import Iterator
+from itertools import chain
+from typing import Annotated, Literal
+
+import numpy as np
+from fastapi import APIRouter, Query, Request, Response
+from pydantic import BaseModel, Field
+
+from app.api.bodies.batch import ARROW
+from app.api.problems import documented
+from app.api.replies import PIECE, in_pieces
+from app.api.routes.files import BINARY, FILE_BODY, locator, read_upload
+from app.api.routing import ANY_REQUEST, ANY_WRITE, Parameters, StrictRoute, registry_of
+from app.api.schemas import TEXT
+from app.errors import AmbiguousFile, InvalidFile, WeightOutOfRange
+from app.formats import ParsedFile, ReadAs, ReadOptions, read_file
+from app.graph.arrays import Records
+from app.graph.window import Window
+from app.memory import budget
+from app.runtime.threads import in_thread
+from app.sessions import timeline
+from app.sessions.capacity import Capacity
+from app.sessions.config import SessionConfig
+from app.sessions.rules import Rules
+from app.times import Combine, Duration, length
+
+router = APIRouter(tags=["files"], route_class=StrictRoute)
+
+BYTES_PER_ROW = 400  # as columns, and as JSON in a buffer that grows
+
+
+class TimelineParameters(Parameters, ReadOptions):
+    window: Duration | None = Field(
+        None,
+        description="How long an event counts, such as `7d`. Without one, the graph only grows.",
+    )
+    step: Duration | None = Field(
+        None, description="A row at each multiple of this. By default, one at each distinct time."
+    )
+    combine: Combine = Field("last", description="How a pair's events make its weight.")
+    objective: Literal["min", "max"] = "min"
+    epsilon: float | None = Field(None, gt=0, lt=1, description="By default the rows are exact.")
+    output: Literal["json", "csv", "arrow"] = "json"
+
+
+class Timeline(BaseModel):
+    t: list[float] = Field(description="In the unit of `read_as.times`.")
+    weight: list[float]
+    lower: list[float]
+    upper: list[float]
+    components: list[int]
+    vertices: list[int]
+    edges: list[int]
+    read_as: ReadAs
+
+
+@router.post(
+    "/timeline",
+    response_model=Timeline,
+    responses={
+        200: {"content": {"text/csv": TEXT, ARROW: {"schema": BINARY}}},
+        **documented(*ANY_REQUEST, *ANY_WRITE, InvalidFile, AmbiguousFile, WeightOutOfRange),
+    },
+    openapi_extra={"requestBody": FILE_BODY},
+)
+async def follow_events(
+    request: Request, query: Annotated[TimelineParameters, Query()]
+) -> Response:
+    """The forest at each step through the file of events that is the body. Nothing is kept."""
+    capacity = registry_of(request).capacity
+    parsed = await read_upload(request, read_file, query.for_events(query.combine, True))
+    try:
+        return await in_thread(_answer, parsed, query, capacity, queue="question")
+    except MemoryError:
+        raise capacity.out_of_memory() from None
+
+
+def _answer(parsed: ParsedFile, query: TimelineParameters, capacity: Capacity) -> Response:
+    config = SessionConfig.model_validate(
+        {
+            "name": "timeline",
+            **query.model_dump(include={"objective", "epsilon"}, exclude_none=True),
+        }
+    )
+    Rules(config).check_weights(parsed.edges.w, locator(parsed))
+    read_as, events = parsed.read_as, timeline.in_order(parsed.edges)
+    unit = parsed.time_unit
+    if unit is None and str in (type(query.window), type(query.step)):
+        read_as.notes.append("Times are taken for seconds, which time_unit= overrides.")
+    if loops := int(np.count_nonzero(events.u == events.v)):
+        read_as.notes.append(f"Self-loops left out: {loops}.")
+    step = None if query.step is None else length(query.step, unit)
+    t = timeline.times_of(events, step, capacity.limits.max_timeline_rows)
+    window = Window(query.combine, length(query.window or math.inf, unit))
+    rows = timeline.Timeline(window, config.parameters(), query.epsilon is None).rows(
+        events, t, capacity
+    )
+    budget.hold(BYTES_PER_ROW * len(t), margin=True)
+    counts = rows[:, 3:].T.astype(np.int64)
+    columns = dict(zip(("t", *timeline.COLUMNS), (t, *rows[:, :3].T, *counts), strict=True))
+    if query.output == "json":
+        return in_pieces(
+            {name: _items(column) for name, column in columns.items()}, read_as=read_as
+        )
+    from app.formats import arrow  # on first use, as elsewhere
+
+    if query.output == "csv":
+        return Response(arrow.as_csv(columns), media_type="text/csv")
+    return Response(arrow.as_stream(columns, read_as=read_as.model_dump_json()), media_type=ARROW)
+
+
+def _items(column: Records) -> Iterator[float]:
+    return chain.from_iterable(
+        column[at : at + PIECE].tolist() for at in range(0, len(column), PIECE)
+    )

@@ -1,0 +1,62 @@
+"""The times that a session with a window accepts, and where they leave its clock."""
+
+import math
+from time import time as wall_seconds
+
+import numpy as np
+from numpy.typing import NDArray
+
+from app.errors import InvalidRequest, InvalidTime
+from app.graph.arrays import Floats
+from app.sessions.config import SessionConfig
+from app.sessions.rules import Locate, number
+from app.times import PER_SECOND, UNITS, unit_numbers
+
+# A time this little ahead of a wall clock is from a machine whose own is fast, and counts as now.
+SKEW_SECONDS = 60
+
+
+def now(config: SessionConfig, clock: float) -> float:
+    """A wall clock that is set back leaves the session's where it is."""
+    if config.clock != "wall":
+        return clock
+    return max(clock, wall_seconds() * PER_SECOND[config.time_unit or "s"])
+
+
+def settle(
+    config: SessionConfig, clock: float, t: Floats, is_event: NDArray[np.bool_], locate: Locate
+) -> Floats:
+    """The rows' times, given with NaN for none, once the clock has been moved to `now`."""
+    is_missing = np.isnan(t)
+    if config.clock == "wall":
+        most = clock + SKEW_SECONDS * PER_SECOND[config.time_unit or "s"]
+        t = np.where(is_missing, clock, t)
+        _check_units(config, clock, t, locate)
+        if (is_ahead := t > most).any():
+            row = int(is_ahead.argmax())
+            detail = f"The time {number(t[row])} is ahead of the server's clock, {number(clock)}."
+            raise locate(row, InvalidTime(f"{detail} Set the sender's clock, or leave out t."))
+        return np.minimum(t, clock)
+    if (is_wanting := is_missing & is_event).any():
+        detail = "t is missing. The session's clock is its events', so each needs a time."
+        raise locate(int(is_wanting.argmax()), InvalidRequest(detail))
+    _check_units(config, clock, t := np.where(is_missing, -math.inf, t), locate)
+    return t
+
+
+def _check_units(config: SessionConfig, clock: float, t: Floats, locate: Locate) -> None:
+    """Only times since 1970 show their unit. A count from a later start passes through each."""
+    told = UNITS.index(config.time_unit) if config.time_unit else None
+    units = unit_numbers(t)
+    clocks = unit_numbers(np.maximum.accumulate(np.append(clock, t))[:-1])
+    is_odd = (units >= 0) & (clocks >= 0) & (units != clocks)
+    if told is not None:
+        is_odd |= units > told
+    if is_odd.any():
+        row = int(is_odd.argmax())
+        unit, own = UNITS[units[row]], config.time_unit or UNITS[clocks[row]]
+        detail = (
+            f"The time {number(t[row])} looks like one in {unit}, and the session's clock is in "
+            f"{own}. Send times in {own}, or create a session with the time_unit {unit}."
+        )
+        raise locate(row, InvalidTime(detail))

@@ -1,0 +1,107 @@
+"""Changes to a window, and the updates that follow from them."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from app.edge_list import EdgeList
+from app.errors import SpanweightError
+from app.graph.arrays import Floats
+from app.graph.window import Refused, Rows, Updates, Window
+from app.sessions.network import Network
+from app.sessions.rules import Locate
+from app.sessions.updates import Batch
+from app.sessions.write.edges import apply_rows, most_growth, newcomers, undo_rows
+from app.sessions.write.transaction import Change, Record
+
+
+class Events(Change):
+    """What a row finds depends on what has expired before it, so `apply` may yet refuse one.
+
+    That is before the graph is touched. `inserts` are as in `Rows`.
+    """
+
+    def __init__(
+        self,
+        network: Network,
+        events: EdgeList,
+        inserts: NDArray[np.bool_],
+        trace: bool,
+        locate: Locate,
+    ) -> None:
+        assert network.window is not None
+        self._network, self._events, self._inserts = network, events, inserts
+        self._trace, self._locate = trace, locate
+        self._window: Window = network.window
+        self._mark = self._window.mark()
+        self._ids = network.labels.find_all(events.packed)
+        self._new = newcomers(events, self._ids)
+        self._updates: Updates | None = None  # once the graph has been given some
+        self._is_applied = False
+        limits = network.capacity.limits
+        self._text, longest = events.packed.measure(self._new, limits.max_label_length)
+        limits.check("max_label_length", longest, "A vertex's label")
+        if added := int(np.count_nonzero(~np.isnan(events.w))):
+            network.capacity.check_memory(self._window.growth_bytes(added) + 3 * self._text)
+
+    def apply(self, record: Record) -> None:
+        network, before = self._network, self._network.estimator.answer().weight
+        network.labels.add_all(self._events.packed, self._new, self._ids, self._text)
+        updates = self._fed()
+        growth = most_growth(updates.previous, updates.w)
+        # Updates come in no particular order, so only their net effect is held to the limits.
+        gained = int(np.isnan(updates.previous).sum() - np.isnan(updates.w).sum())
+        network.check_growth(gained, len(self._new), 0, 0)
+        network.estimator.reserve(growth, len(network.labels))
+        self._updates, one_by_one = updates, self._trace or not network.may_rebuild(gained)
+        weights = apply_rows(network, updates.u, updates.v, updates.w, one_by_one)
+        self._is_applied = True
+        network.rules.check_vertices(network.graph.vertex_count)
+        record.late = (record.late or 0) + updates.late
+        if self._trace and weights is not None:
+            record.trace = np.append(before, weights)[updates.ends[1:-1]]
+
+    def undo(self) -> None:
+        self._window.undo(self._mark)
+        if (updates := self._updates) and len(updates.w):
+            failed = None if self._is_applied else 0
+            undo_rows(self._network, updates.u, updates.v, updates.previous, failed)
+        self._network.release_unused(self._ids[self._new])
+
+    def commit(self) -> None:
+        self._window.commit()
+        ends = (self._updates.u, self._updates.v) if self._updates else ()
+        self._network.release_unused(np.concatenate((self._ids, *ends)))
+
+    def as_stored(self) -> EdgeList:
+        """Events that have expired already would change nothing."""
+        events = self._events
+        kept = events.take(
+            np.isnan(events.w) | (_times(events) > events.clock - self._network.config.span)
+        )
+        return kept.replace(labels=self._network.labels.as_shown(events.packed, self._ids))
+
+    def _fed(self) -> Updates:
+        events, t = self._events, _times(self._events)
+        rows = Rows(self._ids[events.u], self._ids[events.v], events.w, t, self._inserts)
+        # A wall clock has moved on before the first row, and the events' own moves with them.
+        first = events.clock if self._network.config.clock == "wall" else -np.inf
+        stops = np.arange(len(t) + 1) if self._trace else np.zeros(1, np.int64)
+        stops, clocks = (
+            np.append(stops, len(t)),
+            np.append(np.full(len(stops), first), events.clock),
+        )
+        try:
+            return self._window.feed(rows, stops, clocks)
+        except Refused as refused:
+            try:
+                self._network.rules.check(
+                    Batch(events, self._inserts)[refused.row], refused.found, 0
+                )
+            except SpanweightError as error:
+                raise self._locate(refused.row, error) from None
+            raise
+
+
+def _times(events: EdgeList) -> Floats:
+    assert events.t is not None
+    return events.t
