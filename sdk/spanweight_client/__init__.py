@@ -17,13 +17,16 @@ from spanweight_client.results import (
     Reading,
     SessionInfo,
     TimedReading,
+    Timeline,
     VertexDeleted,
 )
+from spanweight_client.writer import AsyncWriter, Writer
 
 __all__ = [
     "Applied",
     "AsyncClient",
     "AsyncSession",
+    "AsyncWriter",
     "Audit",
     "Bottleneck",
     "Client",
@@ -45,6 +48,8 @@ __all__ = [
     "SpanweightError",
     "SplitBatchWarning",
     "TimedReading",
+    "Timeline",
     "VertexDeleted",
     "WhatIf",
+    "Writer",
 ]

@@ -6,6 +6,7 @@ import traceback
 import warnings
 from contextlib import suppress
 from importlib import import_module
+from types import NoneType
 from typing import Any
 
 import httpx
@@ -14,6 +15,7 @@ from spanweight_client.errors import SpanweightError, SplitBatchWarning
 from spanweight_client.labels import Aliases, as_list, is_missing
 from spanweight_client.results import Applied
 from spanweight_client.steps import Request, Steps, parsed, send
+from spanweight_client.times import time_list
 
 ARROW = "application/vnd.apache.arrow.stream"
 SPLITTING_HELPS = ("max_batch_updates", "max_body_bytes")
@@ -41,6 +43,8 @@ class Rows:
         self.rows = [
             {"op": op, "u": a, "v": b, "w": c} for op, a, b, c in zip(ops, u, v, w, strict=True)
         ]
+        for row, t in zip(self.rows, time_list(columns.get("t", ())), strict=False):
+            row["t"] = t
 
     def body(self, start: int, stop: int) -> tuple[bytes, dict[str, str]]:
         return as_json({"updates": self.rows[start:stop]})
@@ -66,6 +70,10 @@ class Columns:
             kind = kind.value_type if pa.types.is_dictionary(kind) else kind
             if not (pa.types.is_integer(kind) or "string" in str(kind).split("_")):
                 raise TypeError(kind)
+        # Arrow would take a number among timestamps for microseconds, and cut them down to dates.
+        kinds = {*map(type, t)} - {NoneType} if isinstance(t := columns.get("t"), list) else set()
+        if len(kinds) > 1 and kinds != {int, float}:
+            raise TypeError("times of several kinds")
         if "decimal" in str(arrays["w"].type):  # only by way of text is it the nearest float
             arrays["w"] = arrays["w"].cast(pa.string())
         weights, pc = arrays["w"].cast(pa.float64(), safe=False), import_module("pyarrow.compute")
@@ -90,6 +98,7 @@ def apply(
     if any(len(column) != count for column in columns.values()):
         raise ValueError("The columns must be equally long.")
     updates, done, traces = _encoded(columns, aliases), 0, list[Any]()
+    late = 0
     if count > MANY_ROWS and (limits := (yield Request("GET", "limits"))).is_success:
         size = min(count, parsed(limits)["max_batch_updates"])
         if size < count:
@@ -107,6 +116,8 @@ def apply(
             raise _located(error, done) from None
         reading, weights = _decoded(reply)
         done, traces = done + size, [*traces, weights]
+        if "late" in reading:
+            reading["late"] = late = late + reading["late"]
         if_version = None if if_version is None else reading["version"]
         if done >= count:
             return Applied.of(

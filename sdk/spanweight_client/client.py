@@ -3,6 +3,7 @@
 import json
 import os
 from collections.abc import AsyncIterator, Callable, Iterator
+from datetime import timedelta
 from inspect import Parameter, signature
 from typing import Any, Literal, Self, TypedDict, TypeVar, Unpack
 
@@ -10,9 +11,12 @@ import httpx
 
 from spanweight_client.batches import as_json
 from spanweight_client.errors import SpanweightError, lost, refusal
-from spanweight_client.operations import File, SessionOperations, content, session_path
-from spanweight_client.results import Preview, SessionInfo, TimedReading
+from spanweight_client.labels import Aliases
+from spanweight_client.operations import File, SessionOperations, content, session_path, upload
+from spanweight_client.results import Preview, SessionInfo, TimedReading, Timeline
 from spanweight_client.steps import Awaiting, Blocking, Request, Steps, call, operation, send
+from spanweight_client.times import sent_parameters
+from spanweight_client.writer import AsyncWriter, Writer
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -33,6 +37,10 @@ class Settings(TypedDict, total=False):
     failure_probability: float
     seed: int | None
     objective: Literal["min", "max"]
+    window: float | str | timedelta
+    combine: Literal["last", "min", "max", "mean", "sum", "count"]
+    clock: Literal["events", "wall"]
+    time_unit: Literal["s", "ms", "us", "ns"]
     copy_of: str
 
 
@@ -64,6 +72,21 @@ class Session(SessionOperations, Blocking):
         super().__init__(name)
         self._http = http
 
+    def writer(self, size: int = 10_000, delay: float = 0.1) -> Writer:
+        """Gathers single updates, and sends them once there are `size`, or after `delay` seconds.
+
+        No update is sent twice. If a batch fails, this or the next call raises its error and the
+        writer takes no more. `landed` then counts the updates that are in, and `unsent` has the
+        rest. If the error `may_have_landed`, the first batch of those is in doubt.
+
+        >>> with roads.writer() as writer:
+        ...     for km in range(1, 100):
+        ...         writer.set("Thun", "Spiez", km)
+        >>> writer.landed, writer.reading.weight
+        (99, 225.0)
+        """
+        return Writer(self.apply, size, delay)
+
     def events(self) -> Iterator[TimedReading]:
         """The reading now and as it changes, until the session is deleted.
 
@@ -92,6 +115,10 @@ class AsyncSession(SessionOperations, Awaiting):
     def __init__(self, http: httpx.AsyncClient, name: str) -> None:
         super().__init__(name)
         self._http = http
+
+    def writer(self, size: int = 10_000, delay: float = 0.1) -> AsyncWriter:
+        """As `Session.writer`, for `async with`."""
+        return AsyncWriter(self.apply, size, delay)
 
     async def events(self) -> AsyncIterator[TimedReading]:
         """As `Session.events`, for `async for`."""
@@ -140,6 +167,35 @@ class ServerOperations:
         ['source', 'target', 'weight']
         """
         return Preview.of((yield from call(Request("POST", "preview", how, content(file)))))
+
+    @operation
+    def timeline(
+        self,
+        /,
+        events: Any,
+        *,
+        window: float | str | timedelta | None = None,
+        step: float | str | timedelta | None = None,
+        combine: Literal["last", "min", "max", "mean", "sum", "count"] = "last",
+        objective: Literal["min", "max"] = "min",
+        epsilon: float | None = None,
+        **how: Any,
+    ) -> Steps[Timeline]:
+        """The forest at each `step` through the `events`, each of which counts for `window`.
+
+        They are a file as for `load`, a data frame, a NetworkX graph, or a tuple of columns
+        (u, v, t) or (u, v, w, t). `how` holds an import's parameters, such as `t=`. `combine` makes
+        a weight of a pair's events. The rows are exact, unless `epsilon` is given.
+
+        Refusals: as for `load`, and `request_too_large` for a step that gives too many rows.
+
+        >>> client.timeline(([1, 2, 1], [2, 3, 3], [10, 20, 30]), window=15).edges
+        [1, 2, 2]
+        """
+        how |= {"window": window, "step": step, "combine": combine, "objective": objective}
+        return Timeline.of(
+            (yield from upload("timeline", events, how | {"epsilon": epsilon}, Aliases()))
+        )
 
     @operation
     def healthy(self, timeout: float = PROBE_SECONDS) -> Steps[bool]:
@@ -269,7 +325,9 @@ def _options(url: str | None, api_key: str | None, given: dict[str, Any]) -> dic
 
 
 def _create(name: str, settings: Settings) -> Steps[dict[str, Any]]:
-    return call(Request("POST", "sessions", {}, *as_json({"name": name, **settings})))
+    return call(
+        Request("POST", "sessions", {}, *as_json({"name": name, **sent_parameters({**settings})}))
+    )
 
 
 def _probe(path: str, timeout: float) -> Steps[bool]:

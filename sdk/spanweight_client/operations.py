@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, BinaryIO, Literal
 from urllib.parse import quote
 
-from spanweight_client import batches, graphs
+from spanweight_client import batches, events, graphs
 from spanweight_client.errors import SpanweightError
 from spanweight_client.labels import Aliases
 from spanweight_client.planning import (
@@ -38,6 +38,7 @@ from spanweight_client.results import (
     VertexDeleted,
 )
 from spanweight_client.steps import Request, Steps, call, operation, send
+from spanweight_client.times import sent_parameters, sent_time
 
 log = logging.getLogger("spanweight_client")
 
@@ -63,6 +64,17 @@ def content(file: File) -> bytes | BinaryIO:
     return file if isinstance(file, bytes) or (file.seekable() and not file.tell()) else file.read()
 
 
+def upload(path: str, graph: Any, how: dict[str, Any], aliases: Aliases) -> Steps[dict[str, Any]]:
+    """A file, or an object's events as one. Warnings are logged."""
+    body, needs = (
+        (content(graph), {}) if isinstance(graph, FILES) else events.as_file(graph, aliases)
+    )
+    reply = yield from call(Request("POST", path, needs | sent_parameters(how), body))
+    for warning in reply["read_as"].get("warnings", ()):
+        log.warning("%s: %s", path.removeprefix("sessions/").removesuffix("/import"), warning)
+    return reply
+
+
 class SessionOperations:
     def __init__(self, name: str) -> None:
         self.name, self._path, self._aliases = name, session_path(name), Aliases()
@@ -72,20 +84,35 @@ class SessionOperations:
 
     @operation
     def set(
-        self, u: Hashable, v: Hashable, w: float, *, if_version: int | None = None
+        self,
+        u: Hashable,
+        v: Hashable,
+        w: float | None = None,
+        *,
+        t: Any = None,
+        if_version: int | None = None,
     ) -> Steps[Reading]:
         """Add the edge between the vertices `u` and `v`, or change its weight to `w`.
 
-        Refusals: `self_loop`, `weight_out_of_range`, `vertex_count_exceeded`.
+        In a session with a window it is an event at `t`: a number, ISO 8601 text, a datetime, or
+        NumPy's or pandas'. A session that counts events needs no `w`.
+
+        Refusals: `self_loop`, `weight_out_of_range`, `vertex_count_exceeded`, `invalid_time`.
 
         >>> roads.set("Bern", "Basel", 50).weight
         78.0
         """
-        return self._put("PUT", u, v, w, if_version)
+        return self._put("PUT", u, v, w, t, if_version)
 
     @operation
     def insert(
-        self, u: Hashable, v: Hashable, w: float, *, if_version: int | None = None
+        self,
+        u: Hashable,
+        v: Hashable,
+        w: float | None = None,
+        *,
+        t: Any = None,
+        if_version: int | None = None,
     ) -> Steps[Reading]:
         """As `set`, for an edge that is not there yet.
 
@@ -94,7 +121,7 @@ class SessionOperations:
         >>> roads.insert("Thun", "Spiez", 10).weight
         136.0
         """
-        return self._put("POST", u, v, w, if_version)
+        return self._put("POST", u, v, w, t, if_version)
 
     @operation
     def delete(self, u: Hashable, v: Hashable, *, if_version: int | None = None) -> Steps[Reading]:
@@ -129,9 +156,10 @@ class SessionOperations:
         self,
         u: Any,
         v: Any,
-        w: Any,
+        w: Any = None,
         *,
         op: Any = None,
+        t: Any = None,
         trace: bool = False,
         if_version: int | None = None,
     ) -> Steps[Applied]:
@@ -141,12 +169,18 @@ class SessionOperations:
         `op` gives "insert", "set" or "delete" for each. `trace` asks for the weight after each. A
         batch that is past the server's limit goes in parts, with a SplitBatchWarning.
 
+        For a session with a window, `t` is a column of times.
+
         Refusals: those of single updates, with the `index` at fault.
 
         >>> roads.apply(["Bern", "Bern"], ["Thun", "Basel"], [None, 9]).weight
         129.0
         """
-        columns = {"u": u, "v": v, "w": w} | ({} if op is None else {"op": op})
+        if w is None:  # as for a session that counts events
+            w, op = [None] * len(u), ["set"] * len(u) if op is None else op
+        columns = {"u": u, "v": v, "w": w} | {
+            k: c for k, c in (("op", op), ("t", t)) if c is not None
+        }
         return batches.apply(f"{self._path}/batch", columns, self._aliases, trace, if_version)
 
     @operation
@@ -158,23 +192,23 @@ class SessionOperations:
         tuple (u, v, w) of columns. Its edges replace any between the same vertices, and `u=`, `v=`
         and `w=` name its columns.
 
+        For a session with a window, an object is as for `Client.timeline`, and `until=` stops at a
+        time.
+
         Refusals: `invalid_file` and `ambiguous_file`, whose `fields["parameters"]` can settle them,
         and those of `set`. An object that is not understood raises TypeError or ValueError.
 
         >>> roads.load((["Thun"], ["Spiez"], [10])).rows
         1
         """
-        if isinstance(graph, FILES):
-            query = how | {"if_version": if_version}
-            reply = yield from call(Request("POST", f"{self._path}/import", query, content(graph)))
-            for warning in reply["read_as"].get("warnings", ()):
-                log.warning("%s: %s", self.name, warning)
-            return Loaded.of(reply)
+        info = None if isinstance(graph, FILES) else (yield from self._get(""))
+        if info is None or info.get("window"):
+            how |= {"if_version": if_version}
+            return Loaded.of((yield from upload(f"{self._path}/import", graph, how, self._aliases)))
         if others := sorted(how.keys() - {"u", "v", "w"}):
             raise TypeError(f"Only a file takes {', '.join(others)}.")
         columns = graphs.columns_of(graph, how.get("u"), how.get("v"), how.get("w"))
-        objective = (yield from self._get(""))["objective"]
-        kept, rows, loops = graphs.merged(columns, self._aliases, objective == "max")
+        kept, rows, loops = graphs.merged(columns, self._aliases, info["objective"] == "max")
         applied = yield from batches.apply(
             f"{self._path}/batch", kept, self._aliases, False, if_version
         )
@@ -182,6 +216,20 @@ class SessionOperations:
         return Loaded.of(
             vars(applied), rows=rows, duplicates_merged=duplicates, self_loops_skipped=loops
         )
+
+    @operation
+    def advance(self, t: Any, *, if_version: int | None = None) -> Steps[Reading]:
+        """Move a window's clock on to `t`, so that edges expire. It never goes back.
+
+        Refusals: `invalid_time`, and `invalid_request` with no window or with a wall clock.
+
+        >>> calls = client.create("test-calls", window=60)
+        >>> calls.set("Ann", "Bo", 3, t=0).edges, calls.advance(60).edges
+        (1, 0)
+        """
+        body = batches.as_json({"t": sent_time(t)})
+        request = Request("POST", f"{self._path}/clock", {"if_version": if_version}, *body)
+        return Reading.of((yield from call(request)))
 
     @operation
     def info(self) -> Steps[SessionInfo]:
@@ -406,9 +454,10 @@ class SessionOperations:
         return call(Request("GET", self._path + route, query))
 
     def _put(
-        self, method: str, u: Hashable, v: Hashable, w: float, if_version: int | None
+        self, method: str, u: Hashable, v: Hashable, w: float | None, t: Any, if_version: int | None
     ) -> Steps[Reading]:
-        body = batches.as_json(self._ends(u=u, v=v) | {"w": float(w)})
+        fields = self._ends(u=u, v=v) | ({} if w is None else {"w": float(w)})
+        body = batches.as_json(fields if t is None else fields | {"t": sent_time(t)})
         request = Request(method, f"{self._path}/edges", {"if_version": if_version}, *body)
         return Reading.of((yield from call(request)))
 

@@ -1,7 +1,7 @@
 """What the server answers. docs/api.md gives each field's meaning."""
 
 from collections.abc import Hashable, Iterator, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from importlib import import_module
 from typing import Any, NamedTuple, Self
 
@@ -14,12 +14,17 @@ class Result:
     def of(cls, reply: dict[str, Any], **more: Any) -> Self:
         """Fields that a later server adds are passed over."""
         given = reply | more
-        return cls(
-            **{field.name: given[field.name] for field in fields(cls) if field.name in given}
-        )
+        return cls(**{one.name: given[one.name] for one in fields(cls) if one.name in given})
+
+    def given(self) -> dict[str, Any]:
+        """Its fields, less those that the server gives only for some sessions, and did not."""
+        absent = {
+            one.name for one in fields(self) if one.kw_only and getattr(self, one.name) is None
+        }
+        return {name: value for name, value in vars(self).items() if name not in absent}
 
     def __repr__(self) -> str:
-        shown = (f"{field.name}={_brief(getattr(self, field.name))}" for field in fields(self))
+        shown = (f"{name}={_brief(value)}" for name, value in self.given().items())
         return f"{type(self).__name__}({', '.join(shown)})"
 
 
@@ -41,6 +46,8 @@ class Reading(Result):
     version: int
     vertices: int
     edges: int
+    t: float | None = field(default=None, kw_only=True)  # the clock of a session with a window
+    late: int | None = field(default=None, kw_only=True)  # of a write to one
 
 
 @dataclass(frozen=True, repr=False)
@@ -99,6 +106,10 @@ class SessionInfo(Reading):
     mode: str | None = None
     samples: int | None = None
     phase_length: int | None = None
+    window: float | str | None = None
+    combine: str | None = None
+    clock: str | None = None
+    time_unit: str | None = None
 
 
 @dataclass(frozen=True, repr=False)
@@ -158,3 +169,32 @@ class Clusters(Result):
     def to_pandas(self) -> Any:
         rows = [(vertex, n) for n, cluster in enumerate(self.clusters) for vertex in cluster]
         return import_module("pandas").DataFrame(rows, columns=["vertex", "cluster"])
+
+
+@dataclass(frozen=True, repr=False)
+class Timeline(Result):
+    """Columns, with a row for each time."""
+
+    t: list[float]
+    weight: list[float]
+    lower: list[float]
+    upper: list[float]
+    components: list[int]
+    vertices: list[int]
+    edges: list[int]
+    read_as: dict[str, Any]
+
+    def __len__(self) -> int:
+        return len(self.t)
+
+    def to_pandas(self) -> Any:
+        """Indexed by time: by timestamps in UTC, if the times are dates or count from 1970."""
+        pandas, times = import_module("pandas"), self.read_as.get("times") or {}
+        index = pandas.Index(self.t, name="t", dtype=float)
+        if times.get("since_1970"):
+            micro = index * (1e6 / 1000 ** ["s", "ms", "us", "ns"].index(times["unit"]))
+            index = pandas.to_datetime(micro.round().astype("int64"), unit="us", utc=True)
+        columns = {
+            name: value for name, value in vars(self).items() if name not in ("t", "read_as")
+        }
+        return pandas.DataFrame(columns, index)

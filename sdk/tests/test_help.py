@@ -30,7 +30,7 @@ def test_each_method_names_its_arguments_and_its_example_holds(client, method):
 
 def test_signatures_are_true_and_mocks_hold_callers_to_them():
     shape = inspect.signature(Session.set)
-    assert [*shape.parameters] == ["self", "u", "v", "w", "if_version"]
+    assert [*shape.parameters] == ["self", "u", "v", "w", "t", "if_version"]
     assert shape.return_annotation is Reading
     assert inspect.signature(AsyncSession.set) == shape
     session, awaited, client = (
@@ -39,7 +39,7 @@ def test_signatures_are_true_and_mocks_hold_callers_to_them():
     session.set(1, 2, 3, if_version=4)
     client.create("s", epsilon=0.5)
     asyncio.run(awaited.weight())
-    for mistake in (lambda: session.set(1, 2), lambda: client.create("s", epsilom=0.5)):
+    for mistake in (lambda: session.set(1), lambda: client.create("s", epsilom=0.5)):
         with pytest.raises(TypeError):
             mistake()
     assert inspect.iscoroutinefunction(AsyncClient.sessions)

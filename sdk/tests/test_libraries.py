@@ -51,3 +51,27 @@ def test_a_sparse_matrix_and_arrays(roads):
 def test_decimal_weights_are_the_nearest_floats(roads):
     roads.apply(range(200), range(1, 201), [Decimal("0.3"), Decimal("0.7")] * 100)
     assert {edge.w for edge in roads.edges()} == {0.3, 0.7}
+
+
+@pytest.mark.parametrize("zone", [None, "Europe/Zurich"])
+def test_frames_and_arrays_of_events(client, roads, zone):
+    times = pd.date_range("2026-03-01", periods=150, freq="min", tz=zone)
+    frame = pd.DataFrame({"caller": range(150), "callee": range(1, 151), "time": times})
+    in_utc = times.tz_convert("UTC") if zone else times.tz_localize("UTC")
+    stamps = in_utc.tz_localize(None).to_numpy().astype("datetime64[ns]")
+    for events in (
+        frame,
+        frame.set_index("time"),
+        (frame.caller.to_numpy(), frame.callee.to_numpy(), stamps),
+    ):
+        found = client.timeline(
+            events, window=pd.Timedelta("10min"), step=np.timedelta64(1, "m")
+        ).to_pandas()
+        assert (found.index == in_utc).all()
+        assert found.weight.tolist() == [min(n, 10) for n in range(1, 151)]
+    calls = client.create("test-calls", window="10m", combine="count")
+    for rows in (slice(0, 5), slice(5, 150)):
+        for t in (frame.time[rows], stamps[rows]):
+            reading = calls.apply(frame.caller[rows], frame.callee[rows], t=t)
+            assert reading.t == in_utc[rows][-1].timestamp()
+    assert [calls.set(0, 1, t=t[-1]).late for t in (times, stamps)] == [0, 0]
