@@ -1,9 +1,12 @@
 """The command line, run as users run it, against servers of our own."""
 
 import json
+import os
+import pty
 import shlex
 import subprocess
 import sys
+from contextlib import suppress
 from typing import Literal, get_args
 
 import pytest
@@ -266,3 +269,74 @@ def test_the_commands_that_a_refused_range_gives_do_mend_it(load, server, client
     view = client.get("/sessions/cli-2").json()
     assert (view["weight"], view["epsilon"]) == (53, 0.2)
     client.delete("/sessions/cli-2")
+
+
+CONTACTS = "t,i,j\n10,a,b\n20,b,c\n30,a,c\n"
+
+
+def test_timeline_writes_what_the_route_gives(server, client, tmp_path):
+    flags = "--window", 15, "--step", 2.5
+    expected = client.post("/timeline?window=15&step=2.5&output=csv", content=CONTACTS).text
+    assert run(server.url, "timeline", "-", *flags, text=CONTACTS)[:2] == (0, expected)
+    assert (
+        run(server.url, "timeline", "-", *flags, "-o", tmp_path / "t.csv", text=CONTACTS)[1] == ""
+    )
+    assert (tmp_path / "t.csv").read_text() == expected
+    assert json.loads(run(server.url, "timeline", "-", "--json", text=CONTACTS)[1])["edges"] == [
+        1,
+        2,
+        3,
+    ]
+    status, _, errors = run(server.url, "timeline", "-", "--step", "often", text=CONTACTS)
+    assert (status, "such as 500ms" in errors) == (1, True)
+
+
+def test_on_a_terminal_timeline_draws_the_curve(server):
+    ours, theirs = pty.openpty()
+    command = [sys.executable, "-m", "app", "timeline", "examples/contacts.csv", "--window", "2h"]
+    environment = clean_environment(
+        SPANWEIGHT_URL=server.url, PYTHONIOENCODING="utf-8", COLUMNS="70"
+    )
+    with subprocess.Popen(command, cwd=ROOT, env=environment, stdout=theirs, stderr=theirs):
+        os.close(theirs)
+        shown = b""
+        with suppress(OSError), open(ours, "rb", 0) as screen:
+            while piece := screen.read(4096):
+                shown += piece
+    drawing = [line for line in shown.decode().splitlines() if "█" in line]
+    assert (len(drawing), max(map(len, drawing)) <= 70) == (14, True)
+    assert "2026-03-02 08:" in shown.decode()
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        ["time,from,to,km\n", "10,a,b,4\n", "20,b,", "c,5\n", "# a remark\n", "1,x,y,1\n26,a,c,6"],
+        [
+            f"{line}\n"
+            for line in ('{"t":10,"u":"a","v":"b","w":4}', '{"w":5,"u":"b","v":"c","t":20}')
+        ]
+        + ['{"t":1,"u":"x","v":"y","w":1}\n{"t":26,"u":"a","v":"c","w":6}\n'],
+    ],
+    ids=["csv", "jsonl"],
+)
+def test_stream_sends_lines_as_they_arrive(server, new_session, lines):
+    session, weights = new_session(window=15), []
+    with start(server.url, "stream", session.name, "--json") as stream:
+        for line in lines[:-1]:
+            print(line, end="", file=stream.stdin, flush=True)
+            if line.endswith("\n") and any(map(str.isdigit, line)):
+                weights.append(json.loads(stream.stdout.readline())["weight"])
+        _, errors = stream.communicate(lines[-1], timeout=120)
+    assert (stream.returncode, weights, session.get("/weight").json()["weight"]) == (0, [4, 9], 11)
+    assert "1 event came too late" in errors
+
+
+def test_stream_replaces_weights_and_says_how_far_it_got(server, session):
+    with start(server.url, "stream", session.name) as stream:
+        for line, weight in (("a b 2\nb c 1\n", 3), ("a b 7\n", 8)):
+            print(line, end="", file=stream.stdin, flush=True)
+            assert stream.stdout.readline().startswith(f"weight {weight} ")
+        _, errors = stream.communicate("c d 1\nd e heavy\n", timeout=120)
+    assert (stream.returncode, "Line 5: " in errors, "first 3 lines" in errors) == (1, True, True)
+    assert session.get("/weight").json()["weight"] == 8

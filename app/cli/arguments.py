@@ -11,6 +11,7 @@ from typing import Any, Literal, get_args, get_origin
 from app.formats import ReadOptions
 from app.formats.write import EXPORT_FORMATS
 from app.sessions.config import SessionConfig
+from app.times import Combine
 
 DEFAULT_URL = "http://127.0.0.1:8000"
 
@@ -34,6 +35,10 @@ def add_commands(add_parser: Callable[..., argparse.ArgumentParser]) -> None:
 
     _add_create(add("create", "create a session, with the API's defaults"))
     _add_load(add("load", "add a file's edges to a session, and print the reading"))
+    _add_timeline(add("timeline", "write the forest's weight through a file of events, as CSV"))
+    stream = add("stream", "feed a session from standard input, as the lines arrive")
+    _add_session(stream)
+    _add_reading(stream)
     _add_session(add("weight", "print a session's reading"))
     _add_session(watch := add("watch", "print a session's readings as they change"))
     watch.add_argument("--count", type=_positive, help="stop after this many readings")
@@ -64,7 +69,13 @@ def _add_create(parser: argparse.ArgumentParser) -> None:
             parser.add_argument(name, metavar="NAME", help=about)
             continue
         about += f" Default: {field.default}." * isinstance(field.default, float | str)
-        kind = str if values else int if int in get_args(field.annotation) else _finite
+        kind = (
+            str
+            if values or name == "window"
+            else int
+            if int in get_args(field.annotation)
+            else _finite
+        )
         parser.add_argument(flag(name), type=kind, metavar=values, help=about)
     parser.add_argument("--copy-of", metavar="NAME", help="A session whose edges it starts with.")
 
@@ -82,6 +93,29 @@ def _add_load(parser: argparse.ArgumentParser) -> None:
     new.add_argument("--W", type=_finite, help="the heaviest weight allowed")
     new.add_argument("--w-min", type=_finite, help="the lightest weight allowed")
     new.add_argument("--objective", choices=["min", "max"], help="max asks for the heaviest forest")
+    reading = _add_reading(parser)
+    reading.add_argument(
+        "--duplicates",
+        choices=["min", "max", "first", "last", "sum", "error"],
+        help="What to keep of a pair that is listed again, or is already in the session.",
+    )
+    reading.add_argument("--until", metavar="TIME", help="For a session with a window: stop there.")
+
+
+def _add_timeline(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", help="the file, or - for standard input")
+    parser.add_argument("--window", help="how long an event counts, such as 7d; default: for ever")
+    parser.add_argument("--step", help="between rows, such as 1h; default: a row at each time")
+    parser.add_argument(
+        "--combine", choices=get_args(Combine), default="last", help="how events make a weight"
+    )
+    parser.add_argument("--objective", choices=["min", "max"], default="min", help="of the forest")
+    parser.add_argument("--epsilon", type=_finite, help="the largest relative error; default: none")
+    parser.add_argument("-o", "--output", metavar="FILE", help="default: standard output")
+    _add_reading(parser)
+
+
+def _add_reading(parser: argparse.ArgumentParser) -> Any:
     reading = parser.add_argument_group("how to read the file; by default, from its content")
     for name, field in ReadOptions.model_fields.items():
         about = (field.description or "").replace("%", "%%")
@@ -89,11 +123,7 @@ def _add_load(parser: argparse.ArgumentParser) -> None:
             reading.add_argument(flag(name), action="store_const", const="true", help=about)
         else:
             reading.add_argument(flag(name), metavar=values_of(field.annotation), help=about)
-    reading.add_argument(
-        "--duplicates",
-        choices=["min", "max", "first", "last", "sum", "error"],
-        help="What to keep of a pair that is listed again, or is already in the session.",
-    )
+    return reading
 
 
 def values_of(kind: Any) -> str | None:

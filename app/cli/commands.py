@@ -1,6 +1,7 @@
 """The commands that talk to a running server."""
 
 import argparse
+import logging
 import os
 import sys
 from itertools import islice
@@ -10,9 +11,12 @@ import numpy as np
 
 from app.cli import output
 from app.cli.failure import Failure, connected
+from app.cli.files import reading_flags
 from app.cli.load import create, load, session_named
 from app.cli.output import counted, print_json, printable, reading_line, say
 from app.cli.save import saving
+from app.cli.stream import stream
+from app.cli.timeline import timeline
 from app.edge_list import EdgeList
 from app.formats.write import EXPORT_FORMATS, write_csv
 from app.sessions.config import SessionConfig
@@ -22,6 +26,7 @@ NO_SESSIONS = "No sessions yet. `spanweight load FILE` creates one."
 
 
 def run(options: argparse.Namespace) -> None:
+    logging.getLogger("spanweight_client").disabled = True  # its warnings are printed with flags
     try:
         with connected(options.url, options.api_key) as client:
             COMMANDS[options.command](client, options)
@@ -43,6 +48,15 @@ def _create(client: Client, options: argparse.Namespace) -> None:
 def _load(client: Client, options: argparse.Namespace) -> None:
     name, loaded = load(client, options)
     _print(loaded, options, session=name)
+
+
+def _stream(client: Client, options: argparse.Namespace) -> None:
+    late = 0
+    for loaded in stream(_session(client, options), reading_flags(options)):
+        _print(loaded, options)
+        late += loaded.late or 0
+    if late:
+        say(f"{counted(late, 'event')} came too late for the window.")
 
 
 def _weight(client: Client, options: argparse.Namespace) -> None:
@@ -114,6 +128,8 @@ def _delete(client: Client, options: argparse.Namespace) -> None:
 COMMANDS = {
     "create": _create,
     "load": _load,
+    "timeline": timeline,
+    "stream": _stream,
     "weight": _weight,
     "watch": _watch,
     "sessions": _sessions,

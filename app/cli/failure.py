@@ -7,6 +7,8 @@ import httpx
 
 from spanweight_client import Client, SpanweightError
 
+AS_FLAGS = " Each parameter is a flag here, such as `--w 3` or `--header true`."
+
 
 class Failure(Exception):
     """Ends the command with this message."""
@@ -36,4 +38,5 @@ def connected(url: str, api_key: str | None) -> Iterator[Client]:
             "unexpected_reply": f"{shown} answered {error.status}. Is that Spanweight?",
             "unauthorized": f"The server {refused}. Set SPANWEIGHT_API_KEY, or pass --api-key.",
         }
-        raise Failure(words.get(error.code, error.detail)) from None
+        hint = AS_FLAGS * bool(error.code == "ambiguous_file" or error.fields.get("parameters"))
+        raise Failure(words.get(error.code, error.detail + hint)) from None

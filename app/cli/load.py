@@ -1,20 +1,15 @@
 """`spanweight load`: a file into a session, which is created if need be."""
 
 import argparse
-import logging
-import re
 import shlex
-import sys
 from contextlib import suppress
 from itertools import count
-from pathlib import Path
-
-from pydantic import ValidationError
 
 from app import errors
 from app.cli.arguments import flag
-from app.cli.failure import Failure
-from app.cli.output import Upload, counted, number, say, warn
+from app.cli.failure import AS_FLAGS, Failure
+from app.cli.files import read, reading_flags, remark
+from app.cli.output import Upload, counted, number, say
 from app.cli.plan import Json, name_after, plan
 from app.edge_list import EdgeList
 from app.formats import ReadOptions, read_file
@@ -22,16 +17,15 @@ from app.sessions.config import LARGEST_WEIGHT
 from spanweight_client import Client, Loaded, Session, SessionInfo, SpanweightError
 
 SETTINGS = ("algorithm", "epsilon", "W", "w_min", "objective")
-AS_FLAGS = " Each parameter is a flag here, such as `--w 3` or `--header true`."
 
 
 def load(client: Client, options: argparse.Namespace) -> tuple[str, Loaded]:
     name = name_after(options.file) if options.session is None else options.session
     flags = {key: value for key, value in vars(options).items() if value is not None}
     settings = {key: flags[key] for key in SETTINGS if key in flags}
-    query = {key: flags[key] for key in ReadOptions.model_fields if key in flags}
-    how, data, session = _checked(query), _read(options.file), session_named(client, name)
-    query |= {"duplicates": options.duplicates} if options.duplicates else {}
+    query, session = reading_flags(options), session_named(client, name)
+    how, data = ReadOptions(**query), read(options.file)
+    query |= {key: flags[key] for key in ("duplicates", "until") if key in flags}
     if is_new := not _exists(session):
         create(
             client, name, *plan(settings, lambda: _edges(data, how), options.duplicates == "sum")
@@ -40,11 +34,9 @@ def load(client: Client, options: argparse.Namespace) -> tuple[str, Loaded]:
         say(f"Adding to the session {name}.")
         if settings:
             say(f"It keeps its own settings, and ignores {', '.join(map(flag, settings))}.")
-    logging.getLogger("spanweight_client").disabled = True  # its warnings are printed as flags
     try:
         loaded = session.load(Upload(data), **query)
     except SpanweightError as error:
-        error.detail += AS_FLAGS * (error.code == "ambiguous_file")
         with suppress(SpanweightError):
             if is_new and error.status and session.weight().version == 0:
                 client.delete(name)  # or it would impose its range on the next try
@@ -66,6 +58,10 @@ def create(client: Client, name: str, settings: Json, reason: str | None = None)
         about.append(f"epsilon {made.epsilon}")
     if made.w_min is not None and made.W is not None:
         about.append(f"weights {number(made.w_min)} to {number(made.W)}")
+    if made.window:
+        about.append(
+            f"window {made.window}, combining by {made.combine}, on the {made.clock} clock"
+        )
     say(f"Created the session {name}: {', '.join(about)}.")
     return made
 
@@ -87,7 +83,10 @@ def _wider(client: Client, old: SessionInfo, file: str, query: Json, error: Span
         "algorithm": old.algorithm == "exact" and "exact",
         "epsilon": old.epsilon != 0.1 and old.epsilon,
         "objective": old.objective == "max" and "max",
-        "vertex_count": old.vertex_count,
+        **{
+            key: getattr(old, key)
+            for key in ("vertex_count", "window", "combine", "clock", "time_unit")
+        },
     }
     copy = [
         "create",
@@ -101,21 +100,6 @@ def _wider(client: Client, old: SessionInfo, file: str, query: Json, error: Span
     return " This keeps the edges and takes any weights: " + " && ".join(
         shlex.join(["spanweight", *words]) for words in commands
     )
-
-
-def _checked(reading: Json) -> ReadOptions:
-    try:
-        return ReadOptions(**reading)
-    except ValidationError as invalid:
-        fault = invalid.errors()[0]
-        raise Failure(f"{flag(str(fault['loc'][0]))}: {fault['msg']}.") from None
-
-
-def _read(file: str) -> bytes:
-    try:
-        return sys.stdin.buffer.read() if file == "-" else Path(file).read_bytes()
-    except OSError as error:
-        raise Failure(f"Cannot read {file}: {error.strerror}.") from None
 
 
 def _exists(session: Session) -> bool:
@@ -142,22 +126,9 @@ def _summarize(loaded: Loaded) -> None:
         parts.append(f"weights from column {column['name'] or column['position']}")
     if merged := loaded.duplicates_merged:
         parts.append(f"{counted(merged, 'duplicate')} merged")
+    if loaded.late:
+        parts.append(f"{loaded.late:,} too late for the window")
     if skipped := loaded.self_loops_skipped:
         parts.append(f"{counted(skipped, 'self-loop')} skipped")
-    for line in (", ".join(parts) + ".", *read_as["notes"]):
-        say(line)
-    advice = [
-        (given["detail"], given["parameters"]) for given in read_as.get("warning_details", ())
-    ]
-    for text, parameters in advice or [(text, []) for text in read_as.get("warnings", ())]:
-        warn(_with_flags(text, parameters))
-
-
-def _with_flags(text: str, parameters: list[str]) -> str:
-    """`no_edge=-1` is `--no-edge=-1` here. What is in quotes comes from the file, and stays."""
-
-    def spelt(found: re.Match[str]) -> str:
-        name, value = found[1], found[2]
-        return flag(name) + "=" * bool(value) + value if name in parameters else found[0]
-
-    return re.sub(r"\B'[^']*'\B|\b(\w+)=(-?\w*)", spelt, text)
+    say(", ".join(parts) + ".")
+    remark(read_as)

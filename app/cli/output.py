@@ -1,10 +1,13 @@
 """What the commands print: answers on standard output, all else on standard error."""
 
 import io
+import itertools
 import json
 import os
 import sys
-from collections.abc import Iterable, Sequence
+import threading
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 from spanweight_client import Link, Reading, SessionInfo
@@ -38,7 +41,8 @@ def as_json(result: object, **more: object) -> str:
     """With the fields of the API's reply."""
 
     def plain(value: Any) -> Any:
-        fields = value._asdict() if hasattr(value, "_asdict") else getattr(value, "__dict__", value)
+        to_dict = getattr(value, "given", None) or getattr(value, "_asdict", None)
+        fields = to_dict() if to_dict else value
         if isinstance(fields, dict):
             return {name: plain(field) for name, field in fields.items()}
         return [*map(plain, value)] if isinstance(value, list) else value
@@ -56,6 +60,7 @@ def reading_line(reading: Reading) -> str:
         f"weight {number(reading.weight)} ({'exact' if reading.exact else bounds}), "
         f"{counted(reading.vertices, 'vertex', 'vertices')}, "
         f"{counted(reading.edges, 'edge')}, version {reading.version}"
+        + ("" if reading.t is None else f", time {number(reading.t)}")
     )
 
 
@@ -90,6 +95,27 @@ def _algorithm(session: SessionInfo) -> str:
     if session.algorithm != "adaptive" or not session.engine:
         return session.algorithm
     return f"adaptive ({'exact' if session.search_limit is None else f'K={session.search_limit}'})"
+
+
+@contextmanager
+def working() -> Iterator[None]:
+    """A terminal sees the seconds that the server has taken, once they are worth showing."""
+    done = threading.Event()
+
+    def count() -> None:
+        for seconds in itertools.count(1):
+            if done.wait(1):
+                return
+            print(f"\x1b[KWorking: {seconds} s", end="\r", file=sys.stderr, flush=True)
+
+    counter = threading.Thread(target=count if sys.stderr.isatty() else None)
+    counter.start()
+    try:
+        yield
+    finally:
+        done.set()
+        counter.join()
+        print("\x1b[K" * sys.stderr.isatty(), end="", file=sys.stderr, flush=True)
 
 
 class Upload(io.BytesIO):
