@@ -21,6 +21,7 @@ from benchmarks import (
     service,
     sizes,
     speed,
+    timelines,
 )
 from benchmarks.workloads import WORKLOADS
 
@@ -40,6 +41,8 @@ SUITES: dict[str, Callable[[argparse.Namespace], None]] = {
     "client": lambda _: client.run(),
     "sizes": lambda _: sizes.run(),
     "questions": lambda _: questions.run(),
+    "timelines": lambda _: timelines.run(),
+    "windows": lambda _: timelines.run_live(),
     "files": lambda options: files.run(options.algorithms),
     "formats": lambda _: formats.run(),
     "planning": lambda options: planning.run(options.algorithms),
