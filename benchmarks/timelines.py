@@ -34,9 +34,9 @@ class Case(NamedTuple):
     columns: dict[str, Any] = {}  # noqa: RUF012
 
 
-def stream(events: int, every: int = 1) -> pandas.DataFrame:
-    """At an even rate on the pairs of `hubs`, or of a graph that many times smaller."""
-    u, v, _ = workloads.make("hubs", 10**5 // every, 2).graph
+def stream(events: int) -> pandas.DataFrame:
+    """At an even rate on the pairs of `hubs`."""
+    u, v, _ = workloads.make("hubs", 10**5, 2).graph
     rng = np.random.default_rng(1)
     rows, w = rng.integers(0, len(u), events), rng.integers(1, 101, events)
     return pandas.DataFrame({"u": u[rows], "v": v[rows], "w": w, "t": np.arange(1, events + 1)})
@@ -44,7 +44,7 @@ def stream(events: int, every: int = 1) -> pandas.DataFrame:
 
 def run() -> None:
     frame, window = stream(EVENTS), EVENTS // 10
-    file, small = (rows.to_csv(index=False).encode() for rows in (frame, stream(EVENTS // 10, 10)))
+    file, small = (rows.to_csv(index=False).encode() for rows in (frame, stream(EVENTS // 10)))
     cases = [*_real()]
     cases += [
         Case("stream", file, window, window // parts, "last") for parts in (1000, 100, 30, 10, 3, 1)

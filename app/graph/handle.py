@@ -1,7 +1,7 @@
 """State behind one pointer. Unpacking a tuple of arrays on each call costs more than an update."""
 
-from functools import cache
-from typing import Any, Generic, TypeVar
+from collections.abc import Callable, Hashable
+from typing import Any, Generic, TypeVar, cast
 
 import numba
 import numpy as np
@@ -13,6 +13,9 @@ from app.graph.jit import entry
 
 S = TypeVar("S")
 
+# By `_shape`: a handle's type, the size of its state, and what fills that in.
+_KNOWN: dict[Hashable, tuple[Any, int, Callable[..., None]]] = {}
+
 
 class Handle(Generic[S]):
     """In a kernel, `handle.state` is the state itself. Make a new one when an array is replaced."""
@@ -21,10 +24,25 @@ class Handle(Generic[S]):
 
     def __init__(self, state: S) -> None:
         self.state = state  # keeps alive the arrays that `_native` points into
-        self.numba_type = _HandleType(numba.typeof(state))
-        self._native = np.zeros(_size_of(self.numba_type.state) // 8 + 1, np.int64)
+        if (shape := _shape(state)) not in _KNOWN:
+            kind = _HandleType(numba.typeof(state))
+            _KNOWN[shape] = kind, _size_of(kind.state), cast(Any, _fill).compile((kind, kind.state))
+        self.numba_type, size, fill = _KNOWN[shape]
+        self._native = np.zeros(size // 8 + 1, np.int64)
         self.address = self._native.ctypes.data
-        _fill(self, state)
+        fill(self, state)
+
+
+def _shape(state: Any) -> Hashable:
+    """All that its Numba type follows from. Working that out takes milliseconds."""
+    if isinstance(state, tuple):
+        return type(state), *map(_shape, state)
+    if isinstance(state, np.ndarray):
+        flags = state.flags
+        return state.dtype, state.ndim, flags.c_contiguous, flags.writeable, flags.aligned
+    return (
+        id(state.numba_type) if isinstance(state, Handle) else getattr(state, "dtype", type(state))
+    )
 
 
 class _HandleType(types.Type):  # type: ignore[misc]
@@ -37,7 +55,6 @@ class _HandleType(types.Type):  # type: ignore[misc]
         return self.state
 
 
-@cache
 def _size_of(state: Any) -> int:
     context = cpu_target.target_context
     return int(context.get_abi_sizeof(context.get_value_type(state)))

@@ -22,6 +22,7 @@ from app.sessions.rules import Rules, no_vertex
 from app.sessions.snapshot import Snapshot
 
 FOREST_BYTES_PER_EDGE = 50
+FEW_EXPIRIES = 2000
 
 
 class Network:
@@ -80,12 +81,21 @@ class Network:
     def release_unused(self, vertices: Ints) -> None:
         self.labels.release_unused(vertices, self.graph.table.degree)
 
+    @property
+    def has_shrunk(self) -> bool:
+        return self.graph.has_shrunk or bool(self.window and self.window.has_shrunk)
+
+    @property
+    def commits_quickly(self) -> bool:
+        """After writes of few rows, which may yet have expired many events."""
+        return not (self.has_shrunk or (self.window and self.window.uncommitted > FEW_EXPIRIES))
+
     def compact(self) -> None:
         """With no transaction open, so that time and memory follow the live graph.
 
         Failing loses nothing, and the next write tries again.
         """
-        if self.graph.has_shrunk or (self.window and self.window.has_shrunk):
+        if self.has_shrunk:
             self.forget_answers()
             with suppress(MemoryError):
                 labels = Labels.of(self.labels.take(vertices := self.graph.vertices()))

@@ -155,7 +155,7 @@ class Session:
         try:
             for transaction in transactions:
                 self.feed.publish(transaction.record.committed)
-            if are_short and not self._network.graph.has_shrunk:
+            if are_short and self._network.commits_quickly:
                 commit()
             else:
                 await in_thread(commit)

@@ -1,8 +1,8 @@
 """The forest at each of many times, from a list of events. No session is needed."""
 
-from collections.abc import Iterator
-from functools import partial
+import time
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,12 +16,14 @@ from app.graph.window import UNCHECKED, Rows, Updates, Window
 from app.memory import budget
 from app.runtime.threads import stop_if_cancelled
 from app.runtime.two_cores import side_by_side
-from app.sessions.capacity import Capacity, loading_bytes
+from app.sessions.capacity import Capacity, rebuild_bytes
+from app.sessions.write.edges import most_growth
 
 COLUMNS = ("weight", "lower", "upper", "components", "vertices", "edges")
 FIELDS = [Answer._fields.index(name) for name in COLUMNS]
 
 PIECE = 2**16  # events, or times, that the window takes at once
+MOST_PIECES, TURN_SECONDS = 8, 0.2
 # A step with more updates is a batch, and is recomputed if they are this share of the edges too.
 MANY_UPDATES, RECOMPUTED_SHARE = 200, 1 / 16
 
@@ -59,60 +61,95 @@ def in_order(events: EdgeList) -> EdgeList:
     return events.take(np.argsort(events.t, kind="stable"))
 
 
-class Timeline:
+class Settings(NamedTuple):
+    combine: str
+    span: float
+    parameters: Parameters
+    is_exact: bool
+
+
+def rows_at(events: EdgeList, times: Floats, settings: Settings, capacity: Capacity) -> Floats:
+    """One of COLUMNS for each time. The events are in order.
+
+    A row depends only on the events in its window, so each core takes half of the times.
+    """
+    assert events.t is not None
+    budget.hold(8 * len(COLUMNS) * len(times), margin=True)
+    rows = np.full((len(times), len(COLUMNS)), 0.0)
+    middle = int(times.searchsorted(events.t[len(events) // 2])) if len(events) else 0
+    one, other = (
+        _Stretch(events, times[part], rows[part], settings)
+        for part in (slice(middle), slice(middle, None))
+    )
+    while not (one.is_done and other.is_done):
+        stop_if_cancelled()
+        budget.hold(one.growth_bytes() + other.growth_bytes(), margin=True)
+        side_by_side(one.go_on, other.go_on, 4 * len(events))
+        capacity.check_edge_count(int(rows[:, -1].max()))
+    return rows
+
+
+class _Stretch:
     """Follows a window's updates with an estimator, or with Kruskal where they are too many."""
 
-    def __init__(self, window: Window, parameters: Parameters, is_exact: bool) -> None:
-        self._window, self._sign = window, parameters.sign
-        self._estimator = ALGORITHMS["exact" if is_exact else "adaptive"](parameters)
-        self._graph, self._latest = self._estimator.graph, np.zeros(len(COLUMNS))
-
-    def rows(self, events: EdgeList, times: Floats, capacity: Capacity) -> Floats:
-        """One of COLUMNS for each time. The events are in order."""
-        budget.hold(8 * len(COLUMNS) * len(times) + 45 * len(events), margin=True)
-        rows, done, pieces = (
-            np.full((len(times), len(COLUMNS)), 0.0),
-            0,
-            self._pieces(events, times),
-        )
-        updates = next(pieces, None)
-        while updates is not None:
-            stop, edges = done + len(updates.ends), self._graph.edge_count + len(updates.w)
-            growth = self._window.growth_bytes(min(PIECE, len(events)))
-            budget.hold(growth + loading_bytes(edges, self._graph.vertex_count), margin=True)
-            follow = partial(self._follow, updates, rows[done:stop])
-            _, updates = side_by_side(follow, partial(next, pieces, None), len(events) // 4)
-            capacity.check_edge_count(self._graph.edge_count)
-            done = stop
-        return rows
-
-    def _pieces(self, events: EdgeList, times: Floats) -> Iterator[Updates]:
+    def __init__(self, events: EdgeList, times: Floats, rows: Floats, settings: Settings) -> None:
         assert events.t is not None
-        u, v, w, t = events.u, events.v, events.w, events.t
-        stops, row, stop = t.searchsorted(times, "right"), 0, 0
-        while stop < len(times):
-            # A step that is longer than the window passes over some events.
-            row = max(row, int(t.searchsorted(times[stop] - self._window.span, "right")))
-            end = min(row + PIECE, int(stops[min(stop + PIECE, len(times)) - 1]))
-            last = min(int(stops.searchsorted(end, "right")), stop + PIECE)
-            kept = np.flatnonzero(u[row:end] != v[row:end]) + row
-            rows = Rows(u[kept], v[kept], w[kept], t[kept], UNCHECKED)
-            updates = self._window.feed(rows, kept.searchsorted(stops[stop:last]), times[stop:last])
-            self._window.commit()
-            row, stop = end, last
-            yield updates
+        self._events, self._t, self._times, self._rows = events, events.t, times, rows
+        self._window, self._sign = Window(settings.combine, settings.span), settings.parameters.sign
+        self._estimator = ALGORITHMS["exact" if settings.is_exact else "adaptive"](
+            settings.parameters
+        )
+        self._graph, self._latest = self._estimator.graph, np.zeros(len(COLUMNS))
+        self._stops = events.t.searchsorted(times, "right")
+        self._row = self._stop = 0  # the next event, and the next time
+
+    @property
+    def is_done(self) -> bool:
+        return self._stop == len(self._times)
+
+    def growth_bytes(self) -> int:
+        """What `go_on` may take."""
+        if self.is_done:
+            return 0
+        more = min(int(self._stops[-1]) - self._row, MOST_PIECES * PIECE)
+        edges = min(self._window.size + more, self._events.packed.size**2 // 2)
+        return self._window.growth_bytes(more) + rebuild_bytes(edges, self._events.packed.size)
+
+    def go_on(self) -> None:
+        """For a short while, after which memory and a hang-up are checked."""
+        deadline = time.monotonic() + TURN_SECONDS
+        for _ in range(MOST_PIECES):
+            if not self.is_done and time.monotonic() < deadline:
+                self._take_a_piece()
+
+    def _take_a_piece(self) -> None:
+        (u, v, w), t = (self._events.u, self._events.v, self._events.w), self._t
+        times, stops, stop = self._times, self._stops, self._stop
+        # At the start, and with a step that is longer than the window, some events never count.
+        row = max(self._row, int(t.searchsorted(times[stop] - self._window.span, "right")))
+        end = min(row + PIECE, int(stops[min(stop + PIECE, len(times)) - 1]))
+        last = min(int(stops.searchsorted(end, "right")), stop + PIECE)
+        loops = np.flatnonzero(u[row:end] == v[row:end])
+        kept = np.delete(np.arange(row, end), loops) if len(loops) else slice(row, end)
+        rows, ends = Rows(u[kept], v[kept], w[kept], t[kept], UNCHECKED), stops[stop:last] - row
+        updates = self._window.feed(rows, ends - loops.searchsorted(ends), times[stop:last])
+        self._window.commit()
+        self._follow(updates, self._rows[stop:last])
+        self._row, self._stop = end, last
 
     def _follow(self, updates: Updates, rows: Floats) -> None:
         """Small steps in a row are traced together, and each large one is on its own."""
         ends = np.append(0, updates.ends)
         large = np.flatnonzero(np.diff(ends) > MANY_UPDATES)
         for first, last in pairwise(np.unique([0, *large, *(large + 1), len(rows)]).tolist()):
-            stop_if_cancelled()
             part = slice(ends[first], ends[last])
             u, v, w = updates.u[part], updates.v[part], updates.w[part]
             if ends[first + 1] - ends[first] > MANY_UPDATES:
                 rows[first] = self._after(u, v, w)
             elif len(w):
+                self._estimator.reserve(
+                    most_growth(updates.previous[part], w), self._events.packed.size
+                )
                 counts = ends[first + 1 : last + 1] - ends[first]
                 rows[first:last] = self._estimator.answers(u, v, w)[counts - 1][:, FIELDS]
                 rows[first:last][counts == 0] = self._latest

@@ -156,7 +156,9 @@ def _update(session: Session, op: Op, given: Any, if_version: int | None) -> Awa
     if session.config.window:
         fields: Any = vars(given) | {"op": op}
         batch = Batch.of_events([fields])
-        return session.write(partial(timed.batch, batch=batch, locate=timed.unlocated), if_version)
+        return session.write(
+            partial(timed.batch, batch=batch, locate=timed.unlocated), if_version, True
+        )
     return session.update(
         Update(op, given.u, given.v, ABSENT if op == "delete" else given.w), if_version
     )

@@ -18,7 +18,6 @@ from app.api.schemas import TEXT
 from app.errors import AmbiguousFile, InvalidFile, WeightOutOfRange
 from app.formats import ParsedFile, ReadAs, ReadOptions, read_file
 from app.graph.arrays import Records
-from app.graph.window import Window
 from app.memory import budget
 from app.runtime.threads import in_thread
 from app.sessions import timeline
@@ -94,10 +93,9 @@ def _answer(parsed: ParsedFile, query: TimelineParameters, capacity: Capacity) -
         read_as.notes.append(f"Self-loops left out: {loops}.")
     step = None if query.step is None else length(query.step, unit)
     t = timeline.times_of(events, step, capacity.limits.max_timeline_rows)
-    window = Window(query.combine, length(query.window or math.inf, unit))
-    rows = timeline.Timeline(window, config.parameters(), query.epsilon is None).rows(
-        events, t, capacity
-    )
+    span = length(query.window or math.inf, unit)
+    settings = timeline.Settings(query.combine, span, config.parameters(), query.epsilon is None)
+    rows = timeline.rows_at(events, t, settings, capacity)
     budget.hold(BYTES_PER_ROW * len(t), margin=True)
     counts = rows[:, 3:].T.astype(np.int64)
     columns = dict(zip(("t", *timeline.COLUMNS), (t, *rows[:, :3].T, *counts), strict=True))

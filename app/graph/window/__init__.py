@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from app.graph.arrays import Floats, Ints, Record, grown, new_record
+from app.graph.arrays import NONE, Floats, Ints, Record, grown, new_record
 from app.graph.graph import SPARE_FACTOR, SPARE_ROOM
 from app.graph.handle import Handle
 from app.graph.jit import NO_ROOM
@@ -54,12 +54,19 @@ class Window:
         return int(self._state.head["live"])
 
     @property
+    def uncommitted(self) -> int:
+        """Its removals since the last commit."""
+        return int(self._state.head["removed"])
+
+    @property
     def clock(self) -> float:
         return float(self._state.head["clock"])
 
     @property
     def earliest(self) -> float:
-        return float(self._state.queue["t"][0]) if self.size else math.inf
+        head, events, stragglers = self._state.head, self._state.events, self._state.stragglers
+        listed = math.inf if head["first"] == NONE else events["t"][head["first"]]
+        return float(min(listed, stragglers["t"][0]) if head["stragglers"] else listed)
 
     @property
     def has_shrunk(self) -> bool:
@@ -69,7 +76,7 @@ class Window:
 
     def growth_bytes(self, rows: int) -> int:
         """What feeding that many may take, since arrays grow by half."""
-        is_short = self.size + self._state.head["removed"] + rows > len(self._state.events)
+        is_short = self.size + self.uncommitted + rows > len(self._state.events)
         return BYTES_PER_EVENT * (rows + int(is_short) * self.size)
 
     def feed(self, rows: Rows, stop_rows: NDArray[np.int64], clocks: Floats) -> Updates:
@@ -91,7 +98,9 @@ class Window:
 
     def mark(self) -> Record:
         """For `undo`, after a feed that ended at a stop."""
-        return np.array([self._state.head], HEAD)[0]
+        head = self._state.head
+        head["own_from"] = head["arrivals"]
+        return np.array([head], HEAD)[0]
 
     def undo(self, mark: Record) -> None:
         """With no commit since the mark. Its arrays are those that it has."""
@@ -102,7 +111,8 @@ class Window:
 
     def events(self) -> Rows:
         """The live ones, by time and then by arrival."""
-        events = self._state.events.take(self._state.queue["event"][: self.size])
+        events = self._state.events[: self._state.head["used"]]
+        events = events.take(np.flatnonzero(events["place"] != NONE))
         order = np.lexsort((events["arrival"], events["t"]))
         ends = self._state.table.rows.take(events["pair"][order])
         w, t = events["w"][order], events["t"][order]

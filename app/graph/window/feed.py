@@ -12,10 +12,12 @@ from app.graph.edge_table import ABSENT
 from app.graph.handle import Handle
 from app.graph.jit import DONE, NO_ROOM, entry, inline, kernel, wide
 from app.graph.prefetch import AHEAD, prefetch
-from app.graph.window.pairs import attach, detach, drop_if_unused, release, weight_of
+from app.graph.window.pairs import attach, detach, drop_if_unused, refresh, release, weight_of
+from app.graph.window.queue import earliest
 from app.graph.window.state import LAST, State
 
 REFUSED = 3
+STAGE = 4  # rows
 
 JOB = record_type(
     row="i8",  # the next of each
@@ -61,7 +63,9 @@ def feed(handle: Handle[State], rows: Rows, stops: Stops, updates: Records, job:
         i = job.row
         u, v, w, t = wide(rows.u[i]), wide(rows.v[i]), rows.w[i], rows.t[i]
         _prefetch_ahead(state, rows, i)
-        _advance(handle, t)
+        head.clock = max(head.clock, t)
+        if len(rows.inserts) and rows.inserts[i] | math.isnan(w):  # others need not see expiries
+            _advance(handle, t)
         pair = edge_table.find(state.table, u, v)
         is_edge = pair != NONE and state.pairs[pair].live > 0
         if not math.isnan(w) and t <= head.clock - head.span:
@@ -72,13 +76,17 @@ def feed(handle: Handle[State], rows: Rows, stops: Stops, updates: Records, job:
         elif math.isnan(w):
             while is_edge and state.pairs[pair].live:
                 _remove(handle, wide(state.pairs[pair].top))
-        elif not (is_edge and head.combine == LAST):
+        elif is_edge and head.combine == LAST:
+            event = wide(state.pairs[pair].top)
+            if state.events[event].t <= t and state.events[event].arrival >= head.own_from:
+                refresh(state, event, w, t)
+            elif state.events[event].t <= t:
+                _remove(handle, event)
+                _add(handle, pair, w, t)
+        else:
             _add(
-                state, edge_table.insert(state.table, u, v, ABSENT) if pair == NONE else pair, w, t
+                handle, edge_table.insert(state.table, u, v, ABSENT) if pair == NONE else pair, w, t
             )
-        elif state.events[state.pairs[pair].top].t <= t:
-            _remove(handle, wide(state.pairs[pair].top))
-            _add(state, pair, w, t)
         job.row += 1
     return DONE
 
@@ -87,7 +95,16 @@ def feed(handle: Handle[State], rows: Rows, stops: Stops, updates: Records, job:
 def commit(handle: Handle[State]) -> None:
     state = handle.state
     for at in range(state.head.removed):
-        prefetch(state.events, state.removed[min(at + AHEAD, state.head.removed - 1)])
+        last = state.head.removed - 1
+        prefetch(state.events, state.removed[min(at + 3 * AHEAD, last)])
+        pair = state.events[state.removed[min(at + 2 * AHEAD, last)]].pair
+        prefetch(state.pairs, pair)
+        prefetch(state.table.rows, pair)
+        # It may leave the table, which reads the buckets after its own and their rows.
+        near = state.table.rows[state.events[state.removed[min(at + AHEAD, last)]].pair]
+        edge_table.prefetch_pair(state.table, near.u, near.v)
+        soon = state.table.rows[state.events[state.removed[min(at + STAGE, last)]].pair]
+        edge_table.prefetch_rows(state.table, soon.u, soon.v)
         release(state, wide(state.removed[at]))
     state.head.added = state.head.removed = 0
 
@@ -108,21 +125,33 @@ def undo(handle: Handle[State], before: Record, no_updates: Records) -> None:
 
 @inline
 def _prefetch_ahead(state: State, rows: Rows, i: int) -> None:
-    last, table = len(rows.w) - 1, state.table
-    far, near, soon = min(i + 2 * AHEAD, last), min(i + AHEAD, last), min(i + AHEAD // 2, last)
-    edge_table.prefetch_pair(table, rows.u[far], rows.v[far])
-    prefetch(state.pairs, edge_table.prefetch_rows(table, rows.u[near], rows.v[near]))
-    pair = edge_table.find(table, rows.u[soon], rows.v[soon])
-    prefetch(state.events, state.pairs[max(pair, 0)].top)
+    """In four stages, each of which reads what the one before has fetched."""
+    last, table, events = len(rows.w) - 1, state.table, state.events
+    first, second = min(i + 4 * STAGE, last), min(i + 3 * STAGE, last)
+    third, fourth = min(i + 2 * STAGE, last), min(i + STAGE, last)
+    edge_table.prefetch_pair(table, rows.u[first], rows.v[first])
+    prefetch(state.pairs, edge_table.prefetch_rows(table, rows.u[second], rows.v[second]))
+    prefetch(events, _top(state, rows.u[third], rows.v[third]))
+    top = events[_top(state, rows.u[fourth], rows.v[fourth])]
+    prefetch(events, top.earlier)
+    prefetch(events, top.later)
 
 
 @inline
-def _add(state: State, pair: int, w: float, t: float) -> None:
+def _top(state: State, u: int, v: int) -> int:
+    """If there is no such pair, any event will do."""
+    return wide(state.pairs[max(edge_table.find(state.table, u, v), 0)].top)
+
+
+@kernel
+def _add(handle: Handle[State], pair: int, w: float, t: float) -> None:
+    state = handle.state
     head = state.head
     if head.free == NONE:
         event, head.used = head.used, head.used + 1
     else:
         event, head.free = head.free, state.events[head.free].next
+        prefetch(state.events, head.free)
     row = state.events[event]
     row.t, row.w, row.pair, row.arrival = t, w, pair, head.arrivals
     state.added[head.added] = event
@@ -131,12 +160,17 @@ def _add(state: State, pair: int, w: float, t: float) -> None:
     attach(state, event)
 
 
-@inline
+@kernel
 def _advance(handle: Handle[State], t: float) -> None:
-    head, queue = handle.state.head, handle.state.queue
+    state = handle.state
+    head = state.head
     head.clock = max(head.clock, t)
-    while head.live and queue[0].t <= head.clock - head.span:
-        _remove(handle, wide(queue[0].event))
+    while head.live:
+        event = earliest(state)
+        if state.events[event].t > head.clock - head.span:
+            break
+        prefetch(state.events, state.events[event].later)
+        _remove(handle, event)
 
 
 @kernel
@@ -157,9 +191,11 @@ def _flush(handle: Handle[State], updates: Records) -> int:
     """An update for each pair whose weight has changed, as room allows. Returns how many."""
     state, count = handle.state, 0
     for at in range(state.head.dirty):
-        soon = state.dirty[min(at + AHEAD, state.head.dirty - 1)]
-        prefetch(state.pairs, soon)
-        prefetch(state.table.rows, soon)
+        last = state.head.dirty - 1
+        far, soon = state.dirty[min(at + 2 * AHEAD, last)], state.dirty[min(at + AHEAD, last)]
+        prefetch(state.pairs, far)
+        prefetch(state.table.rows, far)
+        prefetch(state.events, state.pairs[soon].top)
         pair = wide(state.dirty[at])
         row, w = state.table.rows[pair], _weight(handle, pair)
         if count < len(updates) and w != row.w and not (math.isnan(w) and math.isnan(row.w)):

@@ -1,45 +1,7 @@
-"""The two orders that events are kept in. Adding or removing one is amortized O(log events)."""
+"""A pair's events, as a pairing heap by weight. Removing one is amortized O(log events)."""
 
 from app.graph.arrays import NONE, Records
 from app.graph.jit import inline, kernel, wide
-
-FAN = 4
-
-
-@inline
-def enqueue(queue: Records, events: Records, length: int, event: int) -> None:
-    """Into a queue that had that length."""
-    _settle(queue, events, length + 1, length, event, events[event].t)
-
-
-@inline
-def dequeue(queue: Records, events: Records, length: int, event: int) -> None:
-    place, last = wide(events[event].place), queue[length - 1]
-    if place < length - 1:
-        _settle(queue, events, length - 1, place, wide(last.event), last.t)
-    events[event].place = NONE
-
-
-@kernel
-def _settle(queue: Records, events: Records, length: int, hole: int, event: int, t: float) -> None:
-    """Move the hole up or down until the event fits there."""
-    while hole > 0 and queue[(hole - 1) // FAN].t > t:
-        hole = _fill(queue, events, hole, (hole - 1) // FAN)
-    while FAN * hole + 1 < length:
-        earliest = FAN * hole + 1
-        for child in range(FAN * hole + 2, min(FAN * hole + FAN + 1, length)):
-            earliest = child if queue[child].t < queue[earliest].t else earliest
-        if queue[earliest].t >= t:
-            break
-        hole = _fill(queue, events, hole, earliest)
-    queue[hole].t, queue[hole].event, events[event].place = t, event, hole
-
-
-@inline
-def _fill(queue: Records, events: Records, hole: int, place: int) -> int:
-    queue[hole] = queue[place]
-    events[queue[hole].event].place = hole
-    return place
 
 
 @inline

@@ -5,7 +5,8 @@ from app.graph.arrays import NONE, Record
 from app.graph.edge_table import ABSENT
 from app.graph.exact_sum import add, nearest
 from app.graph.jit import inline, wide
-from app.graph.window.heaps import dequeue, enqueue, following, meld, without
+from app.graph.window.heaps import following, meld, without
+from app.graph.window.queue import dequeue, enqueue
 from app.graph.window.state import COUNT, MAX, MEAN, MIN, SUM, State
 
 
@@ -16,7 +17,7 @@ def attach(state: State, event: int) -> None:
     row.child = row.next = row.previous = NONE
     pair.top = meld(state.events, _sign(head), wide(pair.top) if pair.live else NONE, event)
     pair.live += 1
-    enqueue(state.queue, state.events, head.live, event)
+    enqueue(state, event)
     head.live += 1
     _add_to_sum(head, pair, row.w)
 
@@ -26,13 +27,24 @@ def detach(state: State, event: int) -> None:
     head, row = state.head, state.events[event]
     pair = _touched(state, wide(row.pair))
     pair.live -= 1
-    dequeue(state.queue, state.events, head.live, event)
+    dequeue(state, event)
     head.live -= 1
     if pair.live:
         pair.top = without(state.events, _sign(head), wide(pair.top), event)
         _add_to_sum(head, pair, -row.w)
     else:
         pair.high, pair.low, pair.is_rounded = 0.0, 0.0, False
+
+
+@inline
+def refresh(state: State, event: int, w: float, t: float) -> None:
+    """A pair's only event becomes a later one."""
+    row = state.events[event]
+    dequeue(state, event)
+    row.t, row.w, row.arrival = t, w, state.head.arrivals
+    state.head.arrivals += 1
+    enqueue(state, event)
+    _touched(state, wide(row.pair))
 
 
 @inline

@@ -12,6 +12,7 @@ from app.graph.exact_sum import ExactSum, new_sum
 
 COMBINES = ("last", "min", "max", "mean", "sum", "count")
 LAST, MIN, MAX, MEAN, SUM, COUNT = range(len(COMBINES))
+LISTED = -2
 
 HEAD = record_type(
     combine="i8",
@@ -20,7 +21,11 @@ HEAD = record_type(
     lightest="f8",  # with `heaviest`, the range that rounding must not take a mean out of
     heaviest="f8",
     arrivals="i8",
-    live="i8",  # the length of the queue
+    own_from="i8",  # events with this arrival or a later one are not needed for an undo
+    live="i8",
+    first="i8",  # with `last`, the ends of the list of events that came in order of time
+    last="i8",
+    stragglers="i8",  # the others
     used="i8",  # rows of `events` from here on have never held one
     free="i8",
     added="i8",  # the lengths of the three stacks
@@ -32,7 +37,9 @@ EVENT = record_type(
     w="f8",
     arrival="i8",
     pair="i4",
-    place="i4",  # in the queue, or NONE once it is removed
+    place="i4",  # among the stragglers; LISTED; or NONE once it is removed
+    earlier="i4",  # in the list
+    later="i4",
     child="i4",  # a pairing heap: the first child, and the next sibling or the next free row
     next="i4",
     previous="i4",  # the sibling before it, or else its parent
@@ -54,7 +61,7 @@ class State(NamedTuple):
     table: EdgeTable  # the pairs, each with the weight that the graph was last given, or ABSENT
     pairs: Records  # by the table's edge number
     events: Records
-    queue: Records  # a heap of slots, the earliest first
+    stragglers: Records  # a heap of slots, the earliest first
     added: Ints  # events, since the last commit
     removed: Ints
     dirty: Ints  # pairs whose weight may have changed
@@ -63,11 +70,12 @@ class State(NamedTuple):
 
 def new_state(combine: str, span: float, weights: tuple[float, float]) -> State:
     head = new_record(HEAD, combine=COMBINES.index(combine), span=span, clock=-math.inf, free=NONE)
+    head["first"] = head["last"] = NONE
     head["lightest"], head["heaviest"] = weights
-    pairs, events, queue = (np.zeros(0, kind) for kind in (PAIR, EVENT, SLOT))
+    pairs, events, slots = (np.zeros(0, kind) for kind in (PAIR, EVENT, SLOT))
     added, removed, dirty = (np.zeros(0, np.int32) for _ in range(3))
     return State(
-        head, edge_table.new_table(), pairs, events, queue, added, removed, dirty, new_sum()
+        head, edge_table.new_table(), pairs, events, slots, added, removed, dirty, new_sum()
     )
 
 
@@ -81,7 +89,7 @@ def with_room(state: State, more: int, vertices: int) -> State:
         events=events,
         pairs=resized(state.pairs, len(table.rows)),
         dirty=resized(state.dirty, len(table.rows)),
-        queue=resized(state.queue, len(events)),
+        stragglers=resized(state.stragglers, len(events)),
         added=resized(state.added, len(events)),
         removed=resized(state.removed, len(events)),
     )
