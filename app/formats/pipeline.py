@@ -1,9 +1,11 @@
 """Runs the steps, and makes the checks that hold for every format."""
 
 import re
+from contextlib import suppress
 from dataclasses import replace
 
 from app.errors import AmbiguousFile, InvalidFile
+from app.formats.columns import plain
 from app.formats.models import Advice, ParsedFile, Preview, ReadOptions
 from app.formats.recognise import reader, recognise
 from app.formats.refusals import DATA_BINARY, invalid
@@ -23,6 +25,16 @@ def opened(data: bytes, options: ReadOptions, limits: Limits) -> Source:
 
 
 def read(source: Source) -> ParsedFile:
+    if top := plain.top_of(source):
+        with suppress(plain.NotPlain, InvalidFile, AmbiguousFile):
+            parsed = _read(top)
+            if top.plain_body is None:  # so it was read as a table, and to its end
+                source.first_rows = top.first_rows
+                return parsed
+    return _read(source)
+
+
+def _read(source: Source) -> ParsedFile:
     read_format = recognise(source)
     try:
         parsed = read_format(source)

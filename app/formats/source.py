@@ -29,6 +29,8 @@ class Source:
         self.outer_notes: list[str] = []  # on the packing and the encoding
         self._warnings: dict[str, Advice] = {}
         self.first_rows: tuple[list[str | None], list[list[str]]] | None = None  # of a table
+        # If `data` is only the top of a file: all of it, where its rows start, and its delimiter.
+        self.plain_body: tuple[bytes, int, bytes] | None = None
         self._found: dict[object, Any] = {}
 
     @lazy

@@ -1,18 +1,21 @@
 """From a table to its edges."""
 
 from contextlib import suppress
+from itertools import compress
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from app.edge_list import EdgeList
 from app.errors import AmbiguousFile, InvalidFile
 from app.formats.arrow import Strings, as_text, pa, texts
 from app.formats.columns.choose import Choice, choose
 from app.formats.columns.doubts import doubts
-from app.formats.columns.labels import build_edges
+from app.formats.columns.labels import are_plain_integers, build_edges, edges_among
 from app.formats.columns.matrix import read_if_matrix
-from app.formats.columns.table import Field, Table
+from app.formats.columns.plain import with_numbers
+from app.formats.columns.table import SAMPLE, Field, Table
 from app.formats.columns.times import read_times
 from app.formats.columns.weights import find_decimal, read_weights
 from app.formats.models import Column, ParsedFile, ReadOptions
@@ -33,13 +36,18 @@ def read_table(
     **how: Any,
 ) -> ParsedFile:
     """`how` joins `read_as`."""
-    options, line_of = source.options, table.line_of
+    options = source.options
     show_first_rows(source, table)
     choice = choice or choose(table, options)
+    if source.plain_body:
+        table = with_numbers(source, table, choice)
     source.notes[:0] = _notes(table, choice, options)
     if choice.w is None:
         edges = _ends(source, table, choice)
+    elif (numbers := table.fields[choice.w].numbers) is not None and np.isfinite(numbers).all():
+        edges = _ends(source, table, choice, numbers)
     else:
+        line_of = table.line_of
         cells, semicolons = table.column(choice.w), how.get("delimiter") == "semicolon"
         decimal = options.decimal or find_decimal(cells, line_of, semicolons)
         if decimal == "comma":
@@ -74,8 +82,13 @@ def read_frame(
     Of a long table, a column that cannot be used may be only its top.
     """
     size = max(map(len, columns), default=0)
-    budget.hold(sum(3 * column.nbytes + 50 * len(column) for column in columns))
-    cells, numbers = [*map(as_text, columns)], np.arange(1, size + 1)
+    # A long column of numbers is text only at its top, for the chooser.
+    typed = [size > max(SAMPLE, len(columns) + 1) and _is_numbers(c, size) for c in columns]
+    tops = [
+        column[:SAMPLE] if flag else column for column, flag in zip(columns, typed, strict=True)
+    ]
+    budget.hold(sum(3 * column.nbytes + 50 * len(column) for column in tops) + 16 * size)
+    cells, numbers = [*map(as_text, tops)], np.arange(1, size + 1)
     with counting("Row"):
         is_filled = any(text.null_count < size for text in cells[1:])
         if (is_filled and size <= len(columns)) or source.options.format == "matrix":
@@ -84,6 +97,8 @@ def read_frame(
             if matrix := read_if_matrix(source, rows, lines, format, has_lines=False):
                 return matrix
         fields = [Field.of(names[i] if names else None, text) for i, text in enumerate(cells)]
+        for field, column in compress(zip(fields, columns, strict=True), typed):
+            field.numbers = column.to_numpy()
         return read_table(source, Table(fields, numbers, 1), format, has_lines=False)
 
 
@@ -99,8 +114,17 @@ def show_first_rows(source: Source, table: Table) -> None:
     )
 
 
-def _ends(source: Source, table: Table, choice: Choice) -> EdgeList:
-    return build_edges(source, table.column(choice.u), table.column(choice.v), None, table.line_of)
+def _ends(source: Source, table: Table, choice: Choice, w: NDArray[Any] | None = None) -> EdgeList:
+    u, v = (table.fields[end].numbers for end in (choice.u, choice.v))
+    if u is not None and v is not None and all(map(are_plain_integers, (u, v))):
+        kind = np.int32 if max(u.max(), v.max()) < 2**31 else np.int64
+        return edges_among(source, 0, u.astype(kind), v.astype(kind), w)
+    return build_edges(source, table.column(choice.u), table.column(choice.v), w, table.line_of)
+
+
+def _is_numbers(column: pa.Array, size: int) -> bool:
+    is_numeric = pa.types.is_integer(column.type) or pa.types.is_floating(column.type)
+    return bool(is_numeric and len(column) == size and not column.null_count)
 
 
 def _rows(columns: list[Strings], size: int) -> list[Strings]:
@@ -120,7 +144,8 @@ def _notes(table: Table, choice: Choice, options: ReadOptions) -> list[str]:
     if choice.w is None:
         is_pair = table.noun == "column" and len(table.fields) == 2
         reason = "The file has two columns" if is_pair else f"No weight {table.noun} is used"
-        notes.append(f"{reason}, so every weight is 1.")
+        whose = "event's " * options.wants_times
+        notes.append(f"{reason}, so every {whose}weight is 1.")
     if unused and table.noun == "field" and table.names:
         notes.append(f"Fields not used: {shown(', '.join(table.names[i] for i in unused))}.")
     elif unused:

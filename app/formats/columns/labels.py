@@ -70,6 +70,12 @@ def edges_among(
     return EdgeList(labels, codes[: len(u)], codes[len(u) :], weights)
 
 
+def are_plain_integers(ends: NDArray[Any]) -> bool:
+    """As `_plain_integers` asks of their text."""
+    is_whole = ends.dtype.kind != "f" or not (np.signbit(ends) | (ends != np.floor(ends))).any()
+    return bool(is_whole and ends.min() >= 0 and ends.max() < 10**15)
+
+
 def _number_texts(source: Source, ends: pa.Array) -> tuple[PackedLabels, NDArray[np.int32]]:
     distinct, codes = ends.dictionary, ends.indices.to_numpy().copy()
     budget.hold(_BYTES_PER_LABEL * len(distinct) + 6 * distinct.nbytes)

@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
-from app.formats.arrow import Strings, first, matches, pa, pc
+from app.formats.arrow import Strings, as_text, first, matches, pa, pc
 from app.formats.columns.names import Role
 from app.formats.columns.weights import is_number
 from app.formats.decode.cells import Cells
@@ -25,6 +25,7 @@ class Field:
     name: str | None
     cells: Strings  # perhaps in chunks; they end above the first row that lacks the field
     fault: str = "is missing"  # in that row
+    numbers: NDArray[Any] | None = None  # if given, every row's, and `cells` are only the top
 
     @classmethod
     def of(cls, name: str | None, cells: pa.Array) -> Self:
@@ -113,7 +114,10 @@ class Table:
         return name if is_plain else str(index + 1)
 
     def column(self, index: int) -> Strings:
-        cells = self.fields[index].cells
+        cells, numbers = self.fields[index].cells, self.fields[index].numbers
+        if numbers is not None:
+            budget.hold(75 * len(numbers))
+            cells = Field.of(None, as_text(pa.array(numbers))).cells
         if len(cells) < len(self):
             raise invalid(
                 self.line_of(len(cells)),

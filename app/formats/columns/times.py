@@ -31,21 +31,26 @@ _UTC = "Times with no zone are taken for UTC."
 
 def read_times(source: Source, table: Table, at: int, hour: int | None) -> tuple[Floats, Times]:
     """Needs a row or more."""
-    cells, options = table.column(at), source.options
-    budget.hold(3 * cells.nbytes + 40 * len(cells))
+    options, numbers = source.options, table.fields[at].numbers
+    cells = table.column(at) if numbers is None else pa.array(numbers)
+    budget.hold(3 * cells.nbytes + 20 * len(cells))
     if hour is not None:
         cells = pc.binary_join_element_wise(cells, table.column(hour), pa.scalar(" ", cells.type))
 
     def refuse(faulty: NDArray[np.bool_], cause: str, reason: str = "time_column") -> None:
         if faulty.any():
-            cell = cells[row := int(faulty.argmax())].as_py()
+            cell = str(cells[row := int(faulty.argmax())].as_py())
             what = f"the time {shown(cell)} {cause}" if cell else "the time is missing."
             raise invalid(table.line_of(row), what, reason)
 
     if holds_dates(table.fields[at]):
         t, order = _dates(source, cells, refuse, table.line_of(0))
         return t, Times(first=t.min(), last=t.max(), unit="s", since_1970=True, date_order=order)
-    t = read_numbers(cells, options.decimal or "point")
+    t = (
+        read_numbers(cells, options.decimal or "point")
+        if numbers is None
+        else numbers.astype(np.float64, copy=False)
+    )
     cause = (
         "is not a number below 1e30. Mend it, write all as 2021-03-10T14:30, or pass another t=."
     )
