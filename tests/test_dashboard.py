@@ -319,3 +319,53 @@ def test_it_asks_before_merging(page, expect, session):
     press(page, "Load into a new session")
     expect(page.locator("#name")).to_have_text("other")
     assert session.get("/weight").json()["version"] == 2
+
+
+def test_a_file_with_times_has_a_timeline_and_each_moment_its_network(page, expect, client):
+    def names():
+        return [
+            s["name"] for s in client.get("/sessions").json()["sessions"] if "contacts" in s["name"]
+        ]
+
+    page.set_input_files("#file", ROOT / "examples/contacts.csv")
+    press(page, "Show its timeline")
+    expect(page.locator("#weight-curve")).to_contain_text("Mar 4")
+    form = page.locator("#timeline-form")
+    assert [form.get_by_label(name).input_value() for name in ("Window", "Step")] == ["6h", "15m"]
+    for name in ("Window", "Step"):
+        form.get_by_label(name).fill("1d")
+    press(page, "Redraw")
+    expect(page.locator("#timeline-note")).to_contain_text("5 steps")
+    for place, day, components in ((2, "05", "4"), (3, "06", "1")):
+        page.locator("#moment").fill(str(place))
+        expect(page.locator("#clock")).to_contain_text(f"2026-03-{day} 00:00 UTC")
+        expect(page.locator("#components")).to_have_text(components)
+        assert (
+            f"weight {page.locator('#weight').inner_text()},"
+            in page.locator("#moment-note").inner_text()
+        )
+    assert eventually(lambda: names() == ["contacts-2026-03-06-0000"])
+    form.get_by_label("Step").fill("often")
+    press(page, "Redraw")
+    expect(page.locator("#timeline-problem")).to_contain_text("such as 500ms")
+
+
+def test_a_windows_chart_runs_on_time(page, expect):
+    page.get_by_text("New session").click()
+    form = page.locator("#create-form")
+    form.get_by_label("Name").fill("calls")
+    form.get_by_label("Edges expire after").fill("1h")
+    press(page, "Create")
+    for u, t, weight in (("a", "10:00", "2"), ("b", "10:30", "4"), ("c", "14:00", "2")):
+        for label, text in (
+            ("From", u),
+            ("To", "hub"),
+            ("Weight", "2"),
+            ("Time", f"2026-03-01T{t}"),
+        ):
+            page.locator("#edge-form").get_by_label(label).fill(text)
+        press(page, "Add or reweight")
+        expect(page.locator("#clock")).to_contain_text(t)
+        expect(page.locator("#weight")).to_have_text(weight)
+    expect(page.locator("#chart")).to_contain_text("12:00")
+    expect(page.locator("#chart")).not_to_contain_text("version")

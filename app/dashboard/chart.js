@@ -1,6 +1,7 @@
-// The weight by version, inside the band that holds the true weight.
+// The weight by version or by time, inside the band that holds the true weight.
 
 import { count, number, svg } from "./dom.js";
+import { timeTicks } from "./times.js";
 
 const TOP = 8, RIGHT = 8, BOTTOM = 22;
 
@@ -18,35 +19,50 @@ function ticks(low, high, wanted) {
   return length > 1 && length < 50 ? Array.from({ length }, (_, i) => (first + i) * step) : [low, high];
 }
 
-export function drawChart(chart, every) {
-  if (!every.length) return chart.replaceChildren();
+/** With `times`, readings are placed by their `t`. Returns how to go between that and pixels. */
+export function drawChart(chart, every, { times, field = "weight", left } = {}) {
+  const placed = times ? every.filter((reading) => reading.t !== undefined) : every;
+  if (!placed.length) return chart.replaceChildren();
   // From the empty graph to a whole file is one leap, which would flatten all that follows.
-  const readings = every.slice(Math.max(every.findIndex((reading) => reading.edges), 0));
+  const readings = times ? placed : placed.slice(Math.max(placed.findIndex((reading) => reading.edges), 0));
+  chart.classList.toggle("lone", readings.length === 1);
   const { width, height } = chart.getBoundingClientRect();
-  const first = readings[0], last = readings.at(-1);
-  const lowest = Math.min(...readings.map((r) => Math.min(r.lower, r.weight)));
-  const levels = ticks(lowest, Math.max(...readings.map((r) => Math.max(r.upper, r.weight))), Math.round(height / 45));
-  const left = 12 + 7 * Math.max(...levels.map((level) => number(level).length));
-  const right = width - RIGHT, floor = height - BOTTOM;
-  const x = (version) => right - ((last.version - version) / (last.version - first.version || 1)) * (right - left);
+  const first = readings[0], last = readings.at(-1), along = times ? "t" : "version";
+  const banded = field === "weight" && readings.some((r) => r.lower < r.upper);
+  const [lowest, highest] = [[Math.min, "lower"], [Math.max, "upper"]].map(([pick, bound]) =>
+    readings.reduce((most, r) => pick(most, r[field], banded ? r[bound] : most), first[field]));
+  const levels = ticks(lowest, highest, Math.round(height / 45));
+  left ??= 12 + 7 * Math.max(...levels.map((level) => number(level).length));
+  const right = width - RIGHT, floor = height - BOTTOM, span = last[along] - first[along];
+  const x = (at) => right - ((last[along] - at) / (span || 1)) * (right - left);
   const y = (value) => floor - ((value - levels[0]) / (levels.at(-1) - levels[0])) * (floor - TOP);
-  const points = first === last ? [[left, last], [right, last]] : readings.map((r) => [x(r.version), r]);
-  const trace = (field) => points.map(([at, r]) => `${at.toFixed(1)},${y(r[field]).toFixed(1)}`);
-  const banded = readings.some((r) => r.lower < r.upper);
+  const points = span ? readings.map((r) => [x(r[along]), r]) : [[left, last], [right, last]];
+  // In time, a value holds until the next.
+  const steps = times ? points.flatMap(([at, r], i) => (i ? [[at, points[i - 1][1]], [at, r]] : [[at, r]])) : points;
+  const trace = (name) => steps.map(([at, r]) => `${at.toFixed(1)},${y(r[name]).toFixed(1)}`);
   const caption = (at, anchor, text) => svg("text", { x: at, y: height - 4, "text-anchor": anchor }, text);
+  const captions = times
+    ? timeTicks(first.t, last.t, Math.max((right - left) / 110, 2), times).flatMap(([t, text]) => [
+        svg("line", { class: "grid", x1: x(t), x2: x(t), y1: TOP, y2: floor + 4 }),
+        caption(x(t), x(t) > right - 35 ? "end" : "middle", text),
+      ])
+    : [
+        caption(left, "start", first === last ? "" : `version ${number(first.version)}`),
+        caption((left + right) / 2, "middle", banded && width > 520 ? "the true weight lies in the shaded band" : ""),
+        caption(right, "end", `version ${number(last.version)}`),
+      ];
 
   chart.replaceChildren(
     ...levels.flatMap((level) => [
       svg("line", { class: "grid", x1: left, x2: right, y1: y(level), y2: y(level) }),
-      svg("text", { x: left - 8, y: y(level) + 4, "text-anchor": "end" }, number(level)),
+      svg("text", { x: left - 8, y: y(level) + 4, "text-anchor": "end" }, field === "weight" || level % 1 === 0 ? number(level) : ""),
     ]),
-    svg("polygon", { class: "band", points: [...trace("upper"), ...trace("lower").reverse()].join(" ") }),
-    svg("polyline", { class: "weight", points: trace("weight").join(" ") }),
-    svg("circle", { class: "latest", cx: right, cy: y(last.weight), r: 3.5 }),
-    caption(left, "start", first === last ? "" : `version ${number(first.version)}`),
-    caption((left + right) / 2, "middle", banded && width > 520 ? "the true weight lies in the shaded band" : ""),
-    caption(right, "end", `version ${number(last.version)}`),
+    ...captions,
+    svg("polygon", { class: "band", points: banded ? [...trace("upper"), ...trace("lower").reverse()].join(" ") : "" }),
+    svg("polyline", { class: field, points: trace(field).join(" ") }),
+    svg("circle", { class: "latest", cx: right, cy: y(last[field]), r: 3.5 }),
   );
-  const span = `from ${number(first.weight)} to ${number(last.weight)}`;
-  chart.setAttribute("aria-label", `The weight over ${count(every.length, "reading")}, ${span}`);
+  const range = `from ${number(first[field])} to ${number(last[field])}`;
+  chart.setAttribute("aria-label", `The ${field} over ${count(every.length, "reading")}, ${range}`);
+  return { x, y, at: (pixel) => first[along] + ((pixel - left) / (right - left)) * span };
 }

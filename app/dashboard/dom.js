@@ -41,6 +41,12 @@ export const weightText = (reading) => (reading.exact ? "" : "≈ ") + number(re
 
 export const count = (n, one, many = `${one}s`) => `${number(n)} ${n === 1 ? one : many}`;
 
+export function save(blob, name) {
+  const href = URL.createObjectURL(blob);
+  html("a", { href, download: name }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60_000);
+}
+
 export const pause = (milliseconds) => new Promise((wake) => setTimeout(wake, milliseconds));
 
 /** An event handler that shows its failure in the element with this id. */

@@ -51,9 +51,11 @@ function row({ u, v, w }) {
 }
 
 export function setUpEdges() {
-  const form = $("edge-form"), { u, v, w } = form.elements;
+  const form = $("edge-form"), { u, v, w, t } = form.elements;
   form.onsubmit = reporting("edge-problem", async () => {
     const json = { u: u.value.trim(), v: v.value.trim(), w: w.valueAsNumber };
+    const time = t.value.trim();
+    if (time && !$("event-time").disabled) json.t = Number.isNaN(Number(time)) ? time : Number(time);
     await call("PUT", at(chosen(), "/edges"), { json });
     form.reset();
     u.focus();

@@ -6,6 +6,7 @@ import { $, digitsOf, number, pause, weightText } from "./dom.js";
 import { clearEdges, showEdges } from "./edges.js";
 import { keepPanels } from "./network/panels.js";
 import { choose, noteReading, showEngine } from "./sessions.js";
+import { moment, timesOf } from "./times.js";
 
 const KEPT = 1000;
 const RETRY_MS = 1500;
@@ -16,7 +17,8 @@ export async function follow(name, signal) {
   let fetching = false;
   let seen = 0; // when the latest reading was written, by this page's clock
   let counted = null; // the true components, at some version
-  const chart = () => drawChart($("chart"), readings);
+  let session = null;
+  const chart = () => drawChart($("chart"), readings, { times: session?.window && timesOf(session, readings.at(-1)?.t) });
   addEventListener("resize", chart, { signal });
 
   async function catchUpEdges() {
@@ -48,6 +50,8 @@ export async function follow(name, signal) {
     }
     readings = readings.slice(-KEPT);
     showFigures(readings.at(-1));
+    const { t } = readings.at(-1);
+    $("clock").textContent = t === undefined ? "" : ` · at ${moment(t, timesOf(session, t))}`;
     noteReading(name, reading);
     chart();
     catchUpEdges();
@@ -60,7 +64,7 @@ export async function follow(name, signal) {
     try {
       // Read afresh after each break: a restarted server may hold another graph by this name.
       const options = { signal, background: true };
-      const session = await call("GET", at(name), options);
+      session = await call("GET", at(name), options);
       showConfig(session);
       showEngine(session);
       ({ readings } = await call("GET", at(name, "/history"), options));
@@ -86,11 +90,15 @@ export async function follow(name, signal) {
   }
 }
 
-function showConfig({ name, algorithm, epsilon, w_min, W, objective }) {
+function showConfig({ name, algorithm, epsilon, w_min, W, objective, window, combine, clock }) {
   const parts = [algorithm];
   if (algorithm !== "exact") parts.push(`ε = ${epsilon}`);
   if (objective === "max") parts.push("maximum forest");
   if (w_min !== null || W !== null) parts.push(`weights ${w_min ?? "−∞"} to ${W ?? "∞"}`);
+  if (window) parts.push(`${combine} over ${window}`);
+  $("event-time").disabled = !window;
+  $("edge-form").elements.t.required = clock === "events";
+  $("edge-form").elements.w.required = combine !== "count";
   $("name").textContent = name;
   $("config").textContent = parts.join(" · ");
   const arriving = $("session").hidden;

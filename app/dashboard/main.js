@@ -2,7 +2,7 @@
 
 import { at, call, request } from "./api.js";
 import { setUpDemo } from "./demo.js";
-import { $, count, html, number, reporting } from "./dom.js";
+import { $, count, number, reporting, save } from "./dom.js";
 import { setUpEdges } from "./edges.js";
 import { setUpUpload, showDestination } from "./files/upload.js";
 import { follow } from "./live.js";
@@ -51,9 +51,7 @@ $("export").onclick = reporting("problem", async ({ target }) => {
   // Fetched and not linked to, since a link cannot carry the key.
   const isForest = format === "forest";
   const reply = await request("GET", at(name, isForest ? "/forest.csv" : "/export"), { query: isForest ? null : { format } });
-  const href = URL.createObjectURL(await reply.blob());
-  html("a", { href, download: isForest ? `${name}-forest.csv` : `${name}.${format}` }).click();
-  setTimeout(() => URL.revokeObjectURL(href), 60_000);
+  save(await reply.blob(), isForest ? `${name}-forest.csv` : `${name}.${format}`);
 });
 
 $("delete").onclick = reporting("problem", async () => {

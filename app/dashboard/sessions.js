@@ -48,12 +48,13 @@ export function setUpSessions() {
   const fit = () => {
     const algorithm = form.elements.algorithm.value;
     $("estimator").disabled = algorithm === "exact";
+    $("window-fields").disabled = !form.elements.window.value.trim();
     $("range").disabled = algorithm === "exact" || algorithm === "adaptive";
   };
-  form.onchange = fit;
+  form.oninput = fit;
   form.onsubmit = reporting("create-problem", async () => {
-    const { name, algorithm, ...numbers } = Object.fromEntries(new FormData(form));
-    const json = { name: name.trim(), algorithm };
+    const { name, algorithm, window, combine, clock, ...numbers } = Object.fromEntries(new FormData(form));
+    const json = { name: name.trim(), algorithm, ...(combine && { window: window.trim(), combine, clock }) };
     for (const [field, text] of Object.entries(numbers)) json[field] = Number(text);
     await call("POST", "sessions", { json });
     form.elements.name.value = "";

@@ -4,13 +4,13 @@ import { call } from "../api.js";
 import { $, html } from "../dom.js";
 import { readOptions, setOption } from "./options.js";
 
-const ROLES = { u: "From", v: "To", w: "Weight" };
+const ROLES = { u: "From", v: "To", w: "Weight", t: "Time" };
 const WHOLE_BYTES = 4 << 20, START_BYTES = 1 << 16, MOST_BYTES = 128 << 20;
 
 /** Of a large text file only the start is sent. That may be refused for being cut short. */
-export async function previewOf(file) {
-  const ask = (body) => call("POST", "preview", { query: readOptions().filter(([name]) => name !== "duplicates"), body });
-  if (file.size > WHOLE_BYTES) {
+export async function previewOf(file, whole = false) {
+  const ask = (body) => call("POST", "preview", { query: readOptions().filter(([name]) => !["duplicates", "until"].includes(name)), body });
+  if (file.size > WHOLE_BYTES && !whole) {
     const start = new Uint8Array(await file.slice(0, START_BYTES).arrayBuffer());
     const preview = await ask(file.slice(0, start.lastIndexOf(10) + 1)).catch(() => ({ columns: [], rows: [] }));
     if (preview.columns.length && !preview.refusal) return preview;
@@ -46,7 +46,7 @@ export function showPreview({ columns, rows, read_as }, picked) {
   }
 
   const line = (tag, cells) => html("tr", {}, ...cells.map((cell) => html(tag, {}, cell)));
-  const names = columns.length ? columns.map((name, i) => name ?? `column ${i + 1}`) : Object.values(ROLES);
+  const names = columns.length ? columns.map((name, i) => name ?? `column ${i + 1}`) : Object.values(ROLES).slice(0, 3);
   const head = html("thead", {}, ...(menus.length ? [line("td", menus)] : []), line("th", names));
   const focused = [...$("preview").querySelectorAll("select")].indexOf(document.activeElement);
   $("preview").replaceChildren(...(rows.length ? [head, html("tbody", {}, ...rows.map((row) => line("td", row)))] : []));

@@ -6,6 +6,7 @@ import { $, count, html, number, reporting } from "../dom.js";
 import { choose, chosen, listSessions } from "../sessions.js";
 import { buildOptions, readOptions, resetOptions } from "./options.js";
 import { previewOf, showPreview } from "./preview.js";
+import { showTimeline } from "./timeline.js";
 
 // Takes any weights, so a file needs no range to be known beforehand.
 const EXACT = { algorithm: "exact" };
@@ -53,14 +54,27 @@ const look = (mayLoad) =>
     if (preview.refusal) throw new Error(preview.refusal);
     showWarnings(warnings);
     const name = current.isLoaded ? null : chosen();
-    const edges = name && (await call("GET", at(name, "/weight"))).edges;
-    if (mayLoad && !edges && !(name && warnings.length)) return send(name ? null : EXACT);
-    $("file-result").textContent = edges
+    const session = name && (await call("GET", at(name))), edges = session?.edges;
+    const hasTimes = Boolean(preview.read_as?.times);
+    if (mayLoad && (!hasTimes || session?.window) && !edges && !(name && warnings.length)) return send(name ? null : EXACT);
+    $("file-result").textContent = hasTimes
+      ? "The file has times. Follow its network through them, or load it whole."
+      : edges
       ? `${name} already has ${count(edges, "edge")}. Merge this file into it?`
       : "Read this way, it is ready to load.";
-    if (name) offer(`${edges ? "Merge" : "Load"} into ${name}`, () => load(null), !edges);
-    offer(current.made ? "Load it again this way" : "Load into a new session", () => load(EXACT), !name || edges);
+    if (hasTimes) offer("Show its timeline", () => step("Reading…", timeline), true);
+    if (name) offer(`${edges ? "Merge" : "Load"} into ${name}`, () => load(null), !edges && !hasTimes);
+    offer(current.made ? "Load it again this way" : "Load into a new session", () => load(EXACT), (!name || edges) && !hasTimes);
   });
+
+const stemOf = (file) => file.name.replace(/(\.\w+)?(\.(gz|bz2|xz|zst))?$/, "");
+
+async function timeline() {
+  const { file } = current, { read_as, refusal } = await previewOf(file, true);
+  if (!read_as?.times) throw new Error(refusal ?? "Further down, the file has a time that cannot be read.");
+  $("file-card").hidden = true;
+  await showTimeline(file, stemOf(file), readOptions(), read_as);
+}
 
 const load = (config) => step("Loading…", () => send(config));
 
@@ -69,7 +83,7 @@ async function send(config) {
   const { file } = current;
   $("file-result").textContent = "Loading…";
   if (config) await dropEarlierTry();
-  const name = config ? await createLike(file.name.replace(/(\.\w+)?(\.(gz|bz2|xz|zst))?$/, ""), config) : chosen();
+  const name = config ? await createLike(stemOf(file), config) : chosen();
   let reply;
   try {
     reply = await call("POST", at(name, "/import"), { query: readOptions(), body: file });
@@ -103,11 +117,12 @@ function offer(text, click, isPrimary) {
   $("remedies").append(html("button", { class: isPrimary ? "primary" : "", click }, text));
 }
 
-function summary(name, { rows, duplicates_merged, self_loops_skipped, read_as }) {
+function summary(name, { rows, duplicates_merged, self_loops_skipped, late, read_as }) {
   const lines = [`Loaded ${count(rows, "row")} into ${name}.`];
   if (read_as.w) lines.push(`Weights are from column ${read_as.w.name ?? read_as.w.position}.`);
   if (duplicates_merged) lines.push(`Merged ${count(duplicates_merged, "duplicate")}.`);
   if (self_loops_skipped) lines.push(`Skipped ${count(self_loops_skipped, "self-loop")}.`);
+  if (late) lines.push(`${count(late, "event")} came too late for the window.`);
   return [...lines, ...read_as.notes].join(" ");
 }
 
