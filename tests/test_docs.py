@@ -1,6 +1,9 @@
 """The docs and the code agree."""
 
 import re
+import shlex
+import subprocess
+import sys
 
 import pytest
 
@@ -8,7 +11,7 @@ from app.errors import SpanweightError
 from app.main import create_app
 from app.sessions.config import SessionConfig
 from app.settings import Settings
-from tests.servers import ROOT
+from tests.servers import ROOT, clean_environment, running_server
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 MANUAL = "\n".join(page.read_text() for page in PAGES)
@@ -28,3 +31,25 @@ def test_links_and_paths_exist(page):
     linked = [page.parent / link for link in re.findall(r"\]\(([\w./-]+)[#)]", text)]
     named = [ROOT / path for path in re.findall(r"`((?:app|tests|scripts)/[\w./]+)`", text)]
     assert [path for path in linked + named if not path.exists()] == []
+
+
+@pytest.mark.parametrize(
+    "page", sorted(ROOT.glob("docs/tutorial-*.md")), ids=lambda page: page.name
+)
+def test_a_tutorials_commands_print_what_it_shows(page):
+    blocks = "".join(re.findall(r"```console\n(.*?)```", page.read_text(), re.DOTALL))
+    steps = re.findall(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", blocks, re.MULTILINE)
+    define = f'spanweight() {{ {shlex.quote(sys.executable)} -m app "$@"; }}; '
+    with running_server() as server:
+        environment = clean_environment(SPANWEIGHT_URL=server.url)
+        for command, shown in steps:
+            done = subprocess.run(
+                define + command,
+                shell=True,
+                cwd=ROOT,
+                env=environment,
+                capture_output=True,
+                text=True,
+            )
+            assert (done.returncode, done.stdout) == (0, shown), done.stderr
+    assert len(steps) > 3

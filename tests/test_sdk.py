@@ -49,7 +49,9 @@ def test_it_installs_alone_from_a_git_url_and_passes_its_tests(tmp_path):
         assert " passed" in run(python, "-m", "pytest", tests, cwd=tmp_path, env=environment)
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/python.md", "sdk/README.md"])
+@pytest.mark.parametrize(
+    "page", ["README.md", "docs/python.md", "docs/tutorial-time.md", "sdk/README.md"]
+)
 def test_the_examples_run_and_print_what_they_say(page):
     script = "\n".join(re.findall(r"```python\n(.*?)```", (ROOT / page).read_text(), re.DOTALL))
     with running_server() as server:

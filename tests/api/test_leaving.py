@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import signal
 import socket
 from concurrent.futures import ThreadPoolExecutor
@@ -102,3 +103,16 @@ def test_stopping_the_server_lets_a_workbook_be_read(to_every_process):
             child.terminate()
         os.killpg(server.process.pid, signal.SIGTERM if to_every_process else signal.SIGINT)
         assert accepted(reply.result())["weight"] == 40_000
+
+
+def test_a_timeline_ends_when_its_client_hangs_up():
+    rows = "".join(f"{x % 997},{1000 + x * x % 9973},{x}\n" for x in range(900_000))
+    with running_server() as server, server.client() as client:
+        with sent(server, "/timeline?window=100000", f"u,v,t\n{rows}".encode()):
+            work_for(server, 0.4)
+        counted = eventually(
+            lambda: re.findall(
+                r'count\{operation="follow_events",status="(\d+)', client.get("/metrics").text
+            )
+        )
+        assert counted == ["499"]

@@ -142,3 +142,18 @@ def test_a_silent_upload_counts_once():
         link.sendall(head.encode() + b"x" * (50 * MB))
         rows = "".join(f"{x},{x + 1},1\n" for x in range(70_000))
         assert eventually(lambda: session.post("/import", content=rows).is_success, 10)
+
+
+def test_events_count_towards_the_limit():
+    rows = "u,v,t\n" + "".join(f"{x},{x + 1},{x}\n" for x in range(600_000))
+    with with_room(70) as (server, _), server.client() as client:
+        refused(client.post("/timeline?step=1000", content=rows), 409, "capacity_exceeded")
+        accepted(client.post("/sessions", json={"name": "w", "window": 10**9, "combine": "count"}))
+        same = stream(pa.table({"u": [1] * 50_000, "v": [2] * 50_000, "t": [5] * 50_000}))
+        with server.client("/sessions/w") as session:
+            for batches in range(100):  # noqa: B007
+                if not (reply := post(session, same)).is_success:
+                    break
+            refused(reply, 409, "capacity_exceeded")
+            assert session.get("/weight").json()["weight"] == 50_000 * batches > 0
+            assert accepted(session.post("/clock", json={"t": 2 * 10**9}))["edges"] == 0
