@@ -35,14 +35,18 @@ class Handle(Generic[S]):
 
 def _shape(state: Any) -> Hashable:
     """All that its Numba type follows from. Working that out takes milliseconds."""
-    if isinstance(state, tuple):
-        return type(state), *map(_shape, state)
-    if isinstance(state, np.ndarray):
-        flags = state.flags
-        return state.dtype, state.ndim, flags.c_contiguous, flags.writeable, flags.aligned
-    return (
-        id(state.numba_type) if isinstance(state, Handle) else getattr(state, "dtype", type(state))
-    )
+    parts, shape = [state], list[Hashable]()
+    for part in parts:
+        if (kind := type(part)) is np.ndarray:
+            shape += part.dtype, part.ndim, part.flags.num
+        elif kind is np.record:
+            shape += (part.dtype,)
+        elif kind is Handle:
+            shape += (part.numba_type.name,)
+        else:  # a tuple
+            shape += (kind,)
+            parts += part
+    return tuple(shape)
 
 
 class _HandleType(types.Type):  # type: ignore[misc]
