@@ -97,7 +97,7 @@ def create_app(settings: Settings | None = None) -> FastAPI:
             allow_origins=settings.cors_origins,
             allow_methods=["*"],
             allow_headers=["*"],
-            expose_headers=["Content-Disposition", "Retry-After"],
+            expose_headers=["Content-Disposition", "Retry-After", "Spanweight-Warnings"],
         )
     app.add_middleware(metrics.Timing, metrics=app.state.metrics)
     app.add_middleware(Front, root_path=settings.root_path)

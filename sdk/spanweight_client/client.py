@@ -37,7 +37,7 @@ class Settings(TypedDict, total=False):
     failure_probability: float
     seed: int | None
     objective: Literal["min", "max"]
-    window: float | str | timedelta
+    window: float | str | timedelta | None
     combine: Literal["last", "min", "max", "mean", "sum", "count"]
     clock: Literal["events", "wall"]
     time_unit: Literal["s", "ms", "us", "ns"]

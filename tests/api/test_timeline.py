@@ -186,3 +186,10 @@ def test_it_is_open_to_the_read_only_key_and_keeps_to_the_limits():
         assert refused(ask(client, CONTACTS), 409, "capacity_exceeded")["limit"] == "max_edges"
         refused(ask(client, CONTACTS + "40,a,b\n", window=15), 413, "request_too_large")
         assert accepted(client.get("/sessions"))["sessions"] == []
+
+
+def test_a_csv_reply_names_its_warnings_in_a_header(client):
+    assert "spanweight-warnings" not in ask(client, CONTACTS, output="csv").headers
+    assert (
+        ask(client, CONTACTS + "40,A,b\n", output="csv").headers["spanweight-warnings"] == "labels"
+    )

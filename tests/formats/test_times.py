@@ -174,3 +174,9 @@ def test_day_and_month_are_settled_by_the_column_or_by_date_order():
 def test_a_bad_time_is_refused_by_its_line(good, bad):
     with pytest.raises(InvalidFile, match="Line 4: the time"):
         read(f"u,v,time\na,b,{good}\nb,c,{good}\nc,d,{bad}\n")
+
+
+def test_a_spreadsheets_day_numbers_are_dates_or_earn_a_warning():
+    assert events("u,v,Date\na,b,44269.5\n")[0][3] == NOON
+    assert read("u,v,time\na,b,44269.5\n").read_as.warning_details[0].parameters == ["time_unit"]
+    assert events("u,v,date\na,b,44269.5\n", time_unit="s", strict=True)[0][3] == 44269.5

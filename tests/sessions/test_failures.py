@@ -19,11 +19,13 @@ from app.sessions.durable.registry import StoredRegistry
 from app.sessions.questions import queries
 from app.sessions.registry import Registry
 from app.sessions.rules import in_batch
+from app.sessions.session import Session
 from app.sessions.updates import Batch, Update
-from app.sessions.write import validate
+from app.sessions.write import timed, validate
 from app.store.store import Store
 from tests import oracle
 from tests.api.helpers import as_updates
+from tests.events import Model
 from tests.histories import DELETE, wander
 from tests.servers import ROOT
 
@@ -190,3 +192,37 @@ def test_a_session_out_of_service_is_refused_by_name_and_can_be_deleted():
         await registry.delete("roads")
 
     asyncio.run(scenario())
+
+
+@pytest.mark.parametrize("trace", [False, True])
+@pytest.mark.parametrize("combine", ["last", "sum"])
+def test_in_a_window(combine, trace):
+    def events(rows):
+        batch = Batch.of_events(
+            {"op": "set", "u": u, "v": v, "w": w, "t": t} for u, v, w, t in rows
+        )
+        return lambda network: timed.batch(network, batch, trace)
+
+    async def scenario():
+        for nth in itertools.count():
+            session = Session(SessionConfig(name="s", window=16, combine=combine))
+            await session.write(events(first))
+            write = events(second)
+            sys.setprofile(failing(nth))
+            try:
+                await session.write(write)
+                return nth
+            except SpanweightError:
+                pass
+            finally:
+                sys.setprofile(None)
+            if not session.damage:
+                await assert_holds(session, 1, START)
+                await session.write(events(second))
+                await assert_holds(session, 2, model.edges())
+
+    first = [(*ends, w, t) for t, (ends, w) in enumerate(START.items())]
+    second, model = [(14, 15, 2.0, 17), *((*row, 20) for row in FILE)], Model(16, combine)
+    for event in first + second:
+        model.add(*event)
+    assert asyncio.run(scenario()) > 30

@@ -106,7 +106,9 @@ def _answer(parsed: ParsedFile, query: TimelineParameters, capacity: Capacity) -
     from app.formats import arrow  # on first use, as elsewhere
 
     if query.output == "csv":
-        return Response(arrow.as_csv(columns), media_type="text/csv")
+        codes = ", ".join(advice.code for advice in read_as.warning_details)
+        headers = {"Spanweight-Warnings": codes} if codes else {}
+        return Response(arrow.as_csv(columns), media_type="text/csv", headers=headers)
     return Response(arrow.as_stream(columns, read_as=read_as.model_dump_json()), media_type=ARROW)
 
 

@@ -9,12 +9,13 @@ from collections.abc import Container
 from app.formats.columns import names
 from app.formats.columns.table import Field, Table
 from app.formats.columns.weights import is_number
-from app.times import unit_numbers
+from app.times import SINCE_1970, unit_numbers
 
 _DATE = re.compile(
     r"\s*([0-9]{4}[-/.][0-9]{1,2}[-/.][0-9]{1,2}|([0-9]{1,2}[-/.]){2}[0-9]{4})($|[T ,])"
 )
 _HOUR = re.compile(r"[0-9]{1,2}:[0-9]{2}(?![0-9])")
+_FIRST = 10  # cells, which rule most columns out
 
 
 def find(table: Table, taken: Container[int], is_wanted: bool) -> int | None:
@@ -54,7 +55,7 @@ def may_lead(table: Table) -> bool:
     first, second, third = table.fields[:3]
     if is_since_1970(first) and not is_since_1970(second):
         return True
-    if not first.values or first.values != sorted(first.values) or first.counts_rows:
+    if first.counts_rows or not first.values or first.values != sorted(first.values):
         return False
     # A sorted list of edges shares more vertices between its first two columns.
     before, after = (len(set(second.sample) & set(other.sample)) for other in (first, third))
@@ -72,10 +73,14 @@ def hour_after(table: Table, at: int | None) -> int | None:
 
 def holds_dates(field: Field) -> bool:
     """Most of them, so that a bad one is refused by its line."""
+    if not any(map(_DATE.match, field.sample[:_FIRST])):
+        return False
     return 2 * sum(_DATE.match(cell) is not None for cell in field.sample) > len(field.sample)
 
 
 def is_since_1970(field: Field) -> bool:
+    if not any(is_number(cell) and float(cell) >= SINCE_1970[0] for cell in field.sample[:_FIRST]):
+        return False
     numbers = field.values or [float(cell) for cell in field.sample if is_number(cell)]
     return 2 * int((unit_numbers(numbers) >= 0).sum()) > len(field.sample)
 
@@ -88,6 +93,6 @@ def are_alike(one: Field, other: Field) -> bool:
 
 def _is_surely_since_1970(field: Field) -> bool:
     """Capacities and prices are as large, but are far apart, or round."""
-    if len(values := field.values) < 3 or not is_since_1970(field):
+    if not is_since_1970(field) or len(values := field.values) < 3:
         return False
     return max(values) < 1.5 * min(values) and any(value % 1e5 for value in values)

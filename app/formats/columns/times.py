@@ -26,6 +26,7 @@ _MOMENT = (
     r"(?::(?P<second>[0-9]{2})(?:[.,](?P<fraction>[0-9]{1,6})[0-9]*)?)? ?(?P<half>[AaPp][Mm])?)?"
     r" ?(?P<zone>Z|UTC|(?P<sign>[-+])(?P<zone_hour>[0-9]{2}):?(?P<zone_minute>[0-9]{2})?)?\s*$"
 )
+_SERIALS = 25_569, 73_051  # as spreadsheets number the days from 1970 to 2100
 _UTC = "Times with no zone are taken for UTC."
 
 
@@ -64,6 +65,18 @@ def read_times(source: Source, table: Table, at: int, hour: int | None) -> tuple
             )
             t = days.astype(np.float64) * 86_400
             return t, Times(first=t.min(), last=t.max(), unit="s", since_1970=True)
+    if unit is None and _SERIALS[0] <= ends[0] and ends[1] <= _SERIALS[1]:
+        if "date" in (table.fields[at].name or "").lower():
+            source.notes.append(
+                "Times are read as a spreadsheet's days; time_unit= overrides that."
+            )
+            t = np.round((t - _SERIALS[0]) * 86_400)
+            return t, Times(first=t.min(), last=t.max(), unit="s", since_1970=True)
+        source.warn(
+            "Times are read as plain numbers, but may be a spreadsheet's days. Save them as dates "
+            "if so, or else pass time_unit=.",
+            "time_unit",
+        )
     low, high = unit_numbers(ends).tolist()
     if unit is None and min(low, high) >= 0:
         if low != high:

@@ -44,7 +44,7 @@ class Events(Change):
             network.capacity.check_memory(self._window.growth_bytes(added) + 3 * self._text)
 
     def apply(self, record: Record) -> None:
-        network, before = self._network, self._network.estimator.answer().weight
+        network = self._network
         network.labels.add_all(self._events.packed, self._new, self._ids, self._text)
         updates = self._fed()
         growth = most_growth(updates.previous, updates.w)
@@ -52,6 +52,7 @@ class Events(Change):
         gained = int(np.isnan(updates.previous).sum() - np.isnan(updates.w).sum())
         network.check_growth(gained, len(self._new), 0, 0)
         network.estimator.reserve(growth, len(network.labels))
+        before = network.estimator.answer().weight
         self._updates, one_by_one = updates, self._trace or not network.may_rebuild(gained)
         weights = apply_rows(network, updates.u, updates.v, updates.w, one_by_one)
         self._is_applied = True
@@ -86,12 +87,9 @@ class Events(Change):
         # A wall clock has moved on before the first row, and the events' own moves with them.
         first = events.clock if self._network.config.clock == "wall" else -np.inf
         stops = np.arange(len(t) + 1) if self._trace else np.zeros(1, np.int64)
-        stops, clocks = (
-            np.append(stops, len(t)),
-            np.append(np.full(len(stops), first), events.clock),
-        )
+        clocks = np.append(np.full(len(stops), first), events.clock)
         try:
-            return self._window.feed(rows, stops, clocks)
+            return self._window.feed(rows, np.append(stops, len(t)), clocks)
         except Refused as refused:
             try:
                 self._network.rules.check(
