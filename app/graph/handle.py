@@ -35,7 +35,7 @@ class Handle(Generic[S]):
 
 def _shape(state: Any) -> Hashable:
     """All that its Numba type follows from. Working that out takes milliseconds."""
-    parts, shape = [state], list[Hashable]()
+    parts, shape = [state], list[Any]()
     for part in parts:
         if (kind := type(part)) is np.ndarray:
             shape += part.dtype, part.ndim, part.flags.num

@@ -49,8 +49,8 @@ class Registry:
         )
 
     async def stop(self) -> None:
-        for session in self.loaded():
-            self._drop(session)
+        self.end_feeds()
+        self._sessions.clear()
 
     async def create(self, config: SessionConfig, copy_of: str | None = None) -> Session:
         """A copy is filled before it has its name, so no one sees it half made."""

@@ -78,10 +78,10 @@ class Session:
                 await self.write(timed.expiry)
 
     def keep_time(self) -> None:
-        """Until it is closed. Polling follows a wall clock that jumps, which a timer would not."""
+        """Until its feed ends. Polling follows a wall clock that jumps, as a timer would not."""
 
         async def poll() -> None:
-            while not (self.closed or self.damage):
+            while not self.feed.ended:
                 try:
                     await self.expire()
                 except Exception:

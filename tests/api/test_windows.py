@@ -160,6 +160,8 @@ def test_every_spelling_of_a_time_is_the_same_time(new_session):
     reply = accepted(session.post("/import", content=f"1 2 {day // 1000}\n"))
     assert (reply["t"], reply["weight"]) == (day, 11)
     assert accepted(put(session, 1, 2, None, "2026-03-01T00:00:00.123"))["t"] == day + 123
+    nothing = pa.table({"op": ["delete"], "u": [1], "v": [2], "t": pa.nulls(1, pa.timestamp("s"))})
+    assert accepted(post(session, stream(nothing)))["edges"] == 0
     bad = pa.table({"u": [1, 1], "v": [2, 2], "t": ["2026-03-01", "never"]})
     assert refused(post(session, stream(bad)), 422, "invalid_request")["index"] == 1
 

@@ -115,3 +115,16 @@ def test_a_frame_is_laid_out_as_documented_and_an_unknown_type_is_named():
     assert (edges.ends(0), edges.w[0], codec.encode([edges])) == (("a", 7), 2.5, frame(0))
     with pytest.raises(Damaged, match="type 200"):
         codec.decode([frame(0) + frame(200)])
+
+
+def test_format_3_holds_events_and_a_clock(store, tmp_path):
+    with (
+        serving(unpacked(3, store, tmp_path)) as (server, _),
+        server.client("/sessions/calls") as calls,
+    ):
+        assert calls.get("/export").text.split() == [
+            "source,target,weight,time", "7,Zürich,0.25,20.0", "7,Zürich,2.0,50.0", "8,7,4.0,60.0",
+        ]  # fmt: skip
+        reading = calls.get("/weight").json()
+        assert (reading["weight"], reading["t"], reading["version"]) == (6.25, 75, 4)
+        assert accepted(calls.post("/clock", json={"t": 80}))["weight"] == 6

@@ -17,7 +17,7 @@ from app.graph.edge_table import ABSENT
 from app.graph.labels import distinct
 from app.packed_labels import NUMBER_LIMIT, PackedLabels
 from app.sessions.updates import Batch
-from app.times import LARGEST_TIME, as_time
+from app.times import LARGEST_TIME, PER_SECOND, as_time
 
 OPS = ("insert", "set", "delete")
 INSERT, SET, DELETE, UNKNOWN = range(4)
@@ -153,14 +153,16 @@ def _floats(numbers: Any) -> Any:
 def _times(t: _Column) -> tuple[Floats, bool]:
     """NaN for a null and for text that is no timestamp, and whether they are Dates."""
     values = t.values
-    if _is_number(values.type) or values.null_count == len(values):
+    if _is_number(values.type):
         return t.each(_floats(values).fill_null(ABSENT)), False
     if _is_text(values.type):
         distinct = values.dictionary_encode()
         seconds = pa.array([_seconds(text.as_py()) for text in distinct.dictionary], pa.float64())
         return t.each(seconds.take(distinct.indices).fill_null(ABSENT)), True
-    micros = values.cast(pa.timestamp("us"), safe=False).cast(pa.int64())
-    return t.each(_floats(micros).fill_null(ABSENT)) / 1e6, True
+    values = values.cast(pa.timestamp("ms")) if pa.types.is_date(values.type) else values
+    ticks, unit = values.cast(pa.int64()), values.type.unit
+    ticks, unit = (pc.divide(ticks, 1000), "us") if unit == "ns" else (ticks, unit)
+    return t.each(_floats(ticks).fill_null(ABSENT)) / PER_SECOND[unit], True
 
 
 def _seconds(text: str) -> float | None:

@@ -59,10 +59,10 @@ class StoredRegistry(Registry):
 
     async def stop(self) -> None:
         self._refreshing.cancel()
+        self.end_feeds()  # so that no expiry starts
         self.store.backend.hurry()
         busy = [task for session in self._durable() for task in session.background()]
         await asyncio.gather(*self._catching_up.values(), *busy, return_exceptions=True)
-        await super().stop()
         self.store.close()
 
     async def create(self, config: SessionConfig, copy_of: str | None = None) -> Session:
