@@ -11,6 +11,7 @@ from fastapi_offline import FastAPIOffline
 
 from app import __version__
 from app.api import openapi, problems
+from app.api.bodies.silence import Silence
 from app.api.middleware.front import Front
 from app.api.middleware.guard import Guard
 from app.api.middleware.shortcut import Shortcut
@@ -83,6 +84,7 @@ def create_app(settings: Settings | None = None) -> FastAPI:
         swagger_ui_parameters={"validatorUrl": None},
     )
     app.state.registry, app.state.limits = registry, settings
+    app.state.silence = Silence(settings.max_silence_seconds)
     app.state.metrics = metrics.Metrics(registry)
     for resource in RESOURCES:
         # Not `include_router`, which matches each request a second time.

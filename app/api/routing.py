@@ -18,6 +18,7 @@ from app.api.bodies import BODY, is_upload, read_json
 from app.api.cancellation import while_wanted
 from app.api.lease import LEASE, Lease, Streamed
 from app.api.problems import documented, refusal
+from app.api.replies import Json
 from app.errors import (
     CapacityExceeded,
     CrossSiteRequest,
@@ -56,7 +57,7 @@ QUESTIONS = ("what-if", "preview", "timeline")
 
 
 def registry_of(request: Request) -> Registry:
-    registry: Registry = request.app.state.registry
+    registry: Registry = request.app.state["registry"]  # quicker than the attribute
     return registry
 
 
@@ -94,18 +95,16 @@ class StrictRoute(APIRoute):
         takes_file = "requestBody" in (self.openapi_extra or {}) and "body" not in wanted
         is_question = "GET" in (self.methods or ()) or self.path.rpartition("/")[2] in QUESTIONS
 
-        def handle(request: Request, lease: Lease, upload: bool) -> Awaitable[Response]:
-            reply = call(request, lease, upload)
-            return while_wanted(request, reply) if is_question else reply
-
-        async def call(request: Request, lease: Lease, upload: bool) -> Response:
+        async def call(
+            request: Request, registry: Registry, lease: Lease, upload: bool
+        ) -> Response:
             arguments: dict[str, object] = {}
             if "request" in wanted:
                 arguments["request"] = request
             if "name" in wanted:
                 arguments["name"] = request.path_params["name"]
             if "session" in wanted:
-                find = registry_of(request).confirmed if upload else registry_of(request).get
+                find = registry.confirmed if upload else registry.get
                 arguments["session"] = session = await find(request.path_params["name"])
                 lease.use(session)
             query = _parse_query(wanted.get("query", Parameters), request.scope["query_string"])
@@ -118,20 +117,26 @@ class StrictRoute(APIRoute):
             reply = await endpoint(**arguments)
             if isinstance(reply, Response):
                 return reply
-            return Response(reply.model_dump_json(), status, media_type="application/json")
+            return Json(reply.model_dump_json().encode(), status)
+
+        def ask(request: Request, *others: Any) -> Awaitable[Response]:
+            return while_wanted(request, call(request, *others))
+
+        handle: Callable[..., Awaitable[Response]] = ask if is_question else call
 
         async def handle_under_lease(request: Request) -> Response:
-            lease = request.scope[LEASE] = Lease(registry_of(request).capacity)
+            registry = registry_of(request)
+            lease = request.scope[LEASE] = Lease(registry.capacity)
             token, reply = budget.current.set(lease.reservation), None
             # An upload is for the session that has the name when it starts, and for no later one.
             upload = takes_file or ("body" in wanted and is_upload(request))
             try:
                 try:
-                    reply = await handle(request, lease, upload)
+                    reply = await handle(request, registry, lease, upload)
                 except SessionGone:  # this copy was stale, and the name may be another's by now
                     if upload:
                         raise
-                    reply = await handle(request, lease, upload)
+                    reply = await handle(request, registry, lease, upload)
                 return reply
             finally:
                 budget.current.reset(token)

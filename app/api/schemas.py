@@ -63,7 +63,7 @@ def as_edges(edges: list[EdgeTuple]) -> list[Edge]:
     return [{"u": u, "v": v, "w": w} for u, v, w in edges]
 
 
-def _is_none(value: object) -> bool:
+def is_none(value: object) -> bool:
     return value is None
 
 
@@ -80,29 +80,40 @@ class Reading(BaseModel):
     t: float | None = Field(
         default=None,
         description="With a window: its clock, once it has a time.",
-        exclude_if=_is_none,
+        exclude_if=is_none,
     )
     late: int | None = Field(
         default=None,
         description="Of a write to a window: its events that were outside it already.",
-        exclude_if=_is_none,
+        exclude_if=is_none,
     )
 
     @classmethod
     def after(cls, record: Record, **more: Any) -> Self:
-        return cls.of(record.committed, late=record.late, **more)
+        return cls(**written(record), **more)
 
     @classmethod
     def of(cls, committed: Committed, **more: Any) -> Self:
-        version, answer, moment = committed
-        return cls(
-            weight=answer.weight,
-            lower=answer.lower,
-            upper=answer.upper,
-            exact=answer.exact,
-            version=version,
-            vertices=answer.vertices,
-            edges=answer.edges,
-            t=moment.t if moment else None,
-            **more,
-        )
+        return cls(**_reading(committed), **more)
+
+
+def written(record: Record) -> dict[str, Any]:
+    """The fields of a write's Reading."""
+    fields = _reading(record.committed)
+    if record.late is not None:
+        fields["late"] = record.late
+    return fields
+
+
+def _reading(committed: Committed) -> dict[str, Any]:
+    answer, moment = committed.answer, committed.moment
+    fields = {
+        "weight": answer.weight,
+        "lower": answer.lower,
+        "upper": answer.upper,
+        "exact": answer.exact,
+        "version": committed.version,
+        "vertices": answer.vertices,
+        "edges": answer.edges,
+    }
+    return fields | {"t": moment.t} if moment and moment.t is not None else fields

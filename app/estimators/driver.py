@@ -57,11 +57,9 @@ class Driver(ABC):
 
     def try_updates(self, updates: list[tuple[int, int, float]], weights: list[float]) -> None:
         meter, self.reached = self._meter, 1
-        deadline = meter["work"].item() + QUICK_STEPS
+        deadline = int(meter["work"]) + QUICK_STEPS
         for u, v, w in () if self._is_void else updates:
-            if isnan(
-                weight := self._update(self._handle, u, v, w, deadline - meter["work"].item())
-            ):
+            if isnan(weight := self._update(self._handle, u, v, w, deadline - int(meter["work"]))):
                 break
             weights.append(weight)
 

@@ -14,8 +14,14 @@ Record = Any
 NONE = -1
 
 
+class Row(np.record):
+    """NumPy reads a record's field in Python, to allow for nested records. We have none."""
+
+    __getitem__ = np.void.__getitem__  # type: ignore[assignment]
+
+
 def record_type(**fields: str) -> np.dtype[Any]:
-    return np.dtype((np.record, list(fields.items())), align=True)
+    return np.dtype((Row, list(fields.items())), align=True)
 
 
 def new_record(dtype: np.dtype[Any], **values: float) -> Record:

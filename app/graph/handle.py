@@ -9,6 +9,7 @@ from numba import extending, types
 from numba.core.registry import cpu_target
 from numba.core.typing.templates import AttributeTemplate
 
+from app.graph.arrays import Row
 from app.graph.jit import entry
 
 S = TypeVar("S")
@@ -39,7 +40,7 @@ def _shape(state: Any) -> Hashable:
     for part in parts:
         if (kind := type(part)) is np.ndarray:
             shape += part.dtype, part.ndim, part.flags.num
-        elif kind is np.record:
+        elif kind is Row:
             shape += (part.dtype,)
         elif kind is Handle:
             shape += (part.numba_type.name,)

@@ -37,7 +37,7 @@ class Feed:
         self.history = deque([(time.time(), first)], maxlen=KEPT)
         self.latest = first
         self.ended = False
-        self._news = asyncio.Event()
+        self._news: asyncio.Event | None = None  # once someone waits
 
     def publish(self, committed: Committed) -> None:
         self.latest = committed
@@ -51,10 +51,12 @@ class Feed:
     async def wait(self, seen: Committed | None, seconds: float) -> None:
         """Until there is something newer than `seen`, the feed ends, or the time is up."""
         if self.latest is seen and not self.ended:
+            self._news = self._news or asyncio.Event()
             with suppress(TimeoutError):
                 async with asyncio.timeout(seconds):
                     await self._news.wait()
 
     def _wake(self) -> None:
-        self._news.set()
-        self._news.clear()
+        if self._news:
+            self._news.set()
+            self._news = None

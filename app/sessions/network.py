@@ -88,7 +88,9 @@ class Network:
     @property
     def commits_quickly(self) -> bool:
         """After writes of few rows, which may yet have expired many events."""
-        return not (self.has_shrunk or (self.window and self.window.uncommitted > FEW_EXPIRIES))
+        if self.window and (self.window.uncommitted > FEW_EXPIRIES or self.window.has_shrunk):
+            return False
+        return not self.graph.has_shrunk
 
     def compact(self) -> None:
         """With no transaction open, so that time and memory follow the live graph.

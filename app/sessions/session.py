@@ -7,10 +7,10 @@ worker thread. `committed` is replaced whole after each write, so reading it nee
 import asyncio
 import logging
 import time
-from collections.abc import Awaitable, Callable
+from collections.abc import Awaitable, Callable, Coroutine
 from contextlib import suppress
 from contextvars import Context
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from app.errors import SessionDamaged, SessionGone, SpanweightError, VersionMismatch
 from app.runtime.threads import QUESTIONS, in_thread
@@ -21,7 +21,7 @@ from app.sessions.feed import Committed, Feed
 from app.sessions.network import Network
 from app.sessions.updates import Update
 from app.sessions.write import timed, validate
-from app.sessions.write.transaction import Record, Transaction
+from app.sessions.write.transaction import Record, Transaction, commit_all
 
 A = TypeVar("A")
 T = TypeVar("T")
@@ -57,8 +57,8 @@ class Session:
         estimator = self._network.estimator
         return {"engine": estimator.engine.name, **estimator.details()}
 
-    async def update(self, update: Update, if_version: int | None = None) -> Record:
-        return await self._perform(Write(lambda n: validate.few(n, [update]), if_version, True))
+    def update(self, update: Update, if_version: int | None = None) -> Coroutine[Any, Any, Record]:
+        return self._perform(Write(lambda n: validate.few(n, [update]), if_version, True))
 
     async def write(
         self,
@@ -147,18 +147,14 @@ class Session:
         return begun[0]
 
     async def _commit(self, transactions: list[Transaction], are_short: bool) -> None:
-        def commit() -> None:
-            for transaction in transactions:
-                transaction.commit()
-            self._network.compact()
-
         try:
             for transaction in transactions:
                 self.feed.publish(transaction.record.committed)
             if are_short and self._network.commits_quickly:
-                commit()
+                for transaction in transactions:
+                    transaction.commit()
             else:
-                await in_thread(commit)
+                await in_thread(commit_all, self._network, transactions)
         except Exception as error:
             raise self._failed_halfway(error) from None
 

@@ -13,7 +13,7 @@ from pydantic import BaseModel, ValidationError
 
 from app.api.lease import LEASE, Lease
 from app.api.problems import refusal
-from app.errors import CapacityExceeded, MalformedBody, RequestTimeout
+from app.errors import CapacityExceeded, MalformedBody
 from app.limits import Limits
 from app.memory import budget
 from app.runtime.threads import in_thread, stop_if_cancelled
@@ -72,10 +72,14 @@ class Piecewise(BaseModel):
 
 def is_upload(request: Request) -> bool:
     """Whether the body may take a while to arrive."""
-    for name, value in request.scope["headers"]:
-        if name == b"transfer-encoding" or (name == b"content-length" and int(value) > SMALL_BODY):
-            return True
-    return False
+    size = _declared_size(request)
+    return size is None or size > SMALL_BODY
+
+
+def _declared_size(request: Request) -> int | None:
+    """None for a chunked body."""
+    headers = dict(request.scope["headers"])
+    return None if b"transfer-encoding" in headers else int(headers.get(b"content-length", 0))
 
 
 async def read_body(
@@ -85,12 +89,16 @@ async def read_body(
 ) -> bytes:
     """Counted as it arrives: a chunked body declares no length, and a stalled one holds no more."""
     if BODY not in request.scope:
-        limits, lease, body = request.app.state.limits, request.scope[LEASE], io.BytesIO()
-        limits.check(limit, int(request.headers.get("content-length", 0)), "The body's size")
+        lease, silence, body = request.scope[LEASE], request.app.state["silence"], io.BytesIO()
+        limits = lease.capacity.limits
+        limits.check(limit, _declared_size(request) or 0, "The body's size")
         frees = model is not None
         is_whole = False
         while not is_whole:
-            piece, is_whole = await _next_piece(request, limits.max_silence_seconds)
+            message = await silence.receive(request.receive)
+            if message["type"] != "http.request":
+                raise MalformedBody("The connection closed before the body ended.")
+            piece, is_whole = message.get("body", b""), not message.get("more_body")
             limits.check(limit, size := body.tell() + len(piece), "The body's size")
             frees = frees and model is not None and not model.may_add(piece)
             if size > SMALL_BODY:  # the buffer may be copied as it grows
@@ -103,30 +111,14 @@ async def read_body(
     return whole
 
 
-async def _next_piece(request: Request, seconds: float) -> tuple[bytes, bool]:
-    """Some of the body, and whether that is the last."""
-    try:
-        async with asyncio.timeout(seconds):
-            message = await request.receive()
-    except TimeoutError:
-        raise RequestTimeout(
-            f"No more of the body came for the server's max_silence_seconds of {seconds:g}. "
-            "Nothing was applied; send it again.",
-            limit="max_silence_seconds",
-        ) from None
-    if message["type"] != "http.request":
-        raise MalformedBody("The connection closed before the body ended.")
-    return message.get("body", b""), not message.get("more_body")
-
-
 async def read_json(request: Request, model: type[M]) -> M:
     piecewise = model if issubclass(model, Piecewise) else None
     if piecewise and (other := await piecewise.in_other_form(request)):
         return other
-    raw, limits = await read_body(request, "max_body_bytes", piecewise), request.app.state.limits
+    raw, lease = await read_body(request, "max_body_bytes", piecewise), request.scope[LEASE]
+    limits, queue = lease.capacity.limits, len(raw) > LARGE_BODY
     if len(raw) <= SMALL_BODY:
         return _parse(model, raw, limits)
-    lease, queue = request.scope[LEASE], len(raw) > LARGE_BODY
     try:
         if piecewise:
             await hold_or_overdraw(

@@ -4,9 +4,11 @@ from collections.abc import Awaitable
 from functools import partial
 from typing import Annotated, Any, ClassVar, Self
 
-from fastapi import APIRouter, Query
+from fastapi import APIRouter, Query, Response
 from pydantic import BaseModel, ConfigDict, Field
+from pydantic_core import to_json
 
+from app.api.replies import Json
 from app.api.routing import NamedSession, StrictRoute, reads, writes
 from app.api.schemas import (
     STRICT,
@@ -18,6 +20,7 @@ from app.api.schemas import (
     WriteParameters,
     as_edges,
     with_time,
+    written,
 )
 from app.errors import (
     CursorExpired,
@@ -100,25 +103,27 @@ class VertexDeleted(Reading):
     edges_deleted: int
 
 
-@router.post("/edges", status_code=201, responses=writes(EdgeExists, *BAD_EDGE))
+@router.post(
+    "/edges", status_code=201, response_model=Reading, responses=writes(EdgeExists, *BAD_EDGE)
+)
 async def insert_edge(
     session: NamedSession, body: NewEdge, query: Annotated[WriteParameters, Query()]
-) -> Reading:
+) -> Response:
     """Add an edge that is not there yet."""
-    return Reading.after(await _update(session, "insert", body, query.if_version))
+    return Json(to_json(written(await _update(session, "insert", body, query.if_version))), 201)
 
 
-@router.put("/edges", responses=writes(*BAD_EDGE))
+@router.put("/edges", response_model=Reading, responses=writes(*BAD_EDGE))
 async def set_edge(
     session: NamedSession, body: NewEdge, query: Annotated[WriteParameters, Query()]
-) -> Reading:
+) -> Response:
     """Add an edge, or change its weight."""
-    return Reading.after(await _update(session, "set", body, query.if_version))
+    return Json(to_json(written(await _update(session, "set", body, query.if_version))))
 
 
-@router.delete("/edges", responses=writes(EdgeNotFound, SelfLoop))
-async def delete_edge(session: NamedSession, query: Annotated[PairParameters, Query()]) -> Reading:
-    return Reading.after(await _update(session, "delete", query, query.if_version))
+@router.delete("/edges", response_model=Reading, responses=writes(EdgeNotFound, SelfLoop))
+async def delete_edge(session: NamedSession, query: Annotated[PairParameters, Query()]) -> Response:
+    return Json(to_json(written(await _update(session, "delete", query, query.if_version))))
 
 
 @router.get("/edges", responses=reads(CursorExpired))

@@ -20,12 +20,11 @@ from app.sessions.write.transaction import Change, Record
 
 
 class _End:
-    __slots__ = ("degree", "is_new", "label", "number")
+    __slots__ = ("gained", "is_new", "label", "number")
 
     def __init__(self, network: Network, label: Label) -> None:
         self.label, self.number = label, network.labels.find(label)
-        self.is_new = self.number == NONE
-        self.degree = 0 if self.is_new else network.graph.degree(self.number)  # after the rows
+        self.is_new, self.gained = self.number == NONE, 0  # edges, by the rows so far
 
 
 class FewRows(Change):
@@ -37,7 +36,7 @@ class FewRows(Change):
         self._network, self._trace = network, trace
         self._rows: list[tuple[_End, _End, float, float]] = []  # u, v, w and the previous w
         self._weights: list[float] = []  # after each row that is applied
-        self._is_started = self._is_applied = False
+        self._is_started = self._is_applied = self._deletes = False
         ends: dict[str, _End] = {}
         pending: dict[frozenset[_End], float] = {}
         graph, vertices, edges, growth = network.graph, network.graph.vertex_count, 0, 0
@@ -48,25 +47,28 @@ class FewRows(Change):
                 previous = ABSENT if u.is_new or v.is_new else graph.weight(u.number, v.number)
             if more := isnan(previous) - isnan(update.w):
                 for end in (u, v):
-                    vertices += (end.degree + more > 0) - (end.degree > 0)
-                    end.degree += more
+                    degree = end.gained + (0 if end.is_new else graph.degree(end.number))
+                    vertices += (degree + more > 0) - (degree > 0)
+                    end.gained += more
                 growth = max(growth, edges := edges + more)
+                self._deletes |= more < 0
+            if u.label is not update.u or v.label is not update.v:
+                update = Update(update.op, u.label, v.label, update.w)  # as a batch spells them
             try:
-                network.rules.check(
-                    Update(update.op, u.label, v.label, update.w), previous, vertices
-                )
+                network.rules.check(update, previous, vertices)
             except SpanweightError as error:
                 raise (locate(row, error) if locate else error) from None
             pending[pair] = update.w
             self._rows.append((u, v, update.w, previous))
         self._ends, self._growth = ends.values(), growth
-        if (lengths := [len(key) for key, end in ends.items() if end.is_new]) or growth:
+        self._new = [end for end in self._ends if end.is_new]
+        if self._new or growth:
+            lengths = [len(str(end.label)) for end in self._new]
             network.check_growth(growth, len(lengths), sum(lengths), max(lengths, default=0))
 
     def try_apply(self, record: Record) -> bool:
-        for end in self._ends:
-            if end.is_new:
-                end.number = self._network.labels.add(end.label)
+        for end in self._new:
+            end.number = self._network.labels.add(end.label)
         rows = [(u.number, v.number, w) for u, v, w, _ in self._rows]
         self._is_started = True
         self._network.estimator.try_updates(rows, self._weights)
@@ -88,10 +90,12 @@ class FewRows(Change):
             undo_rows(
                 self._network, u, v, previous, None if self._is_applied else len(self._weights)
             )
-        self._release([end.number for end in self._ends if end.is_new])
+        self._release([end.number for end in self._new])
 
     def commit(self) -> None:
-        self._release([end.number for end in self._ends if not end.degree])
+        if self._deletes:
+            degree = self._network.graph.degree
+            self._release([end.number for end in self._ends if not degree(end.number)])
 
     def as_stored(self) -> list[UpdateFields]:
         label = self._network.labels.label

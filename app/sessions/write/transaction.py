@@ -85,6 +85,11 @@ class Transaction:
     def run(self) -> Record:
         """Every step, for a network that no session owns."""
         self.apply(0)
-        self.commit()
-        self._network.compact()
+        commit_all(self._network, [self])
         return self.record
+
+
+def commit_all(network: Network, transactions: list[Transaction]) -> None:
+    for transaction in transactions:
+        transaction.commit()
+    network.compact()
