@@ -12,6 +12,7 @@ from app.graph.prefetch import AHEAD, prefetch
 from app.graph.union_find import new_sets, root_of, unite
 
 LIGHT_PER_VERTEX = 4  # edges in the first round of a dense graph
+MAGNITUDE = 2**63 - 1  # the bits of a float, less its sign
 SAMPLE = 2000  # weights that a round's pivot is chosen from
 
 
@@ -44,8 +45,9 @@ def by_level(graph: Graph, sign: float, edges: Ints) -> Ints:
     """The edges, lowest level first."""
     weights = sign * graph.table.rows["w"][edges]
     # Packing (rank of the weight, tie) into one integer beats a two-key sort several times over.
-    keys = np.argsort(weights)
-    _pack(keys, weights, edges)
+    keys = np.empty(len(edges), np.int64)
+    if not _pack_round(weights.view(np.int64), edges, keys):
+        _pack(keys := np.argsort(weights), weights, edges)
     keys.sort()
     _unpack(keys, ranked := np.empty(len(keys), np.int32))
     return ranked
@@ -55,6 +57,17 @@ def select(graph: Graph, ranked: Ints) -> Ints:
     """Those of the edges that close no cycle, taken in order."""
     forest = np.empty(graph.vertex_count, np.int32)
     return forest[: _select(graph.table, ranked, new_sets(len(graph.table.degree)), forest)]
+
+
+@entry
+def _pack_round(bits: NDArray[np.int64], edges: Ints, keys: NDArray[np.int64]) -> bool:
+    """Weights whose last bits are 0, as small integers' are, need no ranks. False for others."""
+    for i in range(len(bits)):
+        if bits[i] & TIE_MASK:
+            return False
+        magnitude = bits[i] & MAGNITUDE
+        keys[i] = (-magnitude if bits[i] < 0 else magnitude) | tie_of(edges[i])
+    return True
 
 
 @entry

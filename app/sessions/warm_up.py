@@ -45,6 +45,8 @@ def _dense_graphs() -> None:
     for part in np.array_split(np.array(np.triu_indices(130, 1), np.int32), 2, axis=1):
         estimator.apply(part[0], part[1], np.ones(part.shape[1]))
     spanning_forest(estimator.graph)
+    estimator.update(0, 1, 0.1)
+    spanning_forest(estimator.graph)
 
 
 def _writes() -> Network:

@@ -1,10 +1,14 @@
 import math
 import random
 
+import numpy as np
+import pytest
+
 from app.estimators import ALGORITHMS, Parameters
 from app.graph.adjacency import FAN
 from app.graph.graph import Graph
-from app.graph.kruskal import spanning_forest
+from app.graph.kruskal import by_level, spanning_forest
+from app.graph.order import SCRAMBLE
 from tests import oracle
 from tests.histories import columns, wander
 
@@ -37,3 +41,14 @@ def test_every_block_is_a_heap_of_its_vertexs_edges():
             assert all(slots[i // FAN - 1] < slots[i] for i in range(FAN, degree))
             found += [(oracle.pair(vertex, target), w) for w, _, target in slots]
         assert sorted(found) == sorted([*edges.items()] * 2)
+
+
+@pytest.mark.parametrize("sign", [1.0, -1.0])
+@pytest.mark.parametrize(
+    "weights", [[0.0, -0.0, 1, -1, 3, -2.5, 2.0**300, -(2.0**-9)], [1, 1 + 2**-40, -1, -1 - 2**-40]]
+)
+def test_edges_are_ranked_by_weight_and_then_tie_whatever_their_bits(weights, sign):
+    graph, w = Graph(), np.random.default_rng(1).choice(weights, 200)
+    edges = graph.put_all(np.zeros(200, np.int32), np.arange(1, 201, dtype=np.int32), w)
+    expected = sorted(range(200), key=lambda edge: (sign * w[edge], edge * SCRAMBLE % 2**31))
+    assert by_level(graph, sign, edges).tolist() == expected
