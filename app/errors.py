@@ -67,7 +67,7 @@ class EdgeNotFound(SpanweightError):
 
 
 class VertexNotFound(SpanweightError):
-    """The vertex has no edge, and so does not exist."""
+    """The vertex has no edge and is not kept, and so does not exist."""
 
     status, code = 404, "vertex_not_found"
 

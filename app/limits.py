@@ -13,6 +13,10 @@ class Limits(BaseModel):
     max_batch_updates: int = Field(default=500_000, ge=1, description="most updates in a batch")
     max_timeline_rows: int = Field(default=10**6, ge=1, description="most rows in a timeline")
     max_label_length: int = Field(default=1024, ge=1, description="most characters in a label")
+    max_attributes: int = Field(default=100, ge=1, description="most attribute names in a session")
+    max_attribute_length: int = Field(
+        default=4096, ge=1, description="most characters in an attribute's name or value"
+    )
     max_json_depth: int = Field(default=32, ge=3, le=200, description="deepest nesting of JSON")
     max_silence_seconds: float = Field(
         default=60, gt=0, allow_inf_nan=False, description="longest pause within a request's body"
@@ -23,6 +27,9 @@ class Limits(BaseModel):
         default=None, ge=1, description="memory to stop growing at; if None, 80%% of the machine's"
     )
     max_sessions: int = Field(default=10_000, ge=1, description="most sessions")
+    max_feed_bytes: int = Field(
+        default=2**24, ge=1, description="memory for a session's latest changes"
+    )
     max_listeners: int = Field(default=1000, ge=1, description="most open event streams")
 
     def check(self, limit: str, amount: int, what: str) -> None:

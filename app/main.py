@@ -17,6 +17,7 @@ from app.api.middleware.guard import Guard
 from app.api.middleware.shortcut import Shortcut
 from app.api.routes import (
     batch,
+    changes,
     dashboard,
     edges,
     files,
@@ -29,6 +30,7 @@ from app.api.routes import (
     readings,
     sessions,
     timeline,
+    vertices,
 )
 from app.runtime import malloc
 from app.sessions.capacity import Capacity
@@ -42,11 +44,11 @@ log = logging.getLogger("spanweight")
 
 # Routes are tried in order, so the busiest come first.
 RESOURCES = (
-    *(edges, batch, readings, forests, planning, hierarchy, live, files, timeline, sessions),
-    *(probes, metrics, dashboard),
+    *(edges, batch, changes, readings, vertices, forests, planning, hierarchy, live, files),
+    *(timeline, sessions, probes, metrics, dashboard),
 )
 # The order in /docs.
-TAGS = ("sessions", "edges", "files", "questions", "service")
+TAGS = ("sessions", "edges", "vertices", "files", "questions", "service")
 
 
 @asynccontextmanager

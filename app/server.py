@@ -8,7 +8,7 @@ import sys
 import uvicorn
 
 from app import logs
-from app.api.routes.live import LISTENER
+from app.api.events import LISTENER
 from app.main import create_app
 from app.runtime import malloc
 from app.sessions.registry import Registry

@@ -86,6 +86,13 @@ def writes(*errors: type[SpanweightError]) -> dict[int | str, dict[str, Any]]:
     return reads(*ANY_WRITE, VersionMismatch, InvalidTime, *errors)
 
 
+def untracked(what: str) -> InvalidRequest:
+    return InvalidRequest(
+        f'{what} needs a session that was created with "track_changes": true. To keep this '
+        "one's graph, create that with `copy_of`."
+    )
+
+
 class StrictRoute(APIRoute):
     """Endpoints may take `request`, `name`, `session`, `query` and `body`, and return a model."""
 
@@ -93,6 +100,7 @@ class StrictRoute(APIRoute):
         endpoint, status = self.endpoint, self.status_code or 200
         wanted = get_type_hints(endpoint)
         takes_file = "requestBody" in (self.openapi_extra or {}) and "body" not in wanted
+        is_write = "changes" in wanted.get("query", Parameters).model_fields
         is_question = "GET" in (self.methods or ()) or self.path.rpartition("/")[2] in QUESTIONS
 
         async def call(
@@ -108,6 +116,8 @@ class StrictRoute(APIRoute):
                 arguments["session"] = session = await find(request.path_params["name"])
                 lease.use(session)
             query = _parse_query(wanted.get("query", Parameters), request.scope["query_string"])
+            if is_write and cast(Any, query).changes and not session.is_tracked:
+                raise untracked("changes=true")
             if "query" in wanted:
                 arguments["query"] = query
             if "body" in wanted:

@@ -46,6 +46,7 @@ class WriteParameters(Parameters):
     if_version: int | None = Field(
         None, ge=0, description="Refuse the write unless the session is at this version."
     )
+    changes: bool = Field(False, description="In a tracked session: add this write's `change`.")
 
 
 class PageParameters(Parameters):
@@ -63,6 +64,20 @@ def as_edges(edges: list[EdgeTuple]) -> list[Edge]:
     return [{"u": u, "v": v, "w": w} for u, v, w in edges]
 
 
+class Change(TypedDict):
+    """A write's net effect on the forest, and the session after it."""
+
+    version: int
+    time: Annotated[float, Field(description="When it was committed, in seconds since 1970.")]
+    weight: float
+    components: int
+    vertices: int
+    entered: list[Edge]
+    left: Annotated[list[Edge], Field(description="With the weight that they had.")]
+    reweighted: Annotated[list[Edge], Field(description="They stay, with this new weight.")]
+    reset: Annotated[bool, Field(description="Forget the forest first: `entered` is all of it.")]
+
+
 def is_none(value: object) -> bool:
     return value is None
 
@@ -75,7 +90,7 @@ class Reading(BaseModel):
     upper: float = Field(description="The true weight is at most this.", examples=[46.2])
     exact: bool = Field(description="Whether `weight` is known to be true.", examples=[False])
     version: int = Field(description="Accepted write requests so far.", examples=[12])
-    vertices: int = Field(description="Vertices that have an edge.", examples=[30])
+    vertices: int = Field(description="Those that have an edge, or stay.", examples=[30])
     edges: int = Field(examples=[52])
     t: float | None = Field(
         default=None,
@@ -87,10 +102,9 @@ class Reading(BaseModel):
         description="Of a write to a window: its events that were outside it already.",
         exclude_if=is_none,
     )
-
-    @classmethod
-    def after(cls, record: Record, **more: Any) -> Self:
-        return cls(**written(record), **more)
+    change: Change | None = Field(
+        default=None, description="Of a write with `changes=true`.", exclude_if=is_none
+    )
 
     @classmethod
     def of(cls, committed: Committed, **more: Any) -> Self:

@@ -3,10 +3,18 @@
 Each step has a folder, and `pipeline.py` runs them.
 """
 
-from app.formats.models import ParsedFile, Preview, ReadAs, ReadOptions
+from app.formats.models import ParsedFile, Preview, ReadAs, ReadOptions, VertexOptions
 from app.limits import Limits
 
-__all__ = ["ParsedFile", "Preview", "ReadAs", "ReadOptions", "preview_file", "read_file"]
+__all__ = [
+    "ParsedFile",
+    "Preview",
+    "ReadAs",
+    "ReadOptions",
+    "VertexOptions",
+    "preview_file",
+    "read_file",
+]
 
 
 def read_file(data: bytes, options: ReadOptions, limits: Limits | None = None) -> ParsedFile:

@@ -11,6 +11,7 @@ from pydantic import BaseModel, ConfigDict, Field, FiniteFloat, PrivateAttr
 from app.edge_list import EdgeList
 from app.formats.read import FORMATS, SHAPES
 from app.times import TimeUnit
+from app.vertex_list import VertexList
 
 DateOrder = Literal["dmy", "mdy"]
 Delimiter = Literal["comma", "tab", "semicolon", "pipe", "whitespace"]
@@ -32,6 +33,7 @@ SETTLED_BY = {
     "matrix_or_list": ("format", "header"),
     "time_column": ("t", "u", "v"),
     "labels": ("ids",),
+    "id_column": ("id", "skip"),
     "decimal_mark": ("decimal",),
     "top_lines": ("skip",),
     "delimiter": ("delimiter", "skip"),
@@ -44,8 +46,8 @@ SETTLED_BY = {
 _PICK = "by header name or 1-based position. Digits always mean a position."
 
 
-class ReadOptions(BaseModel):
-    """Settles what a file leaves open. Whatever is unset is worked out from the content."""
+class TableOptions(BaseModel):
+    """Those that a file of edges and a table of vertices share."""
 
     model_config = ConfigDict(extra="forbid")
 
@@ -56,27 +58,13 @@ class ReadOptions(BaseModel):
         None, max_length=40, description="The text's encoding, such as `cp1250`."
     )
     decimal: DecimalMark | None = Field(None, description="The decimal mark in weights.")
-    u: str | int | None = Field(None, description=f"The column of one end, {_PICK}")
-    v: str | int | None = Field(None, description=f"The column of the other end, {_PICK}")
-    w: str | int | None = Field(None, description=f"The column of the weight, {_PICK}")
-    t: str | int | None = Field(None, description=f"The column of the time, {_PICK}")
-    time_unit: TimeUnit | None = Field(None, description="The unit of times that are numbers.")
-    date_order: DateOrder | None = Field(
-        None, description="Whether the day or the month is first in a date such as 03/10/2021."
-    )
     header: bool | None = Field(None, description="Whether the first row names the columns.")
     delimiter: Delimiter | None = Field(None, description="What separates the columns.")
-    weighted: bool | None = Field(
-        None, description="`false` gives every edge weight 1; `true` demands a weight column."
-    )
     comments: bool | None = Field(
         None, description="Whether lines that start with `#` or `%` are comments."
     )
     skip: int | None = Field(
         None, ge=0, description="How many lines to pass over at the top, such as a title or counts."
-    )
-    no_edge: FiniteFloat | Literal["none"] | None = Field(
-        None, description="The number that means no edge, as 0 or -1 in a matrix, or `none`."
     )
     ids: Literal["text", "numbers"] | None = Field(
         None, description="`numbers` makes 7, 7.0 and 7e0 one vertex; `text` keeps them apart."
@@ -85,8 +73,35 @@ class ReadOptions(BaseModel):
     member: str | None = Field(None, description="The file to read in an archive.")
     strict: bool | None = Field(None, description="Refuse a file that would earn a warning.")
 
+
+class ReadOptions(TableOptions):
+    """Settles what a file of edges leaves open. Whatever is unset is worked out from it."""
+
+    u: str | int | None = Field(None, description=f"The column of one end, {_PICK}")
+    v: str | int | None = Field(None, description=f"The column of the other end, {_PICK}")
+    w: str | int | None = Field(None, description=f"The column of the weight, {_PICK}")
+    t: str | int | None = Field(None, description=f"The column of the time, {_PICK}")
+    time_unit: TimeUnit | None = Field(None, description="The unit of times that are numbers.")
+    date_order: DateOrder | None = Field(
+        None, description="Whether the day or the month is first in a date such as 03/10/2021."
+    )
+    weighted: bool | None = Field(
+        None, description="`false` gives every edge weight 1; `true` demands a weight column."
+    )
+    no_edge: FiniteFloat | Literal["none"] | None = Field(
+        None, description="The number that means no edge, as 0 or -1 in a matrix, or `none`."
+    )
+
     # What times are read for: nothing, a preview, events that may have them, or events that must.
     _times: Literal["unused", "described", "wanted", "needed"] = PrivateAttr("unused")
+    # Whether the file's own vertices are read: no, beside its edges, or in their place.
+    _vertices: Literal["unused", "wanted", "only"] = PrivateAttr("unused")
+    _id: str | int | None = PrivateAttr(None)
+
+    def with_vertices(self) -> Self:
+        options = self.model_copy()
+        options._vertices = "wanted"
+        return options
 
     def for_events(self, combine: str | None, need_times: bool) -> Self:
         """Counted events need no weight, so no column is taken for one unasked."""
@@ -98,6 +113,23 @@ class ReadOptions(BaseModel):
     @property
     def wants_times(self) -> bool:
         return self._times in ("wanted", "needed")
+
+    @property
+    def wants_vertices(self) -> bool:
+        return self._vertices != "unused"
+
+    @property
+    def is_vertex_table(self) -> bool:
+        return self._vertices == "only"
+
+
+class VertexOptions(TableOptions):
+    id: str | int | None = Field(None, description=f"The column of the vertex, {_PICK}")
+
+    def for_reading(self) -> ReadOptions:
+        options = ReadOptions(**self.model_dump(include={*TableOptions.model_fields}))
+        options.weighted, options._vertices, options._id = False, "only", self.id
+        return options
 
 
 class Column(BaseModel):
@@ -142,6 +174,9 @@ class ReadAs(BaseModel):
     times: Times | None = Field(
         default=None, description="Of events, and in a preview.", exclude_if=lambda t: t is None
     )
+    id: Column | None = Field(
+        default=None, description="Of a table of vertices.", exclude_if=lambda id: id is None
+    )
     notes: list[str] = Field(description="What was assumed or left out.")
     warnings: list[str] = Field(
         default=[],
@@ -178,6 +213,7 @@ class ParsedFile:
     read_as: ReadAs
     # The 1-based file line of a 0-based row of `edges`; None if there is none to give.
     line_of: Callable[[int], int | None]
+    vertices: tuple[VertexList, ...] = ()  # those that the file lists, if they were asked for
 
     @property
     def time_unit(self) -> TimeUnit | None:
@@ -187,6 +223,11 @@ class ParsedFile:
     def is_stream(self) -> bool:
         """Whether the rows are updates, to be applied in order."""
         return self.read_as.format == "updates"
+
+    @property
+    def all_vertices(self) -> list[VertexList]:
+        """Those that it lists, and the ends of its rows, even of rows that were left out."""
+        return [*self.vertices, VertexList(self.edges.packed)]
 
     @classmethod
     def of(cls, edges: EdgeList, read_as: ReadAs, lines: NDArray[np.int64]) -> "ParsedFile":

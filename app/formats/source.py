@@ -1,6 +1,7 @@
 """One file on its way through the steps, and what has been said about it so far."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any, TypeVar
 
 import numpy as np
@@ -13,6 +14,7 @@ from app.formats.decode.lines import Lines, read_lines
 from app.formats.models import Advice, ParsedFile, ReadAs, ReadOptions
 from app.lazy import lazy
 from app.limits import Limits
+from app.vertex_list import VertexList
 
 T = TypeVar("T")
 
@@ -31,6 +33,7 @@ class Source:
         self.first_rows: tuple[list[str | None], list[list[str]]] | None = None  # of a table
         # If `data` is only the top of a file: all of it, where its rows start, and its delimiter.
         self.plain_body: tuple[bytes, int, bytes] | None = None
+        self.vertices: list[VertexList] = []  # that the file lists, if the options want them
         self._found: dict[object, Any] = {}
 
     @lazy
@@ -87,4 +90,5 @@ class Source:
             warning_details=list(self._warnings.values()),
             **how,
         )
-        return ParsedFile.of(edges, read_as, np.zeros(0, np.int64) if lines is None else lines)
+        parsed = ParsedFile.of(edges, read_as, np.zeros(0, np.int64) if lines is None else lines)
+        return replace(parsed, vertices=tuple(self.vertices))

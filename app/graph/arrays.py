@@ -14,7 +14,7 @@ Record = Any
 NONE = -1
 
 
-class Row(np.record):
+class Row(np.record):  # type: ignore[misc]
     """NumPy reads a record's field in Python, to allow for nested records. We have none."""
 
     __getitem__ = np.void.__getitem__  # type: ignore[assignment]

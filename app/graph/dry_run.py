@@ -19,11 +19,16 @@ POLICIES = ("min", "max", "first", "last", "sum", "error")
 MIN, MAX, FIRST, LAST, SUM, ERROR = range(len(POLICIES))
 
 
-def updates(graph: Graph, ids: Ints, u: Ints, v: Ints, w: Floats) -> tuple[Floats, Ints]:
-    """For each update in turn: its pair's weight before it, and the vertex count after it."""
+def updates(
+    graph: Graph, ids: Ints, u: Ints, v: Ints, w: Floats, stays: NDArray[np.bool_] | bool = False
+) -> tuple[Floats, Ints]:
+    """For each update in turn: its pair's weight before it, and the vertex count after it.
+
+    That leaves out the vertices which have no edge now and stay all the same.
+    """
     scratch = edge_table.new_table(len(w), len(ids))
     previous, vertices = np.empty(len(w)), np.empty(len(w), np.int32)
-    degree = np.where(ids == NONE, 0, graph.table.degree[ids])
+    degree = np.where(ids == NONE, 0, graph.table.degree[ids]) + stays
     _updates(graph.table, scratch, ids, u, v, w, degree, previous, vertices)
     return previous, vertices
 

@@ -41,5 +41,5 @@ class Forest:
 
     def path(self, u: int, v: int) -> Ints:
         """The vertices from u to v, or none if they are in different trees."""
-        stops = np.empty(self._graph.vertex_count, np.int32)
+        stops = np.empty(self._graph.vertex_count + 1, np.int32)  # v may have no edge
         return stops[: link_cut.path(self.nodes, u, v, stops)]

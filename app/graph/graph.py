@@ -19,8 +19,8 @@ class Graph:
     def __init__(self) -> None:
         self.table = edge_table.new_table()
         self.cursors = Cursors()
-        self._handle = Handle(self.table)
-        self._weight = direct(_weight, self._handle, 0, 0)
+        self.handle = Handle(self.table)
+        self._weight = direct(_weight, self.handle, 0, 0)
 
     @property
     def edge_count(self) -> int:
@@ -35,9 +35,9 @@ class Graph:
         """For edges and vertices together. Whatever walks the arrays costs this much."""
         return len(self.table.rows) + len(self.table.degree)
 
-    @property
-    def has_shrunk(self) -> bool:
-        return self.room > SPARE_FACTOR * (self.edge_count + self.vertex_count) + SPARE_ROOM
+    def has_shrunk(self, lone: int = 0) -> bool:
+        """`lone` vertices have a number and no edge."""
+        return self.room > SPARE_FACTOR * (self.edge_count + self.vertex_count + lone) + SPARE_ROOM
 
     def vertices(self) -> Ints:
         """Those that have an edge, ascending."""
@@ -45,7 +45,7 @@ class Graph:
 
     def weight(self, u: int, v: int) -> float:
         """The edge's weight, or ABSENT."""
-        return self._weight(self._handle, u, v)
+        return self._weight(self.handle, u, v)
 
     def degree(self, vertex: int) -> int:
         return self.table.degree.item(vertex)
@@ -58,7 +58,7 @@ class Graph:
 
     def edge_number(self, u: int, v: int) -> int:
         """The edge's number, or NONE."""
-        return _number(self._handle, u, v)
+        return _number(self.handle, u, v)
 
     def rows(self, edges: Ints) -> Records:
         """A copy of those edges, with the fields u, v and w."""
@@ -79,11 +79,11 @@ class Graph:
 
     def replace(self, table: EdgeTable, cursors: Cursors | None = None) -> None:
         """All or nothing."""
-        self.table, self._handle, self.cursors = table, Handle(table), cursors or self.cursors
+        self.table, self.handle, self.cursors = table, Handle(table), cursors or self.cursors
 
-    def compacted(self) -> tuple[EdgeTable, Cursors]:
-        """A table that just fits, with `vertices()` and the edges numbered from 0, in order."""
-        edges, vertices = self.edge_numbers(), self.vertices()
+    def compacted(self, vertices: Ints) -> tuple[EdgeTable, Cursors]:
+        """A table that just fits, with those vertices and the edges numbered from 0, in order."""
+        edges = self.edge_numbers()
         rows, table = self.rows(edges), edge_table.new_table(len(edges), len(vertices))
         numbers = np.zeros(len(self.table.degree), np.int32)
         numbers[vertices] = np.arange(len(vertices))

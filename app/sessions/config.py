@@ -74,6 +74,25 @@ class SessionConfig(BaseModel):
         None, description="With a window: that of `t`. Seconds, if the window or clock needs one."
     )
 
+    keep_vertices: bool | None = Field(
+        None,
+        description="Every vertex stays until it is deleted. Tracking turns it on.",
+    )
+    track_changes: bool | None = Field(
+        None, description="Keep a feed of the forest's changes. It needs `exact`, then the default."
+    )
+
+    @model_validator(mode="after")
+    def _check_tracking(self) -> Self:
+        self.track_changes = bool(self.track_changes)
+        if self.keep_vertices is None:
+            self.keep_vertices = self.track_changes
+        if self.track_changes:
+            if "algorithm" in self.model_fields_set and self.algorithm != "exact":
+                raise ValueError('track_changes needs "algorithm": "exact"; leave that out')
+            self.algorithm = "exact"
+        return self
+
     @model_validator(mode="after")
     def _check_window(self) -> Self:
         if self.window is None:
@@ -140,5 +159,6 @@ class SessionConfig(BaseModel):
             self.epsilon, *self.weight_range(), self.failure_probability, self.seed, self.sign
         )
 
-    def isolated(self, vertices_with_edges: int) -> int:
-        return 0 if self.vertex_count is None else self.vertex_count - vertices_with_edges
+    def isolated(self, vertices: int) -> int:
+        """Those that `vertex_count` adds to the ones that are known by name."""
+        return 0 if self.vertex_count is None else self.vertex_count - vertices

@@ -3,6 +3,7 @@
 import asyncio
 import time
 from collections import deque
+from collections.abc import Callable
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -24,11 +25,6 @@ class Committed(NamedTuple):
     answer: Answer
     moment: Moment | None = None
 
-    @property
-    def rows(self) -> int:
-        """What a copy of the session takes."""
-        return self.moment.events if self.moment else self.answer.edges
-
 
 class Feed:
     """Listeners have no queue: each reads the latest when it is ready, so a slow one skips some."""
@@ -42,21 +38,21 @@ class Feed:
     def publish(self, committed: Committed) -> None:
         self.latest = committed
         self.history.append((time.time(), committed))
-        self._wake()
+        self.wake()
 
     def end(self) -> None:
         self.ended = True
-        self._wake()
+        self.wake()
 
-    async def wait(self, seen: Committed | None, seconds: float) -> None:
-        """Until there is something newer than `seen`, the feed ends, or the time is up."""
-        if self.latest is seen and not self.ended:
-            self._news = self._news or asyncio.Event()
-            with suppress(TimeoutError):
-                async with asyncio.timeout(seconds):
+    async def wait(self, has_news: Callable[[], bool], seconds: float) -> None:
+        """Until that is true, the feed ends, or the time is up."""
+        with suppress(TimeoutError):
+            async with asyncio.timeout(seconds):
+                while not (has_news() or self.ended):
+                    self._news = self._news or asyncio.Event()
                     await self._news.wait()
 
-    def _wake(self) -> None:
+    def wake(self) -> None:
         if self._news:
             self._news.set()
             self._news = None

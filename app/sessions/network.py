@@ -5,9 +5,15 @@ Not thread-safe: the session's lock decides who may call.
 
 import math
 from contextlib import suppress
+from typing import cast
+
+import numpy as np
+from numpy.typing import NDArray
 
 from app.edge_list import Label
-from app.estimators import ALGORITHMS
+from app.estimators import ALGORITHMS, Answer
+from app.estimators.exact import Exact
+from app.estimators.exact.tracker import Tracker
 from app.graph.arrays import NONE, Ints
 from app.graph.forest import Forest
 from app.graph.labels import Labels
@@ -16,7 +22,9 @@ from app.memory import budget
 from app.runtime import malloc
 from app.sessions.capacity import BYTES_PER_NEW_VERTEX, Capacity, rebuild_bytes
 from app.sessions.config import SessionConfig
+from app.sessions.differences import Differences, labelled
 from app.sessions.feed import Committed, Moment
+from app.sessions.kept import Kept
 from app.sessions.paging import Paging
 from app.sessions.rules import Rules, no_vertex
 from app.sessions.snapshot import Snapshot
@@ -30,20 +38,37 @@ class Network:
         self.config = config
         self.estimator = ALGORITHMS[config.algorithm](config.parameters())
         self.graph = self.estimator.graph
-        self.labels = Labels()  # with no transaction open, exactly the vertices that have an edge
+        self.labels = Labels()  # with no transaction open, exactly `vertices()`
         self.rules, self.paging = Rules(config), Paging()
         self.capacity = capacity or Capacity()
         self.window = None
         if config.combine:
             self.window = Window(config.combine, config.span, config.weight_range())
+        self.kept = Kept() if config.keep_vertices else None  # or from the first vertex that stays
+        self.vertex_paging = Paging()
+        self.tracker = Tracker(cast(Exact, self.estimator)) if config.track_changes else None
         self._forest: Forest | None = None
         self._snapshot: Snapshot | None = None
 
+    @property
+    def lone(self) -> int:
+        """How many vertices have no edge."""
+        return self.kept.lone if self.kept else 0
+
+    @property
+    def rows(self) -> int:
+        """What a copy of the session takes in the journal."""
+        edges = self.window.size if self.window else self.graph.edge_count
+        return edges + (self.kept.count + self.kept.cells if self.kept else 0)
+
     def committed(self, version: int) -> Committed:
+        answer = self.estimator.answer()
+        if self.kept and (lone := self.kept.lone):  # each is a component, and weighs nothing
+            answer = Answer._make((*answer[:4], *[n + lone for n in answer[4:8]], answer.edges))
         if (window := self.window) is None:
-            return Committed(version, self.estimator.answer())
+            return Committed(version, answer)
         t, earliest = (t if math.isfinite(t) else None for t in (window.clock, window.earliest))
-        return Committed(version, self.estimator.answer(), Moment(t, earliest, window.size))
+        return Committed(version, answer, Moment(t, earliest, window.size))
 
     def forest(self) -> Forest:
         """Kept until the next write, so that paging does not compute it again."""
@@ -56,15 +81,30 @@ class Network:
     def snapshot(self) -> Snapshot:
         """Kept until the next write. It reads only the edge table, so no estimator can tell."""
         self._snapshot = self._snapshot or Snapshot(
-            self.config, self.graph, self.labels, self.paging
+            self.config, self.graph, self.vertices(), self.labels, self.paging
         )
         return self._snapshot
 
     def forget_answers(self) -> None:
         self._forest = self._snapshot = None
 
+    def vertices(self) -> Ints:
+        """Those that have an edge or stay, ascending."""
+        if not self.lone:
+            return self.graph.vertices()
+        every = np.arange(len(self.graph.table.degree), dtype=np.int32)
+        return every[self.exist(every)]
+
+    def exist(self, vertices: Ints) -> NDArray[np.bool_]:
+        flags: NDArray[np.bool_] = (self.graph.table.degree[vertices] > 0) | self.stay(vertices)
+        return flags
+
+    def stay(self, vertices: Ints) -> NDArray[np.bool_] | bool:
+        return self.kept.stays(vertices) if self.kept else False
+
     def vertex(self, label: Label) -> int:
-        if (number := self.labels.find(label)) == NONE or not self.graph.degree(number):
+        number = self.labels.find(label)
+        if number == NONE or not self.exist(np.array([number], np.int32))[0]:
             raise no_vertex(label)
         return number
 
@@ -79,33 +119,40 @@ class Network:
         return growth > 0 or budget.try_hold(self._rebuild_bytes())
 
     def release_unused(self, vertices: Ints) -> None:
-        self.labels.release_unused(vertices, self.graph.table.degree)
+        passing = vertices[~self.kept.stays(vertices)] if self.kept else vertices
+        self.labels.release_unused(passing, self.graph.table.degree)
 
     @property
     def has_shrunk(self) -> bool:
-        return self.graph.has_shrunk or bool(self.window and self.window.has_shrunk)
+        return self.graph.has_shrunk(self.lone) or bool(self.window and self.window.has_shrunk)
 
     @property
     def commits_quickly(self) -> bool:
         """After writes of few rows, which may yet have expired many events."""
         if self.window and (self.window.uncommitted > FEW_EXPIRIES or self.window.has_shrunk):
             return False
-        return not self.graph.has_shrunk
+        return not self.graph.has_shrunk(self.kept.lone if self.kept else 0)
 
-    def compact(self) -> None:
+    def compact(self) -> Differences:
         """With no transaction open, so that time and memory follow the live graph.
 
-        Failing loses nothing, and the next write tries again.
+        Ties may then fall otherwise, and it returns how that has changed a tracked forest. Failing
+        loses nothing, and the next write tries again.
         """
         if self.has_shrunk:
             self.forget_answers()
             with suppress(MemoryError):
-                labels = Labels.of(self.labels.take(vertices := self.graph.vertices()))
+                labels = Labels.of(self.labels.take(vertices := self.vertices()))
                 window = self.window and self.window.compacted(vertices)
-                self.estimator.replace(*self.graph.compacted())
-                self.labels, self.window = labels, window
+                kept = self.kept and self.kept.compacted(vertices)
+                tracker = self.tracker and self.tracker.compacted(vertices)
+                self.estimator.replace(*self.graph.compacted(vertices))
+                self.labels, self.window, self.kept, self.tracker = labels, window, kept, tracker
+                self.vertex_paging = Paging()
                 self.estimator.reload()
                 malloc.trim()
+                return labelled(tracker.differences(), labels) if tracker else []
+        return []
 
     def _rebuild_bytes(self) -> int:
         return rebuild_bytes(self.graph.edge_count, len(self.labels))

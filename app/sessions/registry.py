@@ -10,6 +10,7 @@ from app.sessions.config import SessionConfig
 from app.sessions.feed import Committed
 from app.sessions.network import Network
 from app.sessions.questions import queries
+from app.sessions.questions.vertices import copy_kept
 from app.sessions.rules import quoted
 from app.sessions.session import Session
 from app.sessions.write import timed, validate
@@ -94,9 +95,10 @@ class Registry:
         self.capacity.check_sessions(len(taken) + 1)
 
     async def _copy(self, config: SessionConfig, name: str) -> Session:
-        """A session in memory, whose one write has added the other's edges."""
+        """A session in memory, whose one write has added the other's edges and vertices."""
         source = await self._latest(name)
-        _, edges = await source.read(queries.copy_all if config.window else queries.copy_graph)
+        copy = queries.copy_all if config.window else queries.copy_graph
+        _, (edges, kept) = await source.read(lambda network: (copy(network), copy_kept(network)))
 
         def locate(row: int, error: SpanweightError) -> SpanweightError:
             u, v = map(quoted, edges.ends(row))
@@ -104,8 +106,8 @@ class Registry:
 
         def check(network: Network) -> Transaction:
             if config.window:
-                return timed.merge(network, edges, source.config.time_unit, None, locate)
-            return validate.merge(network, edges, "error", locate)
+                return timed.merge(network, edges, source.config.time_unit, None, locate, kept)
+            return validate.merge(network, edges, "error", locate, kept)
 
         session = Session(config, self.capacity)
         await session.write(check)

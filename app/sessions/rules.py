@@ -36,7 +36,7 @@ def number(value: float) -> str:
 
 
 def no_vertex(label: Label) -> VertexNotFound:
-    return VertexNotFound(f"No edge ends at {quoted(label)}, so there is no such vertex.")
+    return VertexNotFound(f"No edge ends at {quoted(label)}, and no such vertex is kept.")
 
 
 def in_batch(row: int, error: SpanweightError) -> SpanweightError:

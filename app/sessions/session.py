@@ -16,9 +16,12 @@ from app.errors import SessionDamaged, SessionGone, SpanweightError, VersionMism
 from app.runtime.threads import QUESTIONS, in_thread
 from app.sessions import clock
 from app.sessions.capacity import Capacity
+from app.sessions.change_feed import ChangeFeed, ForestChange
 from app.sessions.config import SessionConfig
+from app.sessions.differences import Differences
 from app.sessions.feed import Committed, Feed
 from app.sessions.network import Network
+from app.sessions.questions import forests
 from app.sessions.updates import Update
 from app.sessions.write import timed, validate
 from app.sessions.write.transaction import Record, Transaction, commit_all
@@ -48,10 +51,16 @@ class Session:
         self.damage: str | None = None  # why it is out of service
         self.users, self.used_at = 0, time.monotonic()  # requests under way; when the last ended
         self.feed = Feed(self._network.committed(0))
+        self.changes: ChangeFeed | None = None
+        self._start_changes()
 
     @property
     def committed(self) -> Committed:
         return self.feed.latest
+
+    @property
+    def is_tracked(self) -> bool:
+        return self._network.tracker is not None
 
     def details(self) -> dict[str, int | str]:
         estimator = self._network.estimator
@@ -96,6 +105,14 @@ class Session:
         async with self._lock:
             self.check_open()
             return self.committed, await self._ask(in_thread(question, self._network))
+
+    async def reset(self) -> tuple[ForestChange, str]:
+        """The whole of a tracked forest as one change, and the cursor that follows it."""
+        async with self._lock:
+            self.check_open()
+            assert self.changes is not None
+            forest = await self._ask(in_thread(forests.tracked, self._network))
+            return self._change(self.committed, forest)._replace(reset=True), self.changes.end
 
     async def unlocked(self, question: Callable[[A], T], subject: A) -> T:
         """For the parts of a question that need only what `read` has copied, or nothing."""
@@ -155,8 +172,32 @@ class Session:
                     transaction.commit()
             else:
                 await in_thread(commit_all, self._network, transactions)
+            for transaction in transactions if self._network.tracker else ():
+                record = transaction.record
+                record.change = self._announce(record.committed, record.differences)
         except Exception as error:
             raise self._failed_halfway(error) from None
+
+    def _announce(self, committed: Committed, differences: Differences) -> ForestChange:
+        change = self._change(committed, differences)
+        if self.changes:
+            self.changes.add(change)
+            self.feed.wake()
+        return change
+
+    def _change(self, committed: Committed, differences: Differences) -> ForestChange:
+        """Of the latest commit."""
+        answer, (at, _) = committed.answer, self.feed.history[-1]
+        components = answer.components + self.config.isolated(answer.vertices)
+        return ForestChange(
+            committed.version, at, answer.weight, components, answer.vertices, differences
+        )
+
+    def _start_changes(self) -> None:
+        """No earlier cursor can be continued."""
+        if self.config.track_changes:
+            components = self._change(self.committed, []).components
+            self.changes = ChangeFeed(self._capacity.limits.max_feed_bytes, components)
 
     async def _undo(self, transactions: list[Transaction]) -> None:
         def undo() -> None:

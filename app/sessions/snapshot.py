@@ -24,16 +24,19 @@ Edge = tuple[Label, Label, float]
 
 
 class Snapshot:
-    def __init__(self, config: SessionConfig, graph: Graph, labels: Labels, paging: Paging) -> None:
-        rows, vertices = len(graph.table.rows), len(graph.table.degree)
+    def __init__(
+        self, config: SessionConfig, graph: Graph, vertices: Ints, labels: Labels, paging: Paging
+    ) -> None:
+        rows, degree = len(graph.table.rows), graph.table.degree
         budget.hold(
             SURVEY_BYTES_PER_EDGE * graph.edge_count
             + rows
-            + SURVEY_BYTES_PER_VERTEX * vertices
-            + labels.copy_bytes(graph.vertices()) // COPIES_OF_TEXT,
+            + SURVEY_BYTES_PER_VERTEX * len(degree)
+            + labels.copy_bytes(vertices) // COPIES_OF_TEXT,
             margin=True,
         )
-        self.config, self.paging, self.survey = config, paging, Survey(graph, config.sign)
+        self.config, self.paging = config, paging
+        self.survey = Survey(graph, config.sign, vertices[degree[vertices] == 0])
         self.labels = labels.take(self.survey.vertices())
 
     @property

@@ -32,8 +32,9 @@ def warm_up() -> None:
         validate.merge(_network(algorithm), BATCH.edges, "min", in_batch).run()
 
 
-def _network(algorithm: str) -> Network:
-    return Network(SessionConfig.model_validate({"name": "s", "algorithm": algorithm, "W": 1}))
+def _network(algorithm: str, **more: object) -> Network:
+    settings = {"name": "s", "algorithm": algorithm, "W": 1, **more}
+    return Network(SessionConfig.model_validate(settings))
 
 
 def _engine(algorithm: str) -> None:
@@ -69,6 +70,10 @@ def _questions() -> None:
     lowest_rung(Groundwork(network.graph), 0.1, 0)  # no tiny graph is offered one
 
 
+def _changes() -> None:
+    validate.batch(_network("exact", track_changes=True), BATCH).run()
+
+
 def _windows() -> None:
     window = Window("last", 1.0)
     mark, edges = window.mark(), BATCH.edges
@@ -87,4 +92,5 @@ PARTS = {
     "writes": _writes,
     "questions": _questions,
     "dense graphs": _dense_graphs,
+    "changes": _changes,
 }

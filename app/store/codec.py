@@ -3,40 +3,93 @@
 import math
 import struct
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from typing import Any, NamedTuple
 
 import numpy as np
-from pydantic_core import from_json
+from numpy.typing import NDArray
+from pydantic_core import from_json, to_json
 
 from app.edge_list import EdgeList, Label
 from app.graph.labels.label_json import as_json
+from app.packed_labels import PackedLabels
 from app.store.journal import Damaged
+from app.vertex_list import Attribute, VertexList
 
-# Bytes of labels, and rows. The type is the first number's top byte, which formats 1 and 2 left 0.
+# Bytes of JSON, and rows. The type is the first number's top byte, which formats 1 and 2 left 0.
 HEADER, TYPE_SHIFT = struct.Struct("<QQ"), 56
-EDGES, EVENTS = 0, 1
-# By type, the columns that follow the labels. Events end with the clock.
-COLUMNS = {EDGES: {"u": "<i4", "v": "<i4", "w": "<f8"}}
+EDGES, EVENTS, VERTICES = range(3)
+# By type, the columns that follow the JSON. Events end with the clock.
+COLUMNS = {EDGES: {"u": "<i4", "v": "<i4", "w": "<f8"}, VERTICES: {"row": "<i4"}}
 COLUMNS[EVENTS] = COLUMNS[EDGES] | {"t": "<f8"}
 CLOCK = struct.Struct("<d")
+PIECE = 2**16  # values that are written at once, which holds the GIL
+BYTES_PER_VERTEX_BYTE = 12  # once a frame of vertices is decoded
+
+Frame = EdgeList | VertexList
 
 
-def encode(changes: Iterable[EdgeList]) -> bytes:
+class Contents(NamedTuple):
+    edges: EdgeList  # all their rows in order
+    vertices: list[VertexList]
+
+    @property
+    def rows(self) -> int:
+        return len(self.edges) + sum(map(len, self.vertices))
+
+
+class _Raw(NamedTuple):
+    kind: int
+    json: memoryview
+    columns: list[NDArray[Any]]
+    clock: float
+
+
+def encode(frames: Iterable[Frame]) -> bytes:
     pieces = []
-    for edges in changes:
-        labels, kind = as_json(edges.packed), EDGES if edges.t is None else EVENTS
-        pieces += [HEADER.pack(kind << TYPE_SHIFT | len(labels), len(edges)), labels]
-        for name, column in COLUMNS[kind].items():
-            pieces.append(np.asarray(getattr(edges, name), column).tobytes())
-        pieces += [CLOCK.pack(edges.clock)] * (kind == EVENTS)
+    for frame in frames:
+        if isinstance(frame, VertexList):
+            kind, (text, columns) = VERTICES, _of_vertices(frame)
+        else:
+            kind, text = EDGES if frame.t is None else EVENTS, as_json(frame.packed)
+            columns = [getattr(frame, name) for name in COLUMNS[kind]]
+        pieces += [HEADER.pack(kind << TYPE_SHIFT | len(text), len(columns[0])), text]
+        for column, dtype in zip(columns, COLUMNS[kind].values(), strict=True):
+            pieces.append(np.asarray(column, dtype).tobytes())
+        if isinstance(frame, EdgeList) and kind == EVENTS:
+            pieces.append(CLOCK.pack(frame.clock))
     return b"".join(pieces)
 
 
 def decode(records: Iterable[bytes]) -> EdgeList:
-    """All the records' rows in order. A vertex is spelled as in the last frame that names it."""
-    try:
+    return contents(records).edges
+
+
+def contents(records: Iterable[bytes]) -> Contents:
+    with _checked():
         frames = [frame for record in records for frame in _frames(record)]
-    except (ValueError, OverflowError, struct.error):
+        edges = [_edges(frame) for frame in frames if frame.kind in (EDGES, EVENTS)]
+        vertices = [_vertices(frame) for frame in frames if frame.kind == VERTICES]
+    return Contents(_joined(edges), vertices)
+
+
+def vertex_bytes(records: Iterable[bytes]) -> int:
+    """What their vertices and attributes will take."""
+    with _checked():
+        frames = (frame for record in records for frame in _frames(record))
+        return BYTES_PER_VERTEX_BYTE * sum(len(f.json) for f in frames if f.kind == VERTICES)
+
+
+@contextmanager
+def _checked() -> Iterator[None]:
+    try:
+        yield
+    except (ValueError, TypeError, LookupError, AttributeError, OverflowError, struct.error):
         raise Damaged("an entry cannot be decoded") from None
+
+
+def _joined(frames: list[EdgeList]) -> EdgeList:
+    """A vertex is spelled as in the last frame that names it."""
     if len(frames) == 1:
         return frames[0]
     index: dict[str, int] = {}
@@ -62,7 +115,7 @@ def decode(records: Iterable[bytes]) -> EdgeList:
     )
 
 
-def _frames(record: bytes) -> Iterator[EdgeList]:
+def _frames(record: bytes) -> Iterator[_Raw]:
     at = 0
     while at < len(record):
         size, rows = HEADER.unpack_from(record, at)
@@ -70,18 +123,49 @@ def _frames(record: bytes) -> Iterator[EdgeList]:
         if kind not in COLUMNS:
             raise Damaged(f"a frame has the type {kind}, which this release does not know")
         at += HEADER.size + size
-        labels, columns = from_json(record[at - size : at], cache_strings=False), []
+        text, columns, clock = memoryview(record)[at - size : at], [], -math.inf
         for column in COLUMNS[kind].values():
             columns.append(np.frombuffer(record, column, rows, at))
             at += columns[-1].nbytes
-        (u, v, w, *t), clock = columns, -math.inf
         if kind == EVENTS:
             (clock,), at = CLOCK.unpack_from(record, at), at + CLOCK.size
-        # Kernels check no bounds, and an entry that was damaged under format 1 passes its checksum.
-        if not isinstance(labels, list) or not set(map(type, labels)) <= {int, str}:
-            raise ValueError("labels")
-        if rows and (
-            min(u.min(), v.min()) < 0 or max(u.max(), v.max()) >= len(labels) or (u == v).any()
-        ):
-            raise ValueError("ends")
-        yield EdgeList(labels, u, v, w, t[0] if t else None, clock)
+        yield _Raw(kind, text, columns, clock)
+
+
+def _edges(frame: _Raw) -> EdgeList:
+    u, v, w, *t = frame.columns
+    labels = _labels(from_json(bytes(frame.json), cache_strings=False), u, v)
+    if (u == v).any():
+        raise ValueError("ends")
+    return EdgeList(labels, u, v, w, t[0] if t else None, frame.clock)
+
+
+def _labels(labels: Any, *indexes: NDArray[Any]) -> list[Label]:
+    """Kernels check no bounds, and an entry that was damaged under format 1 passes its checksum."""
+    if not isinstance(labels, list) or not set(map(type, labels)) <= {int, str}:
+        raise ValueError("labels")
+    if any(len(some) and not 0 <= some.min() <= some.max() < len(labels) for some in indexes):
+        raise ValueError("indexes")
+    return labels
+
+
+def _of_vertices(vertices: VertexList) -> tuple[bytes, list[NDArray[Any]]]:
+    def listed(values: NDArray[Any]) -> bytes:
+        pieces = (values[at : at + PIECE].tolist() for at in range(0, len(values), PIECE))
+        return b"[%b]" % b",".join(to_json(piece)[1:-1] for piece in pieces)
+
+    attributes = vertices.attributes.items()
+    values = b",".join(b"%b:%b" % (to_json(name), listed(a.values)) for name, a in attributes)
+    fields = as_json(vertices.labels), values, to_json(vertices.deletes)
+    rows = np.concatenate([np.zeros(0, np.int32), *(rows for _, (rows, _) in attributes)])
+    return b'{"labels":%b,"attributes":{%b},"deletes":%b}' % fields, [rows]
+
+
+def _vertices(frame: _Raw) -> VertexList:
+    fields, (rows,), attributes = from_json(bytes(frame.json)), frame.columns, {}
+    labels = PackedLabels.of(_labels(fields["labels"], rows))
+    for name, values in fields["attributes"].items():
+        attributes[name], rows = Attribute.of(rows[: len(values)], values), rows[len(values) :]
+        if attributes[name].rows.shape != attributes[name].values.shape:
+            raise ValueError("rows")
+    return VertexList(labels, attributes, bool(fields["deletes"]))

@@ -10,19 +10,21 @@ import pytest
 
 from app.errors import SessionDamaged, SpanweightError
 from app.estimators import ALGORITHMS
-from app.sessions import durable
+from app.sessions import differences, durable
 from app.sessions import session as plain
 from app.sessions.capacity import Capacity
 from app.sessions.config import SessionConfig
 from app.sessions.durable import follower
 from app.sessions.durable.registry import StoredRegistry
-from app.sessions.questions import queries
+from app.sessions.questions import forests, queries
+from app.sessions.questions.vertices import listing
 from app.sessions.registry import Registry
 from app.sessions.rules import in_batch
 from app.sessions.session import Session
 from app.sessions.updates import Batch, Update
 from app.sessions.write import timed, validate
 from app.store.store import Store
+from app.vertex_list import VertexList
 from tests import oracle
 from tests.api.helpers import as_updates
 from tests.events import Model
@@ -226,3 +228,51 @@ def test_in_a_window(combine, trace):
     for event in first + second:
         model.add(*event)
     assert asyncio.run(scenario()) > 30
+
+
+@pytest.mark.parametrize("kind", [*WRITES, "attributes"])
+def test_with_vertices_and_a_feed(kind):
+    def look(network):
+        found = listing(network, None, "0", None).vertices.rows(0, 1000)
+        assert len(found) == len(network.labels)
+        return dict(found), sorted(map(str, differences.rows(forests.tracked(network))))
+
+    async def started():
+        session = Session(SessionConfig(name="s", track_changes=True))
+        await session.write(lambda n: validate.batch(n, start))
+        await session.write(lambda n: validate.vertex_lists(n, [VertexList.of_one(0, {"a": 1})]))
+        return session
+
+    async def scenario():
+        session = await started()
+        before = await session.read(look)
+        change = (await write(session)).change._replace(time=0)
+        after = await session.read(look)
+        for nth in itertools.count():
+            session = await started()
+            end = session.changes.end
+            sys.setprofile(failing(nth))
+            try:
+                await write(session)
+                return nth
+            except SpanweightError:
+                pass
+            finally:
+                sys.setprofile(None)
+            if not session.damage:
+                assert (await session.read(look), session.changes.end) == (before, end)
+                again = (await write(session)).change
+                assert again[2:5] == change[2:5]
+                committed, (vertices, forest) = await session.read(look)
+                assert (committed, vertices, len(forest)) == (
+                    after[0],
+                    after[1][0],
+                    len(after[1][1]),
+                )
+
+    start, some = (
+        batch_of([(*ends, w) for ends, w in START.items()]),
+        VertexList.of_one(99, {"a": 2}),
+    )
+    write = WRITES.get(kind, [lambda s: s.write(lambda n: validate.vertex_lists(n, [some]))])[-1]
+    assert asyncio.run(scenario()) > 3

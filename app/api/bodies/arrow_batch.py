@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import suppress
-from typing import Any, NamedTuple, NoReturn
+from typing import Any, NamedTuple, NoReturn, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,7 +17,7 @@ from app.graph.edge_table import ABSENT
 from app.graph.labels import distinct
 from app.packed_labels import NUMBER_LIMIT, PackedLabels
 from app.sessions.updates import Batch
-from app.times import LARGEST_TIME, PER_SECOND, as_time
+from app.times import LARGEST_TIME, PER_SECOND, TimeUnit, as_time
 
 OPS = ("insert", "set", "delete")
 INSERT, SET, DELETE, UNKNOWN = range(4)
@@ -160,7 +160,7 @@ def _times(t: _Column) -> tuple[Floats, bool]:
         seconds = pa.array([_seconds(text.as_py()) for text in distinct.dictionary], pa.float64())
         return t.each(seconds.take(distinct.indices).fill_null(ABSENT)), True
     values = values.cast(pa.timestamp("ms")) if pa.types.is_date(values.type) else values
-    ticks, unit = values.cast(pa.int64()), values.type.unit
+    ticks, unit = values.cast(pa.int64()), cast(TimeUnit, values.type.unit)
     ticks, unit = (pc.divide(ticks, 1000), "us") if unit == "ns" else (ticks, unit)
     return t.each(_floats(ticks).fill_null(ABSENT)) / PER_SECOND[unit], True
 

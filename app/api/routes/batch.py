@@ -1,5 +1,6 @@
 """Many updates in one request."""
 
+from collections.abc import Iterator
 from functools import partial
 from typing import Annotated
 
@@ -11,6 +12,7 @@ from app.api.bodies.batch import ARROW, Updates
 from app.api.routes.edges import BAD_EDGE
 from app.api.routing import NamedSession, StrictRoute, writes
 from app.api.schemas import Reading, WriteParameters
+from app.api.written import reading_pieces, reply_to
 from app.errors import EdgeExists, EdgeNotFound
 from app.graph.arrays import Floats
 from app.runtime.threads import in_thread
@@ -42,7 +44,7 @@ async def apply_batch(
     session: NamedSession,
     body: Updates,
     query: Annotated[BatchParameters, Query()],
-) -> BatchApplied | Response:
+) -> Response:
     """Apply updates in order, all or none. A refusal gives the `index` of the one at fault.
 
     The body may be an Arrow stream with the columns `u`, `v`, `w` and optionally `op`, and
@@ -57,15 +59,15 @@ async def apply_batch(
         check = partial(validate.batch, batch=body.batch(), trace=query.trace)
     record = await session.write(check, query.if_version, is_short=few is not None)
     if record.trace is None:
-        return BatchApplied.after(record)
+        return reply_to(record, query)
     trace = np.asarray(record.trace)
     if ARROW in request.headers.get("accept", "").lower():
-        reading = Reading.after(record)
+        reading = reading_pieces(record, query)
         return Response(await in_thread(_as_stream, trace, reading), media_type=ARROW)
-    return BatchApplied.after(record, trace=trace.tolist())
+    return reply_to(record, query, trace=trace.tolist())
 
 
-def _as_stream(trace: Floats, reading: Reading) -> bytes:
+def _as_stream(trace: Floats, reading: Iterator[bytes]) -> bytes:
     from app.formats.arrow import as_stream
 
-    return as_stream({"weight": trace}, reading=reading.model_dump_json())
+    return as_stream({"weight": trace}, reading=b"".join(reading).decode())

@@ -1,4 +1,4 @@
-"""Single edges and vertices."""
+"""Single edges, and a window's clock."""
 
 from collections.abc import Awaitable
 from functools import partial
@@ -6,9 +6,7 @@ from typing import Annotated, Any, ClassVar, Self
 
 from fastapi import APIRouter, Query, Response
 from pydantic import BaseModel, ConfigDict, Field
-from pydantic_core import to_json
 
-from app.api.replies import Json
 from app.api.routing import NamedSession, StrictRoute, reads, writes
 from app.api.schemas import (
     STRICT,
@@ -20,8 +18,8 @@ from app.api.schemas import (
     WriteParameters,
     as_edges,
     with_time,
-    written,
 )
+from app.api.written import reply_to
 from app.errors import (
     CursorExpired,
     EdgeExists,
@@ -29,7 +27,6 @@ from app.errors import (
     InvalidRequest,
     SelfLoop,
     VertexCountExceeded,
-    VertexNotFound,
     WeightOutOfRange,
 )
 from app.graph.edge_table import ABSENT
@@ -37,7 +34,7 @@ from app.sessions.feed import Committed
 from app.sessions.questions import queries
 from app.sessions.session import Session
 from app.sessions.updates import Batch, Op, Update
-from app.sessions.write import timed, validate
+from app.sessions.write import timed
 from app.sessions.write.transaction import Record
 from app.times import Time
 
@@ -80,10 +77,6 @@ class PairParameters(WriteParameters):
     v: VertexText = Field(examples=["Bern"])
 
 
-class VertexParameters(WriteParameters):
-    id: VertexText = Field(examples=["Bern"])
-
-
 class EdgeFilter(PageParameters):
     u: VertexText | None = Field(None, description="Only this vertex's edges, with it as `u`.")
     v: VertexText | None = Field(None, description="Only this vertex's edges, with it as `v`.")
@@ -99,10 +92,6 @@ class EdgePage(BaseModel):
         return cls(edges=as_edges(page.edges), next=page.next, version=committed.version, **more)
 
 
-class VertexDeleted(Reading):
-    edges_deleted: int
-
-
 @router.post(
     "/edges", status_code=201, response_model=Reading, responses=writes(EdgeExists, *BAD_EDGE)
 )
@@ -110,7 +99,7 @@ async def insert_edge(
     session: NamedSession, body: NewEdge, query: Annotated[WriteParameters, Query()]
 ) -> Response:
     """Add an edge that is not there yet."""
-    return Json(to_json(written(await _update(session, "insert", body, query.if_version))), 201)
+    return reply_to(await _update(session, "insert", body, query.if_version), query, 201)
 
 
 @router.put("/edges", response_model=Reading, responses=writes(*BAD_EDGE))
@@ -118,12 +107,12 @@ async def set_edge(
     session: NamedSession, body: NewEdge, query: Annotated[WriteParameters, Query()]
 ) -> Response:
     """Add an edge, or change its weight."""
-    return Json(to_json(written(await _update(session, "set", body, query.if_version))))
+    return reply_to(await _update(session, "set", body, query.if_version), query)
 
 
 @router.delete("/edges", response_model=Reading, responses=writes(EdgeNotFound, SelfLoop))
 async def delete_edge(session: NamedSession, query: Annotated[PairParameters, Query()]) -> Response:
-    return Json(to_json(written(await _update(session, "delete", query, query.if_version))))
+    return reply_to(await _update(session, "delete", query, query.if_version), query)
 
 
 @router.get("/edges", responses=reads(CursorExpired))
@@ -135,26 +124,15 @@ async def list_edges(session: NamedSession, query: Annotated[EdgeFilter, Query()
     return EdgePage.of(committed, page)
 
 
-@router.delete("/vertices", responses=writes(VertexNotFound))
-async def delete_vertex(
-    session: NamedSession, query: Annotated[VertexParameters, Query()]
-) -> VertexDeleted:
-    """Delete all of a vertex's edges, as one write."""
-    record = await session.write(
-        lambda network: validate.vertex_deletion(network, query.id), query.if_version
-    )
-    return VertexDeleted.after(record, edges_deleted=record.rows)
-
-
-@router.post("/clock", responses=writes())
+@router.post("/clock", response_model=Reading, responses=writes())
 async def move_clock(
     session: NamedSession, body: NewTime, query: Annotated[WriteParameters, Query()]
-) -> Reading:
+) -> Response:
     """Move a window's clock on to `t`, so that edges expire. An earlier time changes nothing."""
     if not session.config.window:
         raise InvalidRequest("The session has no window, and so no clock.")
     check = partial(timed.advance, t=body.t)
-    return Reading.after(await session.write(check, query.if_version))
+    return reply_to(await session.write(check, query.if_version), query)
 
 
 def _update(session: Session, op: Op, given: Any, if_version: int | None) -> Awaitable[Record]:

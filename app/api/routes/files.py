@@ -1,9 +1,10 @@
 """Whole files in and out."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Annotated, TypeVar
 
-from fastapi import APIRouter, Query, Request
+from fastapi import APIRouter, Query, Request, Response
 from fastapi.responses import StreamingResponse
 from pydantic import Field
 
@@ -21,6 +22,7 @@ from app.api.routing import (
     writes,
 )
 from app.api.schemas import TEXT, Reading, WriteParameters
+from app.api.written import reply_to
 from app.errors import (
     AmbiguousFile,
     DuplicateEdge,
@@ -39,6 +41,7 @@ from app.limits import Limits
 from app.runtime.threads import in_thread
 from app.sessions.network import Network
 from app.sessions.questions import queries
+from app.sessions.questions.vertices import copy_kept
 from app.sessions.rules import Locate
 from app.sessions.updates import Duplicates
 from app.sessions.write import timed, validate
@@ -89,6 +92,7 @@ class Imported(Reading):
 
 @router.post(
     "/sessions/{name}/import",
+    response_model=Imported,
     responses=writes(
         InvalidFile,
         AmbiguousFile,
@@ -103,7 +107,7 @@ class Imported(Reading):
 )
 async def import_file(
     request: Request, session: NamedSession, query: Annotated[ImportParameters, Query()]
-) -> Imported:
+) -> Response:
     """Add the edges of the file that is the body, or apply its updates: all or none."""
     config = session.config
     if config.window and query.duplicates:
@@ -111,22 +115,25 @@ async def import_file(
     if query.until is not None and not config.window:
         raise InvalidRequest("until= is only for a session with a window.")
     options = query.for_events(config.combine, config.clock == "events") if config.window else query
-    parsed = await read_upload(request, read_file, options)
-    locate = locator(parsed)
+    keeps = bool(config.keep_vertices)
+    parsed = await read_upload(request, read_file, options.with_vertices() if keeps else options)
+    locate, kept = locator(parsed), parsed.all_vertices if keeps else []
 
     def check(network: Network) -> Transaction:
         if config.window:
-            return timed.merge(network, parsed.edges, parsed.time_unit, query.until, locate)
+            return timed.merge(network, parsed.edges, parsed.time_unit, query.until, locate, kept)
         if parsed.is_stream:
             return validate.stream(network, parsed.edges, locate)
-        return validate.merge(network, parsed.edges, query.duplicates or config.objective, locate)
+        duplicates = query.duplicates or config.objective
+        return validate.merge(network, parsed.edges, duplicates, locate, kept)
 
     if parsed.is_stream and query.duplicates not in (None, "error"):
         cause = "An update stream merges no duplicates. Leave out duplicates=."
         raise InvalidFile(cause, reason="duplicates")
     record = await session.write(check, query.if_version)
-    return Imported.after(
+    return reply_to(
         record,
+        query,
         read_as=parsed.read_as,
         rows=record.rows,
         duplicates_merged=record.duplicates_merged,
@@ -155,11 +162,14 @@ async def preview(request: Request, query: Annotated[PreviewParameters, Query()]
 async def export_file(
     session: NamedSession, query: Annotated[ExportParameters, Query()]
 ) -> StreamingResponse:
-    """Every edge of one version, or every event in its window, as a file that imports back."""
-    _, edges = await session.read(queries.copy_all)
+    """Every edge of one version, or every event in its window, as a file that imports back.
+
+    JSON Lines and GraphML also hold the vertices that stay, with their attributes.
+    """
+    _, (edges, kept) = await session.read(lambda net: (queries.copy_all(net), copy_kept(net)))
     name = f"{session.config.name}.{query.format}"
     return Streamed(
-        await in_thread(export, edges, query.format),
+        await in_thread(partial(export, edges, query.format, kept=kept)),
         media_type=WRITERS[query.format].media_type,
         headers={"Content-Disposition": f'attachment; filename="{name}"'},
     )

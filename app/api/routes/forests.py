@@ -87,7 +87,7 @@ async def forest_csv(session: NamedSession) -> StreamingResponse:
 
 @router.get("/clusters", responses=reads(ClusterCountOutOfRange))
 async def clusters(session: NamedSession, query: Annotated[ClusterParameters, Query()]) -> Clusters:
-    """Single-linkage clusters of the vertices that have an edge."""
+    """Single-linkage clusters."""
     committed, found = await session.read(
         lambda network: forests.clusters(network, query.threshold, query.count)
     )

@@ -49,7 +49,7 @@ class SessionView(Reading, config.SessionConfig):
 # Generated clients know the body by this name.
 class SessionConfig(config.SessionConfig):
     copy_of: str | None = Field(
-        None, description="A session whose edges this one starts with. Its settings are its own."
+        None, description="A session whose graph this one starts with. Its settings are its own."
     )
 
 

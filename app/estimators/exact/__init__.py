@@ -13,6 +13,7 @@ from app.graph.arrays import Floats, Ints
 from app.graph.forest import Forest
 from app.graph.graph import Graph
 from app.graph.jit import entry, inline
+from app.graph.search import UNLIMITED
 from app.lazy import lazy
 
 __all__ = ["ENGINE", "Exact", "MaintainedForest", "build_state"]
@@ -70,6 +71,12 @@ class Exact(Driver):
 
     def details(self) -> dict[str, int | str]:
         return {}
+
+    def list_touched(self, room: int) -> None:
+        """Make room in `state.touched`, whose contents are lost."""
+        if room > self.state.touched.shape[1]:
+            self.state.head["touched"] = UNLIMITED
+            self._adopt(ENGINE, self.state._replace(touched=np.zeros((2, room), np.int32)))
 
     def _built(self, ground: Groundwork | None = None) -> State:
         return build_state(ground or Groundwork(self.graph, self.parameters.sign))

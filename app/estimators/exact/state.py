@@ -9,7 +9,7 @@ from app.estimators.exact.index.state import Index, Shape, new_index, no_index
 from app.estimators.groundwork import Groundwork
 from app.graph import adjacency, link_cut, search
 from app.graph.adjacency import Adjacency
-from app.graph.arrays import NONE, Record, Records, new_record, record_type, resized
+from app.graph.arrays import NONE, Ints, Record, Records, new_record, record_type, resized
 from app.graph.edge_table import EdgeTable
 from app.graph.exact_sum import ExactSum, new_sum
 from app.graph.handle import Handle
@@ -31,6 +31,7 @@ HEAD = record_type(
     searches="i8",  # for a replacement
     asked="i8",  # those of them that the index answered
     index_steps="i8",
+    touched="i8",  # times that a pair has entered or left the forest, since a tracker last asked
 )
 
 
@@ -43,6 +44,7 @@ class State(NamedTuple):
     near: Search
     far: Search
     total: ExactSum  # of the forest's own weights
+    touched: Ints  # the u and the v of as many of those pairs as fit
     block_index: Handle[Index]  # behind a pointer, so that an update does not pass its arrays about
 
 
@@ -52,6 +54,7 @@ def build_state(ground: Groundwork) -> State:
     in_forest[forest] = True
     near, far = search.new_searches(2, len(table.degree))
     head = new_record(HEAD, sign=sign, forest_edges=len(forest), cut_at=NONE, replacement=NONE)
+    head["touched"] = UNLIMITED  # since any pair may have
     return State(
         head,
         table,
@@ -61,6 +64,7 @@ def build_state(ground: Groundwork) -> State:
         near,
         far,
         new_sum(table.rows["w"][forest]),
+        np.zeros((2, 0), np.int32),
         _fitted_index(head, no_index(), table),
     )
 

@@ -122,6 +122,7 @@ def _leave_forest(state: State, edge: int) -> None:
     state.in_forest[edge] = False
     state.head.forest_edges -= 1
     add(state.total, -row.w)
+    _list_touched(state, wide(row.u), wide(row.v))
     if _is_indexed(state):
         note_change(state.block_index, wide(row.u), wide(row.v), False)
 
@@ -137,8 +138,17 @@ def _join_forest(state: State, edge: int) -> None:
     state.in_forest[edge] = True
     state.head.forest_edges += 1
     add(state.total, row.w)
+    _list_touched(state, wide(row.u), wide(row.v))
     if _is_indexed(state):
         note_change(state.block_index, u, v, True)
+
+
+@inline
+def _list_touched(state: State, u: int, v: int) -> None:
+    head, pairs = state.head, state.touched
+    if head.touched < pairs.shape[1]:
+        pairs[0, head.touched], pairs[1, head.touched] = u, v
+    head.touched += 1
 
 
 @inline

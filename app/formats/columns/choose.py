@@ -195,13 +195,14 @@ def _refuse_coordinates(table: Table, chosen: Chosen) -> None:
         raise invalid(
             table.top_line,
             f"{table.top} is a table of coordinates, and has no edges. Send the distances between "
-            "the points: np.save('distances.npy', scipy.spatial.distance.pdist(points)).",
+            "the points: np.save('distances.npy', scipy.spatial.distance.pdist(points)). To place "
+            "a session's vertices, send it to /vertices/import.",
             "foreign_format",
         )
 
 
 def _picked(table: Table, options: ReadOptions) -> dict[str, int]:
-    line, width = table.top_line, len(table.fields)
+    line = table.top_line
     if options.w is not None and options.weighted is False:
         raise invalid(
             line, "w= names a weight and weighted=false denies it. Drop one.", "weight_column"
@@ -210,11 +211,7 @@ def _picked(table: Table, options: ReadOptions) -> dict[str, int]:
     for role, pick in zip("uvwt", (options.u, options.v, options.w, options.t), strict=True):
         if pick is None:
             continue
-        if is_name(pick) or (table.noun == "field" and str(pick) in table.names):
-            position = _find_name(role, str(pick), table)
-        elif not 0 <= (position := int(pick) - 1) < width:
-            raise invalid(line, f"{role}= is outside the {table.noun}s, 1 to {width}.", "columns")
-        if position in chosen.values():
+        if (position := position_of(role, pick, table)) in chosen.values():
             raise invalid(
                 line,
                 f"{table.title(position)} is picked twice. u=, v=, w=, t= must differ.",
@@ -224,12 +221,16 @@ def _picked(table: Table, options: ReadOptions) -> dict[str, int]:
     return chosen
 
 
-def _find_name(role: str, name: str, table: Table) -> int:
-    line, loose = table.top_line, name.strip().casefold()
+def position_of(role: str, pick: str | int, table: Table, code: str = "columns") -> int:
+    line, name, width = table.top_line, str(pick), len(table.fields)
+    if not (is_name(pick) or (table.noun == "field" and name in table.names)):
+        if not 0 < int(pick) <= width:
+            raise invalid(line, f"{role}= is outside the {table.noun}s, 1 to {width}.", code)
+        return int(pick) - 1
     if not table.names:
-        raise invalid(
-            line, f"{role}={shown(name)} needs a header. Give a position from 1 instead.", "columns"
-        )
+        cause = f"{role}={shown(name)} needs a header. Give a position from 1 instead."
+        raise invalid(line, cause, code)
+    loose = name.strip().casefold()
     found = (
         [i for i, other in enumerate(table.names) if other == name]
         or [i for i, other in enumerate(table.names) if other.casefold() == loose]
@@ -239,7 +240,7 @@ def _find_name(role: str, name: str, table: Table) -> int:
         return found[0]
     way_out = f"called {shown(name)} in {table.top}. Give {role}= a position from 1."
     raise (
-        ambiguous(line, f"several {table.noun}s are {way_out}", "columns")
+        ambiguous(line, f"several {table.noun}s are {way_out}", code)
         if found
-        else invalid(line, f"no {table.noun} is {way_out}", "columns")
+        else invalid(line, f"no {table.noun} is {way_out}", code)
     )

@@ -17,8 +17,10 @@ from app.formats.columns.matrix import read_if_matrix
 from app.formats.columns.plain import with_numbers
 from app.formats.columns.table import SAMPLE, Field, Table
 from app.formats.columns.times import read_times
+from app.formats.columns.vertices import read_vertex_table
 from app.formats.columns.weights import find_decimal, read_weights
 from app.formats.models import Column, ParsedFile, ReadOptions
+from app.formats.read import is_binary
 from app.formats.refusals import counting, shown
 from app.formats.source import PREVIEW_ROWS, Source
 from app.memory import budget
@@ -38,6 +40,8 @@ def read_table(
     """`how` joins `read_as`."""
     options = source.options
     show_first_rows(source, table)
+    if options.is_vertex_table and not table.given:
+        return read_vertex_table(source, table, format, **how)
     choice = choice or choose(table, options)
     if source.plain_body:
         table = with_numbers(source, table, choice)
@@ -99,6 +103,8 @@ def read_frame(
         fields = [Field.of(names[i] if names else None, text) for i, text in enumerate(cells)]
         for field, column in compress(zip(fields, columns, strict=True), typed):
             field.numbers = column.to_numpy()
+        for field, column in zip(fields, columns, strict=True):
+            field.is_text = column.type == pa.large_string() and is_binary(format)
         return read_table(source, Table(fields, numbers, 1), format, has_lines=False)
 
 

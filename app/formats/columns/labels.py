@@ -14,6 +14,7 @@ from app.formats.source import Source
 from app.memory import budget
 from app.packed_labels import PackedLabels
 from app.runtime.two_cores import side_by_side
+from app.vertex_list import VertexList
 
 # The integers that `str(int(text))` gives back unchanged, short enough for int64.
 _CANONICAL = r"^(0|-?[1-9][0-9]{0,15})$"
@@ -32,22 +33,42 @@ def build_edges(
     line_of: Callable[[int], int],
 ) -> EdgeList:
     """One edge per row. Without `w`, every weight is 1."""
-    (at_u, _), (at_v, _) = buffers(u), buffers(v)
-    if (empty := (at_u[1:] == at_u[:-1]) | (at_v[1:] == at_v[:-1])).any():
+    advice = "pick columns with u= and v=", "empty_vertex"
+    labels, codes = number_cells(source, [u, v], line_of, *advice)
+    return EdgeList(labels, codes[: len(u)], codes[len(u) :], np.ones(len(u)) if w is None else w)
+
+
+def number_cells(
+    source: Source, columns: list[Strings], line_of: Callable[[int], int], way_out: str, code: str
+) -> tuple[PackedLabels, NDArray[np.int32]]:
+    """The distinct labels of one or two columns, and each cell's index among them."""
+    offsets, rows = [buffers(column)[0] for column in columns], len(columns[0])
+    if (empty := np.any([at[1:] == at[:-1] for at in offsets], axis=0)).any():
         raise invalid(
             line_of(int(empty.argmax())),
-            "a vertex is empty. Fill it in, or if it is none, pick columns with u= and v=."
+            f"a vertex is empty. Fill it in, or if it is none, {way_out}."
             + " To pass over a title, use skip=." * bool(empty[0]),
-            "empty_vertex",
+            code,
         )
-    weights = np.ones(len(u)) if w is None else w
-    budget.hold(3 * (u.nbytes + v.nbytes) // 2 + _BYTES_PER_ROW * len(u))
-    numbers = side_by_side(lambda: _plain_integers(u), lambda: _plain_integers(v), len(u))
-    if numbers[0] is not None and numbers[1] is not None:
-        labels, codes = _number_integers(pa.concat_arrays(numbers))
-    else:
-        labels, codes = _number_texts(source, _encoded(pa.concat_arrays([u, v])))
-    return EdgeList(labels, codes[: len(u)], codes[len(u) :], weights)
+    budget.hold(3 * sum(column.nbytes for column in columns) // 2 + _BYTES_PER_ROW * rows)
+    numbers = side_by_side(
+        lambda: [_plain_integers(columns[0])], lambda: [*map(_plain_integers, columns[1:])], rows
+    )
+    if all(column is not None for column in (*numbers[0], *numbers[1])):
+        return _number_integers(pa.concat_arrays(numbers[0] + numbers[1]))
+    return _number_texts(source, _encoded(pa.concat_arrays(columns)))
+
+
+def keep_vertices(source: Source, names: Strings | int, count: int) -> None:
+    """Of a format that declares them: `names`, or that many numbers that count from it."""
+    if source.options.wants_vertices:
+        source.limits.check("max_edges", count, "The number of vertices that the file declares")
+        budget.hold(_BYTES_PER_LABEL * count)
+        if isinstance(names, int):
+            labels = PackedLabels.of_numbers(np.arange(names, names + count))
+        else:
+            labels = _number_texts(source, _encoded(names))[0]
+        source.vertices.append(VertexList(labels))
 
 
 def edges_among(

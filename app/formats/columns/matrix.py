@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from app.errors import InvalidFile
 from app.formats.arrow import Strings, texts
 from app.formats.columns.entries import read_cells
-from app.formats.columns.labels import edges_among
+from app.formats.columns.labels import edges_among, keep_vertices
 from app.formats.columns.square import find_square
 from app.formats.models import ParsedFile
 from app.formats.refusals import invalid
@@ -28,7 +28,8 @@ _INFINITE = 999, 9999, 99_999, 999_999, 9_999_999, 10**9, 999_999_999, 2**31 - 1
 
 def may_hold_matrix(source: Source) -> bool:
     options = source.options
-    return options.format == "matrix" or not (source.has_picks or options.format in _LISTS)
+    is_list = source.has_picks or options.format in _LISTS or options.is_vertex_table
+    return options.format == "matrix" or not is_list
 
 
 def read_if_matrix(
@@ -100,6 +101,7 @@ def read_matrix(
     u = np.repeat(numbers, np.count_nonzero(present, axis=1))
     v = np.broadcast_to(numbers, weights.shape)[present]
     labels = texts(names) if isinstance(names, list) else names or 0
+    keep_vertices(source, labels, len(weights))
     edges = edges_among(source, labels, u, v, weights[present])
     return source.parsed(edges, None if lines is None else lines[u], format, **how)
 

@@ -24,6 +24,12 @@ _TIMES = (
     "day|year",
     "t",
 )
+_VERTICES = (
+    "id",
+    "(node|vertex)(id)?",
+    "(sample|isolate|strain|site|station)(id|name)?",
+    "name|label",
+)
 _ROW_INDEX = "|unnamed0|(edge|row|link|rel)(id|key|index|no)|index|row"
 _ID = f"{_ROW_INDEX}|id|key|no|suid"
 _NO_WEIGHT = f"{_ID}|(edge|row)?(type|label|name)|timestamp|date|time|year"
@@ -34,11 +40,11 @@ _TWINS = [set(pair.split("/")) for pair in _PAIRS.split()]
 
 def named_for(role: Role, names: list[str]) -> list[int]:
     """The positions of the names that suit a role best."""
-    keys = [_key(name) for name in names]
-    for pattern in _NAMES[role]:
-        if found := [i for i, key in enumerate(keys) if re.fullmatch(pattern, key)]:
-            return found
-    return []
+    return _best(_NAMES[role], [*map(_key, names)])
+
+
+def named_for_vertex(names: list[str]) -> list[int]:
+    return _best(_VERTICES, [_key(bare(name)) for name in names])
 
 
 def loosely_named_for(role: Role, names: list[str]) -> list[int]:
@@ -49,7 +55,11 @@ def loosely_named_for(role: Role, names: list[str]) -> list[int]:
 def named_for_time(names: list[str]) -> list[int]:
     """The positions of the names that suit it best. After `s`, a `t` is a target."""
     keys = [_key(bare(name)) for name in names]
-    for pattern in _TIMES[: len(_TIMES) - ("s" in keys)]:
+    return _best(_TIMES[: len(_TIMES) - ("s" in keys)], keys)
+
+
+def _best(patterns: tuple[str, ...], keys: list[str]) -> list[int]:
+    for pattern in patterns:
         if found := [i for i, key in enumerate(keys) if re.fullmatch(pattern, key)]:
             return found
     return []

@@ -6,9 +6,10 @@ from decimal import Context, Decimal
 from app.formats.arrow import Strings, first, holds, matches, pa, pc, starts, texts
 from app.formats.refusals import shown
 from app.formats.source import Source
+from app.formats.write import GUARDED
 
 # As R, pandas, SQL and spreadsheets spell it. `Nan` may be somebody's name.
-_MISSING = "NA", "NaN", "nan", "<NA>", "N/A", "#N/A", "n/a", "NULL", "null", "None"
+MISSING = "NA", "NaN", "nan", "<NA>", "N/A", "#N/A", "n/a", "NULL", "null", "None"
 # How such labels start, what they look like, and what a user should know about them.
 _ODDITIES = (
     (
@@ -25,6 +26,7 @@ _ODDITIES = (
 # Bounded, so that spelling a number out stays cheap and exact.
 _NUMBER = r"^[+-]?([0-9]{1,40}(\.[0-9]{0,40})?|\.[0-9]{1,40})([eE][+-]?0?[0-9]{1,2})?$"
 _PLAIN = r"^(0|-?[1-9][0-9]*)$"
+_GUARD = "^'[" + "".join(rf"\x{ord(sign):02x}" for sign in GUARDED) + "]"
 _EXACT = Context(prec=100)
 _PIECE = 10_000
 
@@ -40,7 +42,7 @@ def remark_on(source: Source, distinct: Strings) -> None:
     if source.options.ids is not None:
         return
     settle = "Mend the file, or pass ids=text."
-    if (index := first(pc.is_in(distinct, texts(_MISSING)))) is not None:
+    if (index := first(pc.is_in(distinct, texts(MISSING)))) is not None:
         missing = shown(distinct[index].as_py())
         source.warn(
             f"Edges that end at {missing} are read as meeting at one vertex. {settle}", "labels"
@@ -53,6 +55,16 @@ def remark_on(source: Source, distinct: Strings) -> None:
         )
     elif alike:
         source.warn(f"The labels {alike} are read as two vertices. {settle}", "labels")
+
+
+def unguarded(source: Source, labels: Strings) -> Strings:
+    """Undo the apostrophe that keeps a spreadsheet from running a label such as `=1+1`."""
+    if not holds(labels, "'"):
+        return labels
+    guarded = starts(labels, "'", _GUARD)
+    if guarded.true_count:
+        source.notes.append("An apostrophe that guards a label such as '=1+1 is dropped.")
+    return pc.if_else(guarded, pc.utf8_slice_codeunits(labels, 1), labels)
 
 
 def as_numbers(distinct: Strings) -> Strings:

@@ -31,7 +31,9 @@ def top_of(source: Source) -> Source | None:
     """The file's first rows, as a source that knows of the rest."""
     options, data = source.options, source.data
     is_told = (options.skip, options.encoding, options.decimal, options.ids) != (None,) * 4
-    if len(data) < LEAST_BYTES or is_told or not (found := _TOP.match(data)):
+    if len(data) < LEAST_BYTES or is_told or options.is_vertex_table:
+        return None
+    if not (found := _TOP.match(data)):
         return None
     top = Source(found[0], options, source.limits)
     top.outer_notes, top.plain_body = [*source.outer_notes], (data, found.end(1), found[2])

@@ -26,6 +26,8 @@ class Field:
     cells: Strings  # perhaps in chunks; they end above the first row that lacks the field
     fault: str = "is missing"  # in that row
     numbers: NDArray[Any] | None = None  # if given, every row's, and `cells` are only the top
+    whole: Strings | None = None  # if some row lacks it: every row's, with nulls
+    is_text: bool = False  # as the format declares
 
     @classmethod
     def of(cls, name: str | None, cells: pa.Array) -> Self:
@@ -33,7 +35,7 @@ class Field:
         whole = cls(name, cells.drop_null())
         known = cls(name, cells[: first(cells.is_null())] if cells.null_count else cells)
         if cells.null_count:
-            known.sample, known.has_numbers = whole.sample, whole.has_numbers
+            known.sample, known.has_numbers, known.whole = whole.sample, whole.has_numbers, cells
         return known
 
     @lazy

@@ -24,7 +24,9 @@ def _grouped(between: str, mark: str) -> str:
     return rf"^[+-]?[1-9][0-9]{{0,2}}([{between}][0-9]{{3}})+([{mark}][0-9]*)?$"
 
 
-def find_decimal(cells: Strings, line_of: Callable[[int], int], semicolons: bool) -> DecimalMark:
+def find_decimal(
+    cells: Strings, line_of: Callable[[int], int], semicolons: bool, noun: str = "weight"
+) -> DecimalMark:
     """`1,234` alone is ambiguous, and so is `1.234` between semicolons, which suggest commas."""
     if not holds(cells, ",." if semicolons else ","):
         return "point"
@@ -40,7 +42,7 @@ def find_decimal(cells: Strings, line_of: Callable[[int], int], semicolons: bool
         return "point"
     raise ambiguous(
         line_of(row),
-        f"the weight {shown(cells[row].as_py())} may hold decimals or thousands. "
+        f"the {noun} {shown(cells[row].as_py())} may hold decimals or thousands. "
         "Pass decimal=point or decimal=comma to name the decimal mark.",
         "decimal_mark",
     )

@@ -30,11 +30,12 @@ def _object(pairs: list[tuple[str, object]]) -> dict[str, object]:
 _DECODER = json.JSONDecoder(
     parse_int=str, parse_float=str, parse_constant=str, object_pairs_hook=_object
 )
+_TYPED = json.JSONDecoder(object_pairs_hook=_object)  # for attributes
 _SKIPPER = json.JSONDecoder(parse_int=str, parse_float=str)  # twice as quick, without the hook
 
 
 class Walk:
-    """Numbers stay text. `line` is that of the text's start."""
+    """Numbers stay text, unless `typed`. `line` is that of the text's start."""
 
     def __init__(self, data: bytes, line: int = 1) -> None:
         text_bytes = len(data) if data.isascii() else 5 * len(data)
@@ -75,6 +76,8 @@ class Walk:
                     raise self._broken(error.msg, self._window_at + error.pos) from None
             except KeyError as error:
                 raise self._repeated(error.args[0]) from None
+            except ValueError:
+                raise invalid(self._line, "a number in the JSON has too many digits.") from None
             except RecursionError:
                 raise invalid(self._line, "the JSON is nested too deeply. Flatten it.") from None
             if not (grow or start):
@@ -83,9 +86,10 @@ class Walk:
             budget.hold(_BYTES_PER_CHARACTER * min(size, len(self._text) - self._at))
             self._window, self._window_at = self._text[self._at : self._at + size], self._at
 
-    def items(self) -> Iterator[Any]:
+    def items(self, typed: bool = False) -> Iterator[Any]:
         """The values of the list that starts here."""
-        return chain.from_iterable(self._runs("[]", lambda: [self.value()]))
+        decoder = _TYPED if typed else _DECODER
+        return chain.from_iterable(self._runs("[]", lambda: [self.value(True, decoder)], decoder))
 
     def pairs(self) -> Iterator[tuple[str, Any]]:
         """The keys and values of the object that starts here. A key may come again."""
@@ -194,12 +198,13 @@ class Walk:
         return invalid(self._line, cause)
 
 
-def load(data: bytes, line: int) -> Any:
+def load(data: bytes, line: int, typed: bool = False) -> Any:
+    decoder = _TYPED if typed else _DECODER
     if len(data) < _WINDOW:
         with suppress(ValueError, KeyError, RecursionError):  # the walk will name the fault
-            return _DECODER.decode(data.decode())
+            return decoder.decode(data.decode())
     walk = Walk(data, line)
     walk.peek()
-    value = walk.value()
+    value = walk.value(True, decoder)
     walk.end()
     return value

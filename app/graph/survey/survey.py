@@ -17,7 +17,7 @@ class Survey:
     Making it takes O(m log m), and only that needs the graph to stand still.
     """
 
-    def __init__(self, graph: Graph, sign: float) -> None:
+    def __init__(self, graph: Graph, sign: float, lone: Ints) -> None:
         ranked = kruskal.by_level(graph, sign, graph.edge_numbers())
         rows, in_forest = graph.rows(ranked), np.zeros(len(graph.table.rows), np.bool_)
         in_forest[kruskal.select(graph, ranked)] = True
@@ -26,7 +26,7 @@ class Survey:
         self.forest: Ints = np.flatnonzero(self.in_forest).astype(np.int32)
         u, v = rows["u"].copy(), rows["v"].copy()
         # `places` goes from the graph's own vertex numbers.
-        self.nodes, self.places = tree.build_tree(u, v, self.forest, len(graph.table.degree))
+        self.nodes, self.places = tree.build_tree(u, v, self.forest, len(graph.table.degree), lone)
         self.u: Ints = self.places[u]
         self.v: Ints = self.places[v]
         self.w: Floats = rows["w"].copy()

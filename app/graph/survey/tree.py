@@ -15,12 +15,17 @@ NODE = record_type(
 JUMP = record_type(target="i4", worst="i4", depth="i4")  # `worst` is the highest rank on the way
 
 
-def build_tree(u: Ints, v: Ints, ranks: Ints, vertices: int) -> tuple[Records, Ints]:
-    """The nodes of the edges with those ranks, and each vertex's place or NONE. O(vertices)."""
+def build_tree(u: Ints, v: Ints, ranks: Ints, vertices: int, lone: Ints) -> tuple[Records, Ints]:
+    """The nodes of the edges with those ranks, and each vertex's place or NONE. O(vertices).
+
+    The `lone` vertices come last, each as a tree of its own.
+    """
     peeled, places = np.zeros(vertices, _PEELED), np.full(vertices, NONE, np.int32)
     order = np.empty(vertices, np.int32)
-    nodes = np.zeros(_peel(u, v, ranks, peeled, order), NODE)
-    _place(peeled, order[: len(nodes)], nodes, places)
+    nodes = np.zeros((count := _peel(u, v, ranks, peeled, order)) + len(lone), NODE)
+    _place(peeled, order[:count], nodes, places)
+    nodes[count:] = NONE, NONE, 1, 0
+    places[lone] = nodes["root"][count:] = np.arange(count, len(nodes))
     return nodes, places
 
 

@@ -13,7 +13,6 @@ from contextvars import Context
 from itertools import chain, groupby
 from typing import Any, NamedTuple
 
-from app.edge_list import EdgeList
 from app.errors import SpanweightError, StoreUnavailable
 from app.memory import budget
 from app.runtime.threads import in_thread
@@ -21,10 +20,12 @@ from app.sessions.capacity import Capacity
 from app.sessions.durable.follower import FRAME_ROWS, Follower, MakeRoom, as_reading
 from app.sessions.network import Network
 from app.sessions.questions import queries
+from app.sessions.questions.vertices import copy_kept
 from app.sessions.session import Write
 from app.sessions.updates import Batch
 from app.sessions.write.transaction import Record, Transaction
 from app.store import codec
+from app.store.codec import Frame
 from app.store.database import Head
 from app.store.journal import Entry, Position
 from app.store.store import Lane, Store
@@ -80,7 +81,7 @@ class DurableSession(Follower):
                     write.reply.set_exception(outcome)
                 else:
                     write.reply.set_result(outcome.record)
-            overgrown = self._stored_rows > GROWTH * self.committed.rows + SLACK_ROWS
+            overgrown = self._stored_rows > GROWTH * self._network.rows + SLACK_ROWS
             if overgrown and (self._compacting is None or self._compacting.done()):
                 self._compacting = asyncio.create_task(self._compact())
 
@@ -125,7 +126,7 @@ class DurableSession(Follower):
 
     async def _append(self, records: list[Record], turn: Lane | None) -> bool:
         changes, last = _frames(records), records[-1].committed
-        rows = FRAME_ROWS + sum(FRAME_ROWS + len(edges) for edges in changes)
+        rows = FRAME_ROWS + sum(FRAME_ROWS + len(frame) for frame in changes)
         small = rows < SMALL_CHANGE
         data = codec.encode(changes) if small else await in_thread(codec.encode, changes)
         (base, parent), history = self.position, secrets.token_hex(8)
@@ -136,17 +137,17 @@ class DurableSession(Follower):
         return stored
 
     async def _compact(self) -> None:
-        def copy(network: Network) -> tuple[EdgeList, Position, int]:
-            return queries.copy_all(network), self.position, self._stored_rows
+        def copy(network: Network) -> tuple[list[Frame], Position, int]:
+            return snapshot_of(network), self.position, self._stored_rows
 
         budget.current.set(reservation := budget.Reservation(self._capacity.memory))
         # The journal is whole without this, so a failure only means trying after a later write.
         with suppress(SpanweightError, MemoryError):
-            _, (edges, (version, history), covered) = await self.read(copy)
-            data = await in_thread(codec.encode, [edges])
+            _, (frames, (version, history), covered) = await self.read(copy)
+            data = await in_thread(codec.encode, frames)
             snapshot = Entry(self.id, 0, version, data, "", history)
             await self._store.write(lambda database: database.compact(snapshot))
-            self._stored_rows = max(self._stored_rows - covered, 0) + len(edges)
+            self._stored_rows = max(self._stored_rows - covered, 0) + sum(map(len, frames))
             log.info("Compacted", extra={"session": self.config.name, "version": version})
         reservation.release()
 
@@ -155,11 +156,16 @@ def _transactions(outcomes: list[Outcome]) -> list[Transaction]:
     return [outcome for outcome in outcomes if isinstance(outcome, Transaction)]
 
 
-def _frames(records: list[Record]) -> list[EdgeList]:
+def snapshot_of(network: Network) -> list[Frame]:
+    return [queries.copy_all(network), *copy_kept(network)]
+
+
+def _frames(records: list[Record]) -> list[Frame]:
     """Short writes that follow one another share a frame."""
-    frames = list[EdgeList]()
+    frames = list[Frame]()
     changes = (change.as_stored() for record in records for change in record.changes)
-    for are_short, run in groupby(changes, lambda change: isinstance(change, list)):
+    stored = (change for change in changes if change is not None)
+    for are_short, run in groupby(stored, lambda change: isinstance(change, list)):
         parts: Any = run
         frames += [Batch.of(chain.from_iterable(parts)).edges] if are_short else parts
     return frames

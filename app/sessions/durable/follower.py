@@ -15,7 +15,7 @@ from app.sessions.config import SessionConfig
 from app.sessions.feed import Committed, Moment
 from app.sessions.network import Network
 from app.sessions.session import Session
-from app.sessions.write.edges import replay
+from app.sessions.write.replay import replay
 from app.store import codec
 from app.store.database import Head
 from app.store.journal import START, Damaged, Tail
@@ -92,7 +92,8 @@ class Follower(Session):
             else:
                 stored = committed_of(tail.position.version, tail.reading)
                 held = bytes_for(self.committed) if tail.follows(self.position) else 0
-                await self._make_room(reservation, max(bytes_for(stored) - held, 0), True)
+                more = await in_thread(codec.vertex_bytes, [entry.data for entry in tail.entries])
+                await self._make_room(reservation, max(bytes_for(stored) - held, 0) + more, True)
                 await self._replay(tail, stored.answer)
         except Damaged as damage:
             log.error(
@@ -121,21 +122,27 @@ class Follower(Session):
     async def _replay(self, tail: Tail, stored: Answer) -> None:
         afresh = self.position == START or not tail.follows(self.position)  # or it was compacted
         network = Network(self.config, self._capacity) if afresh else self._network
-        edges = await in_thread(codec.decode, [entry.data for entry in tail.entries])
-        if len(edges) and (edges.t is None) != (network.window is None):
+        contents = await in_thread(codec.contents, [entry.data for entry in tail.entries])
+        # The net effect of several writes could hide a split from followers, who are reset instead.
+        is_followed = not afresh and tail.position.version == self.position.version + 1
+        if len(contents.edges) and (contents.edges.t is None) != (network.window is None):
             raise Damaged("its entries do not suit its configuration")
         try:
-            await in_thread(replay, network, edges)
+            differences = await in_thread(replay, network, contents, is_followed)
         except Exception as error:
             if afresh:
                 raise
             raise self._failed_halfway(error) from None
-        answer = network.estimator.answer()
+        answer = (committed := network.committed(tail.position.version)).answer
         if (answer.edges, answer.vertices) != (stored.edges, stored.vertices):
             raise Damaged(f"its entries make {answer.edges:,} edges, and it had {stored.edges:,}")
         if afresh:
             self.feed.history.clear()  # these readings may be of versions that no longer exist
-        rows = len(edges) + 2 * FRAME_ROWS * len(tail.entries)
+        rows = contents.rows + 2 * FRAME_ROWS * len(tail.entries)
         self._stored_rows = rows + (0 if afresh else self._stored_rows)
         self._network, self.position = network, tail.position
-        self.feed.publish(network.committed(tail.position.version))
+        self.feed.publish(committed)
+        if is_followed:
+            self._announce(committed, differences)
+        else:
+            self._start_changes()

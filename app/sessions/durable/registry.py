@@ -15,11 +15,10 @@ from app.runtime.malloc import sweep, trim_soon
 from app.runtime.threads import in_thread
 from app.sessions.capacity import Capacity
 from app.sessions.config import SessionConfig
-from app.sessions.durable import DurableSession
+from app.sessions.durable import DurableSession, snapshot_of
 from app.sessions.durable.follower import as_reading, committed_of, config_of
 from app.sessions.feed import Committed
 from app.sessions.network import Network
-from app.sessions.questions import queries
 from app.sessions.registry import Registry, Summary, exists, not_found
 from app.sessions.session import Session, damaged
 from app.store import codec
@@ -235,4 +234,4 @@ class StoredRegistry(Registry):
 
 
 def _encoded(network: Network) -> bytes:
-    return codec.encode([queries.copy_all(network)])
+    return codec.encode(snapshot_of(network))

@@ -61,11 +61,12 @@ def draft(network: Network, script: Script) -> Drafts:
     local_ids = np.where(is_new, NONE, number)
     missing, gone = _follow_vertices(script, u[is_step], v[is_step], is_new)
     # A vertex deletion's own row joins a vertex to itself, and deletes nothing.
-    previous, vertices = dry_run.updates(graph, local_ids, u, v, rows.w)
+    previous, vertices = dry_run.updates(graph, local_ids, u, v, rows.w, network.stay(local_ids))
     sizes = graph.edge_count + np.cumsum(np.isnan(previous).astype(np.int32) - np.isnan(rows.w))
     starts = scenario.searchsorted(scenario)
     for running, at_first in ((vertices, graph.vertex_count), (sizes, graph.edge_count)):
         running -= np.append(at_first, running)[starts].astype(running.dtype) - at_first
+    vertices += network.lone
     _check(network, script, ids, missing, previous[is_step], vertices[is_step], sizes[is_step])
 
     merged, before, _ = dry_run.merge(graph, local_ids, u, v, rows.w, "last")
@@ -79,7 +80,7 @@ def draft(network: Network, script: Script) -> Drafts:
         )
         for w in (before, pairs["w"])
     )
-    known = graph.vertex_count + np.bincount(owner[is_new], minlength=script.scenarios)
+    known = len(snapshot.survey.nodes) + np.bincount(owner[is_new], minlength=script.scenarios)
     known = np.maximum(known, network.config.vertex_count or 0)
     counted = known - np.bincount(owner[gone], minlength=script.scenarios)
     gone_keys = np.sort(key(owner[gone], places[gone]))

@@ -7,7 +7,10 @@ import numpy as np
 
 from app.edge_list import Label
 from app.errors import ClusterCountOutOfRange
+from app.graph.edge_table import ABSENT
 from app.memory import budget
+from app.packed_labels import COPIES_OF_TEXT
+from app.sessions.differences import Packed
 from app.sessions.network import Network
 from app.sessions.questions.queries import Page, labelled
 from app.sessions.snapshot import REPLY_BYTES_PER_EDGE, Edge
@@ -26,9 +29,20 @@ def page(network: Network, cursor: str, limit: int) -> tuple[Page, float]:
     return Page(labelled(network, rest[:limit]), network.paging.cursor(following)), forest.weight
 
 
+def tracked(network: Network) -> Packed:
+    """The forest that followers have been told of, as if all of it had just entered."""
+    assert network.tracker is not None
+    forest, labels = network.tracker.forest, network.labels
+    budget.hold(80 * forest.edge_count, margin=True)
+    rows = forest.rows(forest.edge_numbers())
+    u, v, w = (rows[field].copy() for field in "uvw")
+    budget.hold(sum(map(labels.copy_bytes, (u, v))) // COPIES_OF_TEXT, margin=True)
+    return Packed(labels.take(u), labels.take(v), np.full(len(w), ABSENT), w)
+
+
 def clusters(network: Network, threshold: float | None, count: int | None) -> Clustering:
     """What edges no worse than the threshold connect, or is left after cutting the worst ones."""
-    forest, vertices = network.forest(), network.graph.vertices()
+    forest, vertices = network.forest(), network.vertices()
     budget.hold(100 * len(vertices) + network.labels.copy_bytes(vertices), margin=True)
     hierarchy = forest.hierarchy
     joined = len(vertices) - (count or 0) if threshold is None else hierarchy.joined_at(threshold)

@@ -20,7 +20,7 @@ class Page(NamedTuple):
 
 class Truth(NamedTuple):
     weight: float
-    components: int  # among vertices that have an edge
+    components: int  # of the vertices that are known by name
 
 
 def recompute(network: Network) -> Truth:
@@ -28,7 +28,7 @@ def recompute(network: Network) -> Truth:
     graph = network.graph
     budget.hold(FOREST_BYTES_PER_EDGE * graph.edge_count + 60 * graph.vertex_count, margin=True)
     forest = graph.rows(spanning_forest(graph, network.config.sign))
-    return Truth(math.fsum(forest["w"].tolist()), graph.vertex_count - len(forest))
+    return Truth(math.fsum(forest["w"].tolist()), len(network.vertices()) - len(forest))
 
 
 def list_edges(network: Network, u: Label | None, v: Label | None, cursor: str, limit: int) -> Page:

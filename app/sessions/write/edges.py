@@ -12,7 +12,6 @@ from app.errors import SpanweightError
 from app.graph.arrays import NONE, Floats, Ints
 from app.graph.edge_table import ABSENT, EdgeTable
 from app.graph.labels import Labels
-from app.graph.window import UNCHECKED, Rows
 from app.sessions.network import Network
 from app.sessions.rules import Locate
 from app.sessions.updates import Update, UpdateFields
@@ -26,6 +25,9 @@ class _End:
         self.label, self.number = label, network.labels.find(label)
         self.is_new, self.gained = self.number == NONE, 0  # edges, by the rows so far
 
+    def stays(self, network: Network) -> bool:
+        return bool(network.kept and network.kept.stays(np.array([self.number], np.int32))[0])
+
 
 class FewRows(Change):
     """For so few, setting up arrays would cost more than the updates."""
@@ -36,10 +38,12 @@ class FewRows(Change):
         self._network, self._trace = network, trace
         self._rows: list[tuple[_End, _End, float, float]] = []  # u, v, w and the previous w
         self._weights: list[float] = []  # after each row that is applied
-        self._is_started = self._is_applied = self._deletes = False
+        self._is_started = self._is_applied = False
         ends: dict[str, _End] = {}
         pending: dict[frozenset[_End], float] = {}
-        graph, vertices, edges, growth = network.graph, network.graph.vertex_count, 0, 0
+        self._crossing: dict[_End, None] = {}  # they gain a first edge, or lose a last
+        graph, edges, growth = network.graph, 0, 0
+        vertices = graph.vertex_count + (network.kept.lone if network.kept else 0)
         for row, update in enumerate(updates):
             u = ends.get(key := str(update.u)) or ends.setdefault(key, _End(network, update.u))
             v = ends.get(key := str(update.v)) or ends.setdefault(key, _End(network, update.v))
@@ -48,10 +52,11 @@ class FewRows(Change):
             if more := isnan(previous) - isnan(update.w):
                 for end in (u, v):
                     degree = end.gained + (0 if end.is_new else graph.degree(end.number))
-                    vertices += (degree + more > 0) - (degree > 0)
+                    if not (degree and degree + more):
+                        self._crossing[end] = None
+                        vertices += 0 if end.stays(network) else more
                     end.gained += more
                 growth = max(growth, edges := edges + more)
-                self._deletes |= more < 0
             if u.label is not update.u or v.label is not update.v:
                 update = Update(update.op, u.label, v.label, update.w)  # as a batch spells them
             try:
@@ -60,8 +65,7 @@ class FewRows(Change):
                 raise (locate(row, error) if locate else error) from None
             pending[pair] = update.w
             self._rows.append((u, v, update.w, previous))
-        self._ends, self._growth = ends.values(), growth
-        self._new = [end for end in self._ends if end.is_new]
+        self._growth, self._new = growth, [end for end in ends.values() if end.is_new]
         if self._new or growth:
             lengths = [len(str(end.label)) for end in self._new]
             network.check_growth(growth, len(lengths), sum(lengths), max(lengths, default=0))
@@ -93,9 +97,14 @@ class FewRows(Change):
         self._release([end.number for end in self._new])
 
     def commit(self) -> None:
-        if self._deletes:
+        if self._crossing:
             degree = self._network.graph.degree
-            self._release([end.number for end in self._ends if not degree(end.number)])
+            self._release([end.number for end in self._crossing if not degree(end.number)])
+
+    def vertices(self) -> Ints | None:
+        return (
+            np.array([end.number for end in self._crossing], np.int32) if self._crossing else None
+        )
 
     def as_stored(self) -> list[UpdateFields]:
         label = self._network.labels.label
@@ -151,6 +160,9 @@ class ManyRows(Change):
     def commit(self) -> None:
         self._network.release_unused(self._ids)
 
+    def vertices(self) -> Ints:
+        return self._ids.compress(self._ids != NONE)
+
     def as_stored(self) -> EdgeList:
         edges = self._edges
         return edges.replace(labels=self._network.labels.as_shown(edges.packed, self._ids))
@@ -178,25 +190,11 @@ class FirstRows(Change):
     def commit(self) -> None:
         pass
 
+    def vertices(self) -> Ints:
+        return np.arange(self._edges.packed.size, dtype=np.int32)
+
     def as_stored(self) -> EdgeList:
         return self._edges
-
-
-def replay(network: Network, edges: EdgeList) -> None:
-    """Apply what was once accepted, unchecked: a limit lowered since must not lose it."""
-    network.forget_answers()
-    ids = network.labels.find_all(edges.packed)
-    network.labels.respell(edges.packed, ids)
-    network.labels.add_all(edges.packed, newcomers(edges, ids), ids)
-    u, v, w = ids[edges.u], ids[edges.v], edges.w
-    if network.window:
-        t = np.zeros(0) if edges.t is None else edges.t
-        u, v, w, *_ = network.window.feed_all(Rows(u, v, w, t, UNCHECKED), edges.clock)
-        network.window.commit()
-        ids = np.concatenate((ids, u, v))
-    network.estimator.apply(u, v, w)
-    network.release_unused(ids)
-    network.compact()
 
 
 def newcomers(edges: EdgeList, ids: Ints) -> Ints:

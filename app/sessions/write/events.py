@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from app.edge_list import EdgeList
 from app.errors import SpanweightError
-from app.graph.arrays import Floats
+from app.graph.arrays import Floats, Ints
 from app.graph.window import Refused, Rows, Updates, Window
 from app.sessions.network import Network
 from app.sessions.rules import Locate
@@ -72,6 +72,13 @@ class Events(Change):
         self._window.commit()
         ends = (self._updates.u, self._updates.v) if self._updates else ()
         self._network.release_unused(np.concatenate((self._ids, *ends)))
+
+    def vertices(self) -> Ints:
+        assert self._updates is not None
+        ids, events, (u, v, *_) = self._ids, self._events, self._updates
+        flags = np.zeros(len(ids), np.bool_)
+        flags[events.u] = flags[events.v] = True
+        return np.unique(np.concatenate((ids[flags], u, v)))
 
     def as_stored(self) -> EdgeList:
         """Events that have expired already would change nothing."""

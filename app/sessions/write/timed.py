@@ -1,6 +1,7 @@
 """As `validate`, for the writes of a session that has a window."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -8,15 +9,18 @@ from numpy.typing import NDArray
 
 from app.edge_list import EdgeList
 from app.errors import InvalidRequest, SpanweightError
+from app.graph.labels import distinct
 from app.graph.window import UNCHECKED
 from app.memory import budget
 from app.sessions import clock
 from app.sessions.network import Network
 from app.sessions.rules import Locate, in_batch
 from app.sessions.updates import Batch
+from app.sessions.write.begin import begin
 from app.sessions.write.events import Events
 from app.sessions.write.transaction import Record, Transaction
 from app.times import Date, TimeUnit, converted
+from app.vertex_list import VertexList
 
 BYTES_PER_ROW = 100  # to check it
 
@@ -43,13 +47,21 @@ def batch(
     if edges.t is not None and batch.dates.any():
         edges = edges.replace(t=np.where(batch.dates, _in_unit(network, edges.t, "s"), edges.t))
     change = Events(network, _timed(network, edges, locate), batch.inserts, trace, locate)
-    return Transaction(network, Record([change], len(edges)))
+    return begin(network, Record([change], len(edges)))
 
 
 def merge(
-    network: Network, edges: EdgeList, unit: TimeUnit | None, until: float | None, locate: Locate
+    network: Network,
+    edges: EdgeList,
+    unit: TimeUnit | None,
+    until: float | None,
+    locate: Locate,
+    vertices: Sequence[VertexList] = (),
 ) -> Transaction:
-    """A file's events, or another session's, in any order. Self-loops are skipped."""
+    """A file's events, or another session's, in any order. Self-loops are skipped.
+
+    Up to a time, the vertices that stay are only those of the events until then.
+    """
     budget.hold(BYTES_PER_ROW * len(edges))
     config, rows, loops = network.config, len(edges), edges.u == edges.v
     network.rules.check_weights(np.where(loops, math.nan, edges.w), locate)
@@ -63,20 +75,21 @@ def merge(
     if until is not None:
         kept &= t <= (until := _time(network, until))
         edges = edges.replace(clock=max(start, until))
+        if vertices:
+            ends = np.append(edges.u[t <= until], edges.v[t <= until])
+            vertices = [VertexList(distinct(edges.packed, ends)[0])]
     late = int(np.count_nonzero(kept & (t <= start - config.span)))
     events = edges.take(kept & ((t > edges.clock - config.span) | np.isnan(edges.w)))
     change = Events(network, events, UNCHECKED, False, locate)
     skipped = int(np.count_nonzero(loops))
-    return Transaction(network, Record([change], rows, self_loops_skipped=skipped, late=late))
+    return begin(network, Record([change], rows, self_loops_skipped=skipped, late=late), vertices)
 
 
-def deletions(network: Network, edges: EdgeList) -> Transaction:
+def deletions(network: Network, edges: EdgeList) -> Events:
     """Of edges that are there. Even a wall clock stays, so that they still are."""
     assert network.window is not None
     events = edges.replace(t=np.full(len(edges), -math.inf), clock=network.window.clock)
-    return Transaction(
-        network, Record([Events(network, events, UNCHECKED, False, in_batch)], len(edges))
-    )
+    return Events(network, events, UNCHECKED, False, in_batch)
 
 
 def advance(network: Network, t: float) -> Transaction:
@@ -93,7 +106,7 @@ def expiry(network: Network) -> Transaction:
 def _moved(network: Network, to: float) -> Transaction:
     none: NDArray[np.int32] = np.zeros(0, np.int32)
     events = EdgeList([], none, none, np.zeros(0), np.zeros(0), to)
-    return Transaction(network, Record([Events(network, events, UNCHECKED, False, in_batch)], 0))
+    return begin(network, Record([Events(network, events, UNCHECKED, False, in_batch)], 0))
 
 
 def _now(network: Network) -> float:

@@ -3,11 +3,13 @@
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
 
-from app.edge_list import EdgeList
-from app.graph.arrays import Floats
+from app.graph.arrays import Floats, Ints
+from app.sessions.change_feed import ForestChange
+from app.sessions.differences import Differences, combined
 from app.sessions.feed import Committed
 from app.sessions.network import Network
 from app.sessions.updates import UpdateFields
+from app.store.codec import Frame
 
 
 class Change(ABC):
@@ -30,8 +32,12 @@ class Change(ABC):
         """Let go of what an undo would have needed."""
 
     @abstractmethod
-    def as_stored(self) -> EdgeList | list[UpdateFields]:
+    def as_stored(self) -> Frame | list[UpdateFields] | None:
         """For the journal, between `apply` and `commit`."""
+
+    def vertices(self) -> Ints | None:
+        """After `apply`: distinct ones, among them all that came, went or lost their last edge."""
+        return None
 
 
 @dataclass(slots=True)
@@ -44,6 +50,8 @@ class Record:
     self_loops_skipped: int = 0
     late: int | None = None  # in a session with a window: events that were outside it already
     trace: Floats | list[float] | None = None  # the weight after each row, if it was asked for
+    differences: Differences = field(default_factory=list)  # in a tracked forest
+    change: ForestChange | None = None  # of a tracked forest, once it is committed
     committed: Committed = field(init=False)  # the session once the write counts
 
 
@@ -92,4 +100,5 @@ class Transaction:
 def commit_all(network: Network, transactions: list[Transaction]) -> None:
     for transaction in transactions:
         transaction.commit()
-    network.compact()
+    last = transactions[-1].record
+    last.differences = combined(last.differences, network.compact())

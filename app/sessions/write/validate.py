@@ -1,5 +1,7 @@
 """Each kind of write is checked in full, and becomes a transaction, before anything changes."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from app.edge_list import EdgeList, Label
@@ -12,15 +14,17 @@ from app.sessions.network import Network
 from app.sessions.rules import Locate, in_batch, quoted
 from app.sessions.updates import Batch, Duplicates, Update
 from app.sessions.write import timed
+from app.sessions.write.begin import begin
 from app.sessions.write.edges import FewRows, FirstRows, ManyRows, newcomers
 from app.sessions.write.transaction import Change, Record, Transaction
+from app.vertex_list import VertexList
 
 
 def few(
     network: Network, updates: list[Update], trace: bool = False, locate: Locate | None = None
 ) -> Transaction:
     """Quick enough for the event loop."""
-    return Transaction(network, Record([FewRows(network, updates, trace, locate)], len(updates)))
+    return begin(network, Record([FewRows(network, updates, trace, locate)], len(updates)))
 
 
 def batch(
@@ -28,11 +32,12 @@ def batch(
 ) -> Transaction:
     edges = batch.edges
     ids = network.labels.find_all(edges.packed)
-    previous, vertices = dry_run.updates(network.graph, ids, edges.u, edges.v, edges.w)
-    network.rules.check_batch(batch, previous, vertices, locate)
-    return Transaction(
-        network, Record([ManyRows(network, edges, ids, previous, trace)], len(edges))
+    previous, vertices = dry_run.updates(
+        network.graph, ids, edges.u, edges.v, edges.w, network.stay(ids)
     )
+    vertices += network.lone
+    network.rules.check_batch(batch, previous, vertices, locate)
+    return begin(network, Record([ManyRows(network, edges, ids, previous, trace)], len(edges)))
 
 
 def stream(network: Network, edges: EdgeList, locate: Locate) -> Transaction:
@@ -41,8 +46,14 @@ def stream(network: Network, edges: EdgeList, locate: Locate) -> Transaction:
     return batch(network, Batch(edges, ~np.isnan(edges.w)), locate=locate)
 
 
-def merge(network: Network, edges: EdgeList, duplicates: Duplicates, locate: Locate) -> Transaction:
-    """Adds a whole graph's edges, skipping self-loops."""
+def merge(
+    network: Network,
+    edges: EdgeList,
+    duplicates: Duplicates,
+    locate: Locate,
+    vertices: Sequence[VertexList] = (),
+) -> Transaction:
+    """Adds a whole graph's edges, skipping self-loops, and makes those vertices stay."""
     _hold_for_checking(edges)
     ids, loops, rules = network.labels.find_all(edges.packed), edges.u == edges.v, network.rules
     table, previous, repeated = dry_run.merge(
@@ -72,20 +83,28 @@ def merge(network: Network, edges: EdgeList, duplicates: Duplicates, locate: Loc
     else:
         change = ManyRows(network, changes, ids, np.require(previous, requirements=["C", "W"]))
     counts = len(edges), int(np.count_nonzero(repeated)), int(np.count_nonzero(loops))
-    return Transaction(network, Record([change], *counts))
+    return begin(network, Record([change], *counts), vertices)
+
+
+def vertex_lists(network: Network, vertices: Sequence[VertexList]) -> Transaction:
+    """Makes them stay. Its rows are those of the longest list."""
+    return begin(network, Record([], max(some.labels.size for some in vertices)), vertices)
 
 
 def vertex_deletion(network: Network, label: Label) -> Transaction:
     """Its rows are the vertex's edges."""
-    rows = network.graph.rows(network.estimator.edges_at(network.vertex(label)))
+    number = np.array([network.vertex(label)], np.int32)
+    rows = network.graph.rows(network.estimator.edges_at(int(number[0])))
     ids, ends = np.unique([rows["u"], rows["v"]], return_inverse=True)
-    u, v = ends.reshape(2, -1).astype(np.int32)
+    u, v = ends.reshape(2, len(rows)).astype(np.int32)
     edges = EdgeList(network.labels.take(ids), u, v, np.full(len(rows), ABSENT))
-    if network.window:
-        return timed.deletions(network, edges)
-    return Transaction(
-        network, Record([ManyRows(network, edges, ids, rows["w"].copy())], len(rows))
+    change = (
+        timed.deletions(network, edges)
+        if network.window
+        else ManyRows(network, edges, ids, rows["w"].copy())
     )
+    gone = [VertexList(network.labels.take(number), deletes=True)] if network.kept else []
+    return begin(network, Record([change], len(rows)), gone)
 
 
 def _gained(network: Network, edges: EdgeList, ids: Ints) -> int:

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from app.errors import AmbiguousFile, InvalidFile
 from app.formats.columns.edges import read_frame
-from app.formats.columns.labels import edges_among
+from app.formats.columns.labels import edges_among, keep_vertices
 from app.formats.columns.mirrors import without_mirrors
 from app.formats.decode.cells import MAX_COLUMNS
 from app.formats.models import ParsedFile
@@ -76,6 +76,7 @@ def _read_sparse(source: Source, load: Callable[[str], Array]) -> ParsedFile:
         source.warn("A stored 0 is read as a weight. Pass no_edge=0 or no_edge=none.", "no_edge")
     kept = np.isfinite(w)
     source.notes.append("Vertices are numbered from 0.")
+    keep_vertices(source, 0, size)
     edges = edges_among(source, 0, u[kept], v[kept], w[kept])
     return without_mirrors(source.parsed(edges, None, "npz"))
 

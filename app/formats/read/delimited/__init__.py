@@ -4,7 +4,7 @@ from app.errors import AmbiguousFile, InvalidFile
 from app.formats.columns.matrix import not_square
 from app.formats.decode.lines import join_quoted
 from app.formats.models import ParsedFile
-from app.formats.read.delimited import attributes, comments, dialect, edge_list, matrix
+from app.formats.read.delimited import attributes, comments, dialect, edge_list, matrix, vertices
 from app.formats.read.delimited.preamble import without_preamble
 from app.formats.source import Source
 
@@ -15,6 +15,8 @@ def read(source: Source) -> ParsedFile:
         lines if attributes.fits(lines) else join_quoted(source.text, options.skip or 0) or lines
     )
     rows, remarks = comments.split(source, lines)
+    if options.is_vertex_table and options.format != "matrix":
+        return vertices.read(source, rows, remarks)
     if attributes.fits(rows) and (parsed := attributes.read(source, rows)):
         return parsed
     rows = dialect.with_tuples_quoted(attributes.with_plain_weights(rows))

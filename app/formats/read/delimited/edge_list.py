@@ -3,7 +3,7 @@
 from contextlib import suppress
 
 from app.errors import AmbiguousFile, InvalidFile
-from app.formats.arrow import Strings, first, holds, pa, pc, starts
+from app.formats.arrow import Strings, first, pa, pc
 from app.formats.columns.choose import Choice, choose, is_name
 from app.formats.columns.edges import read_table, show_first_rows
 from app.formats.columns.names import (
@@ -12,6 +12,7 @@ from app.formats.columns.names import (
     names_both_ends,
     unlike_a_weight,
 )
+from app.formats.columns.oddities import unguarded
 from app.formats.columns.table import Table
 from app.formats.columns.weights import is_number
 from app.formats.decode.cells import Cells, split_cells
@@ -22,9 +23,6 @@ from app.formats.read.delimited.header import has_header, header_without_corner
 from app.formats.recognise.foreign import uneven_rows
 from app.formats.refusals import ambiguous, invalid, shown
 from app.formats.source import Source
-from app.formats.write import GUARDED
-
-_GUARD = "^'[" + "".join(rf"\x{ord(sign):02x}" for sign in GUARDED) + "]"
 
 
 def read(source: Source, rows: Lines, remarks: Lines, delimiter: Delimiter) -> ParsedFile:
@@ -40,7 +38,7 @@ def read(source: Source, rows: Lines, remarks: Lines, delimiter: Delimiter) -> P
     if options.header is None and choice.w is None and not all(map(str.isdigit, table.names[1:])):
         _refuse_second_header(table, choice)
     for end, side in ((choice.u, "left"), (choice.v, "right")):
-        labels = _unguarded(source, table.fields[end].cells)
+        labels = unguarded(source, table.fields[end].cells)
         table.fields[end].cells = _prefixed(f"{side}:", labels) if kind == "bip" else labels
     if kind == "bip":
         source.notes.append(
@@ -129,16 +127,6 @@ def _without_neo4j_nodes(source: Source, table: Table) -> Table:
 def _prefixed(prefix: str, labels: Strings) -> Strings:
     before, nothing = (pa.scalar(part, pa.large_string()) for part in (prefix, ""))
     return pc.binary_join_element_wise(before, labels, nothing)
-
-
-def _unguarded(source: Source, labels: Strings) -> Strings:
-    """Undo the apostrophe that keeps a spreadsheet from running a label such as `=1+1`."""
-    if not holds(labels, "'"):
-        return labels
-    guarded = starts(labels, "'", _GUARD)
-    if guarded.true_count:
-        source.notes.append("An apostrophe that guards a label such as '=1+1 is dropped.")
-    return pc.if_else(guarded, pc.utf8_slice_codeunits(labels, 1), labels)
 
 
 def _without_blank_columns(cells: Cells) -> Cells:

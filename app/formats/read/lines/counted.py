@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from app.errors import InvalidFile
 from app.formats.arrow import Strings, first, holds, matches, pa, pc, starts, texts
 from app.formats.columns.entries import read_cells
-from app.formats.columns.labels import build_edges
+from app.formats.columns.labels import build_edges, keep_vertices
 from app.formats.columns.weights import read_weights
 from app.formats.decode.cells import split_cells
 from app.formats.decode.lines import Lines
@@ -106,7 +106,10 @@ def weights_of(
     return None
 
 
-def read_numbered(source: Source, rows: Lines, columns: list[Strings], format: str) -> ParsedFile:
+def read_numbered(
+    source: Source, rows: Lines, columns: list[Strings], format: str, count: int
+) -> ParsedFile:
+    """The `count` vertices that are announced start from 1, unless the edges say otherwise."""
     u, v, *rest = columns
     line_of = lines_of(rows.numbers)
     if (row := first(pc.and_(pc.ascii_is_decimal(u), pc.ascii_is_decimal(v)), False)) is not None:
@@ -114,4 +117,8 @@ def read_numbered(source: Source, rows: Lines, columns: list[Strings], format: s
     # These ids are numbers, not labels: 007 is 7.
     u, v = (pc.replace_substring_regex(ids, "^0+([0-9])", r"\1") for ids in (u, v))
     weights = weights_of(source, rest[0] if rest else None, rows.numbers)
-    return source.parsed(build_edges(source, u, v, weights, line_of), rows.numbers, format)
+    edges = build_edges(source, u, v, weights, line_of)
+    numbers = edges.packed.numbers
+    if len(numbers) == edges.packed.size and ((numbers >= 1) & (numbers <= count)).all():
+        keep_vertices(source, 1, count)
+    return source.parsed(edges, rows.numbers, format)

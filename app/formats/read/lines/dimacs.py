@@ -14,7 +14,7 @@ from app.formats.read.lines.counted import (
 from app.formats.refusals import invalid, shown
 from app.formats.source import Source
 
-_PROBLEM = re.compile(r"\s*p\s+\w+\s+[0-9]{1,18}\s+([0-9]{1,18})\s*")
+_PROBLEM = re.compile(r"\s*p\s+\w+\s+([0-9]{1,18})\s+([0-9]{1,18})\s*")
 
 
 def fits(source: Source) -> bool:
@@ -37,7 +37,7 @@ def read(source: Source) -> ParsedFile:
         raise invalid(line, f"{shown(text)} is not an edge. Write `a u v w` or `e u v`.")
     arcs = len(rows) > 0 and rows.at(0)[1].lstrip().startswith("a")
     # Many `e` files count each edge from both ends.
-    if arcs or int(problem[1]) != 2 * len(rows):
-        check_count(line, int(problem[1]), len(rows))
+    if arcs or int(problem[2]) != 2 * len(rows):
+        check_count(line, int(problem[2]), len(rows))
     columns = columns_of(rows, (4,) if arcs else (3, 4), "`a u v w` or `e u v`")
-    return read_numbered(source, rows, columns[1:], "dimacs")
+    return read_numbered(source, rows, columns[1:], "dimacs", int(problem[1]))

@@ -54,14 +54,15 @@ def read(source: Source) -> ParsedFile:
     size = re.fullmatch(_ENTRIES, text)
     if not (size and int(size[2]) == len(rows) - 1) and _size_is_a_comment(source, len(rows)):
         source.notes.append("The size line is a comment.")
+        count = 0
     elif size:
-        rows = rows[1:]
+        rows, count = rows[1:], int(size[1])
         check_count(line, int(size[2]), len(rows))
     else:
         raise invalid(line, f"{shown(text)} is not the size of a square matrix, `n n entries`.")
     widths = (2, 3) if not banner else (2,) if banner[2].lower() == "pattern" else (3,)
     columns = columns_of(rows, widths, "`row column`" if widths == (2,) else "`row column value`")
-    return read_numbered(source, rows, columns, "matrix_market")
+    return read_numbered(source, rows, columns, "matrix_market", count)
 
 
 def _size_is_a_comment(source: Source, entries: int) -> bool:

@@ -4,9 +4,8 @@ import re
 
 import numpy as np
 
-from app.edge_list import EdgeList
 from app.errors import InvalidFile
-from app.formats.columns.labels import edges_among
+from app.formats.columns.labels import edges_among, keep_vertices
 from app.formats.columns.mirrors import mirrors
 from app.formats.models import ParsedFile
 from app.formats.read.lines import counted
@@ -71,5 +70,5 @@ def _parse(source: Source) -> ParsedFile:
             int(numbers[lone.argmax()]),
             "an edge is not listed at both of its ends with one weight, as METIS demands.",
         )
-    once = EdgeList(both.packed, both.u[kept], both.v[kept], both.w[kept])
-    return source.parsed(once, numbers[kept], "metis")
+    keep_vertices(source, 1, count)
+    return source.parsed(both.take(kept), numbers[kept], "metis")

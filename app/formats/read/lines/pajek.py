@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from app.formats.arrow import Strings, first, matches, pc, starts
-from app.formats.columns.labels import edges_among
+from app.formats.columns.labels import edges_among, keep_vertices
 from app.formats.columns.matrix import drop_mirrors
 from app.formats.decode.lines import Lines
 from app.formats.models import ParsedFile
@@ -57,7 +57,8 @@ def read(source: Source) -> ParsedFile:
         weights = np.concatenate([np.ones(len(u)) if w is None else w for u, _, w, _ in parts])
     else:
         counted.weights_of(source, None, lines)
-    edges = edges_among(source, _names(source, listed, count), u, v, weights)
+    keep_vertices(source, names := _names(source, listed, count), count)
+    edges = edges_among(source, names, u, v, weights)
     return source.parsed(edges, lines, "pajek")
 
 

@@ -1,6 +1,7 @@
 """GEXF's edges, with their weight and attribute values as fields. A vertex is its id."""
 
 from app.formats.columns.records import ENDS, Record, Records
+from app.formats.columns.vertices import Nodes
 from app.formats.decode.xml_walk import XmlWalk, root_of
 from app.formats.models import ParsedFile
 from app.formats.read.nested.graphml import add_default
@@ -13,10 +14,11 @@ def fits(source: Source) -> bool:
 
 
 def read(source: Source) -> ParsedFile:
-    walk = _Walk(records := Records(source))
+    walk = _Walk(records := Records(source), nodes := Nodes(source))
     walk.run(source.text)
     if not walk.has_graph:
         raise invalid(1, "this GEXF has no <graph>. Save it again, or as GraphML.")
+    nodes.keep(is_untyped=lambda name: name not in walk.texts)
     table = records.table(ENDS)
     if not walk.weighed:  # then the attributes may hold the weight
         table.fields = [field for field in table.fields if field.name != "weight"]
@@ -28,10 +30,13 @@ def read(source: Source) -> ParsedFile:
 class _Walk(XmlWalk):
     root = "gexf"
 
-    def __init__(self, records: Records) -> None:
+    def __init__(self, records: Records, nodes: Nodes) -> None:
         super().__init__()
         self.has_graph, self.weighed = False, 0
-        self._records = records
+        self._records, self._nodes = records, nodes
+        self.texts = {"label"}  # the nodes' fields that are declared as strings
+        self._open_nodes: list[Record] = []
+        self._node_titles: dict[str, str] = {}
         self._titles: dict[str, str] = {}  # by an edge attribute's id
         self._defaults: Record = {}
         self._for_edges = False
@@ -52,6 +57,8 @@ class _Walk(XmlWalk):
         elif tag == "attribute" and self._for_edges:
             key = attributes.get("id", "")
             self._title = self._titles[key] = _plain(attributes.get("title", key))
+        elif self._nodes.are_wanted:
+            self._start_of_node(tag, parent, attributes)
         self.has_graph |= tag == "graph"
 
     def end(self, tag: str, parent: str | None, text: str) -> None:
@@ -60,8 +67,24 @@ class _Walk(XmlWalk):
             self.weighed += "weight" in edge
             # Gephi leaves out a weight of 1.
             self._records.add(dict.fromkeys(ENDS) | {"weight": "1"} | edge, self._edge_line)
+        elif tag == "node" and self._nodes.are_wanted:
+            self._nodes.add(self._open_nodes.pop(), self.line)
         elif (parent, tag) == ("attribute", "default") and self._for_edges:
             add_default(self._defaults, self._title, text, self.line)
+
+    def _start_of_node(self, tag: str, parent: str | None, attributes: dict[str, str]) -> None:
+        key = attributes.get("for", attributes.get("id", ""))
+        if tag == "node":
+            self._open_nodes.append({name: attributes.get(name) for name in ("id", "label")})
+        elif tag == "attribute":
+            self._node_titles[key] = f"data.{attributes.get('title', key)}"
+            if attributes.get("type", "string") == "string":
+                self.texts.add(self._node_titles[key])
+        elif tag == "attvalue" and self.open[-3:-2] == ["node"]:
+            title = self._node_titles.get(key, f"data.{key}")
+            self._open_nodes[-1][title] = attributes.get("value")
+        elif (parent, tag) == ("node", "position"):
+            self._open_nodes[-1] |= {axis: attributes.get(axis) for axis in "xy"}
 
     def _add_value(self, attributes: dict[str, str]) -> None:
         key = attributes.get("for", attributes.get("id", ""))

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from app.formats.arrow import pa, pc, texts
 from app.formats.columns.records import ENDS, Record, Records
 from app.formats.columns.table import Table
+from app.formats.columns.vertices import Nodes
 from app.formats.decode.encodings import line_at
 from app.formats.models import ParsedFile
 from app.formats.refusals import invalid, shown
@@ -29,15 +30,16 @@ def fits(source: Source) -> bool:
 
 
 def read(source: Source) -> ParsedFile:
-    nodes, edges = Records(source), Records(source)
+    nodes, edges, kept = Records(source), Records(source), Nodes(source)
     for key, entry, line in _entries(source.text):
         if key == b"edge":
             edges.add(dict.fromkeys(ENDS) | entry, line)
         elif key == b"node":
             nodes.add({"id": entry.get("id"), "label": entry.get("label", entry.get("name"))}, line)
+            kept.add(entry | {"label": entry.get("label", entry.get("name"))}, line)
     table = edges.table(ENDS)
-    if len(nodes) and len(edges):
-        _use_labels(source, nodes.table(), table)
+    has_labels = bool(len(nodes)) and _use_labels(source, nodes.table(), table)
+    kept.keep("label" if has_labels else "id", lambda _: True)
     return edges.read("gml", table)
 
 
@@ -79,16 +81,17 @@ def _plain(value: str) -> str:
     return _ENTITY.sub(lambda entity: html.unescape(entity[0]), value[1:-1])
 
 
-def _use_labels(source: Source, nodes: Table, edges: Table) -> None:
+def _use_labels(source: Source, nodes: Table, edges: Table) -> bool:
     """In place of ids, if every vertex has one of its own."""
     ids, labels = (field.cells.combine_chunks() for field in nodes.fields)
     if not len(labels):
-        return
+        return False
     ends = [*map(edges.column, edges.given.values())]
     places = [pc.index_in(end, ids) for end in ends]
     distinct = len(pa.concat_arrays([labels, texts([""])]).unique()) - 1
     if len(nodes) == len(ids.unique()) == distinct and not any(at.null_count for at in places):
         for index, at in zip(edges.given.values(), places, strict=True):
             edges.fields[index].cells = labels.take(at)
-    else:
-        source.notes.append("Some labels are missing or shared, so vertices keep their ids.")
+        return True
+    source.notes.append("Some labels are missing or shared, so vertices keep their ids.")
+    return False

@@ -11,6 +11,7 @@ from app.formats.arrow import Strings, texts
 from app.formats.columns.matrix import MOST_COLUMNS, may_hold_matrix, read_if_matrix
 from app.formats.columns.names import loosely_named_for, names_both_ends
 from app.formats.columns.records import ENDS, Record, Records, is_text
+from app.formats.columns.vertices import Nodes
 from app.formats.columns.weights import is_number
 from app.formats.models import ParsedFile
 from app.formats.refusals import counting, invalid
@@ -28,12 +29,15 @@ _CONTAINERS = {dict, list}
 
 
 def read_items(
-    source: Source, items: Callable[[], Numbered], format: str, has_lines: bool
+    source: Source, items: Callable[[bool], Numbered], format: str, has_lines: bool
 ) -> ParsedFile:
-    """A list of edges, or of a matrix's rows. `items` starts it afresh."""
-    if matrix := _as_matrix(source, items(), format, has_lines):
+    """A list of edges, or of a matrix's rows. `items` starts it afresh, typed or as text."""
+    if source.options.is_vertex_table:
+        with counting("Vertex", has_lines):
+            return nodes_of(source, items(True)).read(format)
+    if matrix := _as_matrix(source, items(False), format, has_lines):
         return matrix
-    records, rest = Records(source, has_lines), iter(items())
+    records, rest, has_nodes = Records(source, has_lines), iter(items(False)), False
     first = list(islice(rest, 1))
     top = (_row(first[0][1]) if first else None) or []
     names = top if _is_header(source, top) else None
@@ -41,9 +45,14 @@ def read_items(
     for number, item in chain([] if names else first, rest):
         if (edge := item if type(item) is dict else _fields(item, names)) is None:
             odd = odd or number
-        elif not _is_node(edge):
+        elif _is_node(edge):
+            has_nodes = True
+        else:
             records.add(flattened(edge), number)
     with counting("Edge", has_lines):
+        if has_nodes and source.options.wants_vertices:
+            nodes = (pair for pair in items(True) if type(pair[1]) is dict and _is_node(pair[1]))
+            nodes_of(source, nodes).keep()
         if odd:
             form = '{"source": 1, "target": 2, "weight": 3} or [1, 2, 3]'
             raise invalid(odd, f"an edge is written {form}.")
@@ -53,6 +62,24 @@ def read_items(
         for field in table.fields:
             field.name = None
     return records.read(format, table)
+
+
+def nodes_of(source: Source, items: Numbered) -> Nodes:
+    """Each is an object, or else just a vertex."""
+    nodes = Nodes(source)
+    for number, item in items:
+        if type(item) is list and source.options.is_vertex_table:
+            raise invalid(number, 'a vertex is written {"id": "a", "x": 1}, or just "a".')
+        fields = flattened(item) if type(item) is dict else {"id": item}
+        if type(item) is dict and _is_node(item):  # the rest is the format's own
+            fields = {
+                k: v for k, v in fields.items() if k == "id" or k.partition(".")[0] in _HOLDERS
+            }
+        for key in ("data.id", "key"):  # Cytoscape's and graphology's
+            if "id" not in fields and key in fields:
+                fields["id"] = fields.pop(key)
+        nodes.add(fields | ({"id": label(fields["id"])} if "id" in fields else {}), number)
+    return nodes
 
 
 def flattened(item: Record) -> Record:
@@ -96,10 +123,11 @@ def _is_end(key: str) -> bool:
 
 
 def _is_node(item: Record) -> bool:
-    """Neo4j and Cytoscape list them among the edges."""
+    """Neo4j, Cytoscape and our own export list them among the edges."""
     if type(data := item.get("data")) is dict and item.keys() <= _OF_CYTOSCAPE:
         return "id" in data and "source" not in data and "target" not in data
-    return item.get("type") == "node" and "labels" in item and "id" in item
+    is_neo4js = item.get("type") == "node" and "labels" in item and "id" in item
+    return is_neo4js or item.keys() == {"id", "attributes"}
 
 
 def _fields(item: object, names: list[str] | None) -> Record | None:

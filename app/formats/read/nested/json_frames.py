@@ -27,10 +27,10 @@ def read(source: Source, walk: Walk, places: dict[str, int]) -> ParsedFile | Non
     openers = {walk.go_to(places[key]).peek() for key in keys[:_LOOK]}
     if "data" in places and walk.go_to(places["data"]).peek() == "[":
         if "schema" in places:
-            return _read_records(source, lambda: walk.go_to(places["data"]).items())
+            return _read_records(source, lambda typed: walk.go_to(places["data"]).items(typed))
         if "columns" in places:
             return _read_split(source, walk, places)
-    is_named = names_both_ends(keys) or source.has_picks
+    is_named = names_both_ends(keys) or source.has_picks or source.options.is_vertex_table
     if openers == {"["} and 1 < len(keys) <= MOST_COLUMNS:
         return _read_lists(source, walk, places, is_named)
     if openers != {"{"}:
@@ -40,7 +40,7 @@ def read(source: Source, walk: Walk, places: dict[str, int]) -> ParsedFile | Non
         return None
     is_by_row = all(map(str.isdigit, keys)) and not all(map(str.isdigit, rows))
     if is_by_row and (names_both_ends(rows) or twins(rows) or source.has_picks):
-        return _read_records(source, lambda: (walk.go_to(at).value() for at in places.values()))
+        return _read_records(source, lambda _: (walk.go_to(at).value() for at in places.values()))
     is_matrix = rows == keys[:_LOOK]
     is_numbered = is_numbering(keys) and is_numbering(rows)
     is_indexed = all(map(str.isdigit, rows)) and not any(map(str.isdigit, keys))
@@ -78,8 +78,10 @@ def _read_lists(
     return _read_columns(source, keys, columns)
 
 
-def _read_records(source: Source, items: Callable[[], Iterable[object]]) -> ParsedFile:
-    return read_items(source, lambda: enumerate(items(), 1), "node_link", has_lines=False)
+def _read_records(source: Source, items: Callable[[bool], Iterable[object]]) -> ParsedFile:
+    return read_items(
+        source, lambda typed: enumerate(items(typed), 1), "node_link", has_lines=False
+    )
 
 
 def _read_split(source: Source, walk: Walk, places: dict[str, int]) -> ParsedFile:

@@ -29,20 +29,22 @@ def fits(source: Source) -> bool:
         return False
     is_alone = top.end() == len(source.text)
     if isinstance(value, list):
-        return bool(value) and (isinstance(value[0], str) or not is_alone)
+        is_row = bool(value) and isinstance(value[0], str) and not source.options.is_vertex_table
+        return is_row or bool(value and not is_alone)
     if not isinstance(value, dict) or any(key.lower() in _OF_A_GRAPH for key in value):
         return False
     is_cytoscapes = isinstance(value.get("elements"), list | dict)
     plain = sum(not isinstance(field, list | dict) for field in value.values())
-    return not is_alone or (plain > 1 and not is_cytoscapes)
+    is_listing = isinstance(value.get("vertices"), list)
+    return not is_alone or (not is_listing and plain > ("id" not in value) and not is_cytoscapes)
 
 
 def read(source: Source) -> ParsedFile:
     check_depth(source.text, source.limits.max_json_depth)
 
-    def items() -> Iterator[tuple[int, object]]:
+    def items(typed: bool) -> Iterator[tuple[int, object]]:
         for line, found in enumerate(_LINE.finditer(source.text), 1):
             if found[1].strip():
-                yield line, load(found[1], line)
+                yield line, load(found[1], line, typed)
 
     return read_items(source, items, "jsonl", has_lines=True)

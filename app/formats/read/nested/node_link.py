@@ -7,8 +7,8 @@ from app.formats.decode.json_depth import check_depth
 from app.formats.decode.json_walk import Walk
 from app.formats.models import ParsedFile
 from app.formats.read.nested import json_frames, json_neighbours
-from app.formats.read.nested.json_edge import read_items
-from app.formats.refusals import invalid, listed
+from app.formats.read.nested.json_edge import nodes_of, read_items
+from app.formats.refusals import counting, invalid, listed
 from app.formats.source import Source
 
 _START = re.compile(rb'\s*(\{\s*["}]|\[\s*[\[\]{"]|\[(?!\()[^\[\]\n]*,[^\[\]\n]*\][ \t]*(\r|\n|$))')
@@ -40,6 +40,12 @@ def _read_object(source: Source, walk: Walk, places: dict[str, int]) -> ParsedFi
         found = (key for key in places if key.lower() in keys)
         return [key for key in found if walk.go_to(places[key]).peek() == opener]
 
+    for key in holding("[", ("nodes", "vertices"))[: source.options.wants_vertices]:
+        with counting("Vertex"):
+            nodes = nodes_of(source, enumerate(walk.go_to(places[key]).items(typed=True), 1))
+            if source.options.is_vertex_table:
+                return nodes.read("node_link")
+            nodes.keep()
     if len(lists := holding("[", _LISTS) or holding("[", _OTHER_LISTS)) > 1:
         raise invalid(1, f"the JSON has edges under each of {listed(lists)}. Keep one.")
     if lists:
@@ -68,8 +74,8 @@ def _read_list(source: Source, walk: Walk, start: int, is_all: bool = False) -> 
         walk.skip()
         raise invalid(1, _NO_EDGES)
 
-    def items() -> Iterator[tuple[int, object]]:
-        yield from enumerate(walk.go_to(start).items(), 1)
+    def items(typed: bool) -> Iterator[tuple[int, object]]:
+        yield from enumerate(walk.go_to(start).items(typed), 1)
         if is_all:
             walk.end()
 

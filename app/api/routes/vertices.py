@@ -1,0 +1,166 @@
+"""Vertices, and their attributes."""
+
+from collections.abc import Iterator
+from functools import partial
+from typing import Annotated, Literal
+
+from fastapi import APIRouter, Query, Request, Response
+from pydantic import BaseModel, ConfigDict, Field, GetPydanticSchema
+from pydantic_core import core_schema
+from typing_extensions import TypedDict
+
+from app.api.lease import Streamed
+from app.api.replies import PIECE, in_pieces
+from app.api.routes.files import FILE_BODY, read_upload
+from app.api.routing import NamedSession, StrictRoute, reads, writes
+from app.api.schemas import (
+    STRICT,
+    TEXT,
+    PageParameters,
+    Reading,
+    Vertex,
+    VertexText,
+    WriteParameters,
+)
+from app.api.written import reply_to
+from app.edge_list import Label
+from app.errors import (
+    AmbiguousFile,
+    CursorExpired,
+    InvalidFile,
+    VertexCountExceeded,
+    VertexNotFound,
+)
+from app.formats import ReadAs, VertexOptions, read_file
+from app.formats.write import export_vertices
+from app.memory import budget
+from app.sessions.questions.vertices import Listing, listing
+from app.sessions.write import validate
+from app.vertex_list import Value, VertexList
+
+router = APIRouter(prefix="/sessions/{name}", tags=["vertices"], route_class=StrictRoute)
+
+FlatValue = Annotated[
+    Value,
+    GetPydanticSchema(
+        lambda *_: core_schema.union_schema(
+            [
+                core_schema.bool_schema(strict=True),
+                core_schema.int_schema(strict=True, ge=-(2**63), lt=2**63),
+                core_schema.float_schema(strict=True, allow_inf_nan=False),
+                core_schema.str_schema(strict=True),
+            ],
+            mode="left_to_right",
+            custom_error_type="attribute",
+            custom_error_message="An attribute is text, a finite number, a boolean or null",
+        )
+    ),
+]
+
+
+class NewVertex(BaseModel):
+    model_config = STRICT | ConfigDict(
+        json_schema_extra={"examples": [{"id": "Bern", "attributes": {"lon": 7.45, "lat": 46.95}}]}
+    )
+
+    id: Vertex
+    attributes: dict[VertexText, FlatValue | None] = Field(
+        {}, description="They merge with those that it has, and null removes one."
+    )
+
+
+class VertexParameters(WriteParameters):
+    id: VertexText = Field(examples=["Bern"])
+
+
+class VertexFilter(PageParameters):
+    id: VertexText | None = Field(None, description="Only this vertex.")
+    format: Literal["json", "csv"] = Field("json", description="`csv` streams every vertex.")
+
+
+class TableParameters(WriteParameters, VertexOptions):
+    pass
+
+
+class ListedVertex(TypedDict):
+    id: Label
+    degree: int
+    attributes: dict[str, Value]
+
+
+class VertexPage(BaseModel):
+    vertices: list[ListedVertex]
+    next: str | None = Field(description="The next page's `cursor`, or null on the last.")
+    attributes: list[str] = Field(description="The names that any of the session's vertices have.")
+    version: int
+
+
+class VertexDeleted(Reading):
+    edges_deleted: int
+
+
+class VerticesImported(Reading):
+    read_as: ReadAs
+    rows: int = Field(description="The distinct vertices in the file.")
+
+
+@router.put("/vertices", response_model=Reading, responses=writes(VertexCountExceeded))
+async def set_vertex(
+    session: NamedSession, body: NewVertex, query: Annotated[WriteParameters, Query()]
+) -> Response:
+    """Make a vertex stay, with or without edges, until it is deleted."""
+    check = partial(validate.vertex_lists, vertices=[VertexList.of_one(body.id, body.attributes)])
+    return reply_to(await session.write(check, query.if_version), query)
+
+
+@router.post(
+    "/vertices/import",
+    response_model=VerticesImported,
+    responses=writes(InvalidFile, AmbiguousFile, VertexCountExceeded),
+    openapi_extra={"requestBody": FILE_BODY},
+)
+async def import_vertices(
+    request: Request, session: NamedSession, query: Annotated[TableParameters, Query()]
+) -> Response:
+    """As `PUT /vertices` for each row of the table that is the body: all or none."""
+    parsed = await read_upload(request, read_file, query.for_reading())
+    check = partial(validate.vertex_lists, vertices=parsed.all_vertices)
+    record = await session.write(check, query.if_version)
+    return reply_to(record, query, read_as=parsed.read_as, rows=record.rows)
+
+
+@router.get(
+    "/vertices",
+    response_model=VertexPage,
+    responses={200: {"content": {"text/csv": TEXT}}, **reads(CursorExpired, VertexNotFound)},
+)
+async def list_vertices(session: NamedSession, query: Annotated[VertexFilter, Query()]) -> Response:
+    """A vertex that exists from the first page to the last is listed exactly once."""
+    cursor, limit = ("0", None) if query.format == "csv" else (query.cursor, query.limit)
+    committed, found = await session.read(lambda net: listing(net, query.id, cursor, limit))
+
+    def answer(found: Listing) -> Response:
+        if query.format == "csv":
+            return Streamed(export_vertices(found.vertices, found.columns()), "text/csv")
+        budget.hold(2 * found.vertices.json_bytes(), margin=True)
+        about = {"next": found.next, "attributes": found.attributes, "version": committed.version}
+        return in_pieces({"vertices": _listed(found)}, **about)
+
+    return await session.unlocked(answer, found)
+
+
+@router.delete("/vertices", response_model=VertexDeleted, responses=writes(VertexNotFound))
+async def delete_vertex(
+    session: NamedSession, query: Annotated[VertexParameters, Query()]
+) -> Response:
+    """Delete a vertex, with its edges and its attributes, as one write."""
+    check = partial(validate.vertex_deletion, label=query.id)
+    record = await session.write(check, query.if_version)
+    return reply_to(record, query, edges_deleted=record.rows)
+
+
+def _listed(found: Listing) -> Iterator[ListedVertex]:
+    for start in range(0, len(found.degrees), PIECE):
+        rows, degrees = found.vertices.rows(start, start + PIECE), found.degrees[start:][:PIECE]
+        for (label, attributes), degree in zip(rows, degrees.tolist(), strict=True):
+            yield {"id": label, "degree": degree, "attributes": attributes}

@@ -1,0 +1,203 @@
+"""Vertices and their attributes: from a table, or from records that come one at a time."""
+
+import math
+import re
+from array import array
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+
+from app.edge_list import EdgeList
+from app.formats.arrow import Strings, as_text, buffers, holds, matches, pa, pc, starts, texts
+from app.formats.columns import names
+from app.formats.columns.choose import position_of
+from app.formats.columns.labels import number_cells
+from app.formats.columns.oddities import MISSING
+from app.formats.columns.table import NUMERIC, SAMPLE, Field, Table
+from app.formats.columns.weights import find_decimal, read_numbers
+from app.formats.models import Column, ParsedFile
+from app.formats.refusals import invalid, listed, shown
+from app.formats.source import Source
+from app.memory import budget
+from app.vertex_list import Attribute, VertexList
+
+MOST_FIELDS = 1000
+BYTES_PER_VALUE = 110  # as a Python object, besides its text
+# What holds a record's own fields in JSON, and tells an attribute from a column of ours in CSV.
+_HOLDER = re.compile(r"^(attributes|properties|data|metadata)\.")
+_NESTED = "Attributes that are lists or objects are left out."
+_OURS = re.compile(r"degree|address|cluster_[-+.0-9e]+")
+
+
+def read_vertex_table(
+    source: Source, table: Table, format: str, given: list[Attribute] | None = None, **how: Any
+) -> ParsedFile:
+    """`given` are the fields' values, if they have types already."""
+    pick, semicolons = source.options._id, how.get("delimiter") == "semicolon"
+    if pick is None:
+        at = next(iter(names.named_for_vertex(table.names)), 0)
+    else:
+        at = position_of("id", pick, table, "id_column")
+    fields = {
+        name: given[i] if given else _attribute(source, table, table.fields[i], semicolons)
+        for i, name in _attribute_names(source, table, at).items()
+    }
+    _keep(source, _cells(table.fields[at]).fill_null(""), table, fields)
+    column, none = Column(position=at + 1, name=table.fields[at].name), np.zeros(0, np.int32)
+    return source.parsed(EdgeList([], none, none, np.zeros(0)), None, format, id=column, **how)
+
+
+class Nodes:
+    """Those that a graph's file lists. It passes over them unless the options want them."""
+
+    def __init__(self, source: Source) -> None:
+        self._source, self._lines = source, array("q")
+        self.are_wanted = source.options.wants_vertices
+        self._fields: dict[str, tuple[array[int], list[Any]]] = {}
+
+    def __len__(self) -> int:
+        return len(self._lines)
+
+    def add(self, record: dict[str, Any], line: int) -> None:
+        if not self.are_wanted:
+            return
+        for name, value in record.items():
+            if isinstance(value, list | dict):
+                self._source.notes += [_NESTED] * (_NESTED not in self._source.notes)
+            elif value is not None and (not isinstance(value, float) or math.isfinite(value)):
+                rows, values = self._fields.setdefault(name, (array("i"), []))
+                rows.append(len(self))
+                values.append(value)
+        self._lines.append(line)
+        if len(self._fields) > MOST_FIELDS:
+            raise invalid(
+                line, f"the vertices have over {MOST_FIELDS} different fields. Drop some."
+            )
+        if len(self) % 2**10 == 0:
+            budget.hold(2**10 * BYTES_PER_VALUE * len(self._fields) + 16 * len(self))
+
+    def keep(self, id: str = "id", is_untyped: Callable[[str], bool] = lambda _: False) -> None:
+        """Untyped fields hold text that may spell numbers.
+
+        Nodes without the field `id` are passed over, since edges may name them by any other.
+        """
+        if id in self._fields:
+            table, fields = self._table(), {}
+            for at, name in enumerate(self._fields):
+                if name in (id, "id"):
+                    continue
+                if is_untyped(name):
+                    fields[name] = _attribute(self._source, table, table.fields[at], False)
+                else:
+                    fields[name] = Attribute.of(*self._fields[name])
+            cells = _cells(table.fields[table.names.index(id)]).fill_null("")
+            _keep(self._source, cells, table, {_HOLDER.sub("", k): v for k, v in fields.items()})
+        elif len(self):
+            self._source.notes.append("The nodes have no id, and are left out.")
+
+    def read(self, format: str) -> ParsedFile:
+        """As the whole of the file."""
+        if not self._fields:
+            raise invalid(1, 'the file lists no vertices. Write each as {"id": …, "x": …}.')
+        given = [Attribute.of(*field) for field in self._fields.values()]
+        return read_vertex_table(self._source, self._table(), format, given)
+
+    def _table(self) -> Table:
+        fields = []
+        for name, (rows, values) in self._fields.items():
+            budget.hold(BYTES_PER_VALUE * len(self))
+            places = np.full(len(self), -1)
+            places[rows] = np.arange(len(rows))
+            try:
+                cells = texts([name, *map(str, values)])[1:]
+            except UnicodeEncodeError:
+                raise invalid(1, f"the field {shown(name)} holds no valid text.") from None
+            fields.append(Field.of(name, cells.take(pa.array(places, mask=places < 0))))
+        return Table(fields, np.frombuffer(self._lines, np.int64), self._lines[0], "field")
+
+
+def _keep(source: Source, ids: Strings, table: Table, fields: dict[str, Attribute]) -> None:
+    labels, codes = number_cells(source, [ids], table.line_of, "pick another id=", "id_column")
+    attributes = {name: Attribute(codes[rows], values) for name, (rows, values) in fields.items()}
+    if labels.size < len(ids):
+        source.notes.append(f"Rows that repeat a vertex, and win: {len(ids) - labels.size}.")
+        for name, (rows, values) in attributes.items():
+            last = len(rows) - 1 - np.unique(rows[::-1], return_index=True)[1]
+            attributes[name] = Attribute(rows[last], values[last])
+    kept = {name: attribute for name, attribute in attributes.items() if len(attribute.rows)}
+    source.vertices.append(VertexList(labels, kept))
+
+
+def _attribute_names(source: Source, table: Table, id: int) -> dict[int, str]:
+    """By position. What our own listings work out for each vertex is no attribute."""
+    found = {
+        i: field.name or str(i + 1) for i, field in enumerate(table.fields) if field.name != ""
+    }
+    ours = [name for name in table.names if _OURS.fullmatch(name)]
+    if table.names[:2] == ["id", "degree"]:
+        source.notes.append(f"Left out, as a session works them out: {listed(ours)}.")
+        found = {i: name for i, name in found.items() if name not in ours}
+    found = {i: _HOLDER.sub("", name) or name for i, name in found.items() if i != id}
+    if len(set(found.values())) < len(found):
+        raise invalid(table.top_line, f"two columns of {table.top} have one name. Rename one.")
+    return found
+
+
+def _cells(field: Field) -> Strings:
+    if field.numbers is not None:
+        return as_text(pa.array(field.numbers))
+    return field.cells if field.whole is None else field.whole
+
+
+def _attribute(source: Source, table: Table, field: Field, semicolons: bool) -> Attribute:
+    """Booleans if every filled cell is one, or else numbers if each is, or else text."""
+    budget.hold(BYTES_PER_VALUE * len(table) + 2 * field.cells.nbytes)
+    if field.numbers is not None:
+        rows = np.flatnonzero(np.isfinite(field.numbers))
+        return Attribute.of(rows, field.numbers[rows])
+    rows, cells = _where(np.arange(len(table)), cells := _cells(field), pc.not_equal(cells, ""))
+    for part in (cells[:SAMPLE], cells):
+        if matches(part, "(?i)^(true|false)$").false_count:
+            break
+    else:
+        return Attribute.of(rows, matches(cells, "^[tT]").to_numpy(zero_copy_only=False))
+    top = cells[:SAMPLE].filter(pc.invert(pc.is_in(cells[:SAMPLE], texts(MISSING))))
+    if not (field.is_text or matches(top, NUMERIC).false_count):
+        at, known = _where(rows, cells, pc.invert(pc.is_in(cells, texts(MISSING))))
+        if len(at) and (numbers := _numbers(source, table, at, known, semicolons)) is not None:
+            return Attribute.of(at, numbers)
+    encoded = cells.dictionary_encode()  # so that equal texts are one object
+    values = encoded.dictionary.to_numpy(zero_copy_only=False)[encoded.indices.to_numpy()]
+    return Attribute.of(rows, values)
+
+
+def _where(rows: Any, cells: Strings, flags: Any) -> tuple[Any, Strings]:
+    if flags.true_count == len(cells):
+        return rows, cells
+    return rows[flags.fill_null(False).to_numpy(zero_copy_only=False)], cells.filter(flags)
+
+
+def _numbers(source: Source, table: Table, rows: Any, cells: Strings, semicolons: bool) -> Any:
+    """None for codes such as 007 and +41, and for integers of more than 64 bits."""
+    if starts(cells, "+", r"^\+").true_count or _has_leading_zeros(cells):
+        return None
+    decimal = source.options.decimal or find_decimal(
+        cells, lambda at: table.line_of(rows[at]), semicolons, "number"
+    )
+    if not np.isfinite(numbers := read_numbers(cells, decimal)).all():
+        return None
+    if holds(cells, "eE." if decimal == "point" else "eE,"):
+        return numbers
+    if np.abs(numbers).max() < 2**53:
+        return numbers.astype(np.int64)
+    with suppress(pa.ArrowInvalid):
+        return cells.cast(pa.int64()).to_numpy()
+    return None
+
+
+def _has_leading_zeros(cells: Strings) -> bool:
+    offsets, octets = buffers(cells)
+    firsts = offsets[:-1][(np.diff(offsets) > 1) & (octets[offsets[:-1]] == ord("0"))]
+    return bool((octets[firsts + 1] - ord("0") < 10).any())

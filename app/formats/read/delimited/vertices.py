@@ -1,0 +1,71 @@
+"""Rows of delimited text as vertices."""
+
+from app.formats.arrow import first, matches, pc
+from app.formats.columns.choose import is_name
+from app.formats.columns.edges import read_table
+from app.formats.columns.names import named_for_vertex
+from app.formats.columns.oddities import unguarded
+from app.formats.columns.table import Table
+from app.formats.columns.weights import is_number
+from app.formats.decode.cells import Cells, mask_quoted, split_cells, widths
+from app.formats.decode.lines import Lines
+from app.formats.models import ParsedFile
+from app.formats.read.delimited import comments, dialect
+from app.formats.read.delimited.header import header_without_corner
+from app.formats.read.delimited.preamble import without_preamble
+from app.formats.refusals import invalid, shown
+from app.formats.source import Source
+
+
+def read(source: Source, rows: Lines, remarks: Lines) -> ParsedFile:
+    options = source.options
+    if not matches(rows.text[1:200], r"\s;\s*$").false_count:  # as TNTP's nodes may end
+        rows = Lines(pc.utf8_rtrim(rows.text, "; \t"), rows.numbers)
+    if options.skip is None:
+        rows, above = without_preamble(rows, titled=options.header is not False)
+        source.notes += above
+    delimiter = options.delimiter or dialect.detect_delimiter(rows)
+    if widths(rows.text[:1], delimiter)[0].as_py() == 1 and not options.delimiter:
+        cells, delimiter = _one_column(rows), "comma"
+    elif table := header_without_corner(source, rows, delimiter):
+        return read_table(source, table, "edge_list", delimiter=delimiter, header=True)
+    else:
+        cells = split_cells(rows, delimiter)
+    if options.comments is None:
+        comments.refuse_rows_among(remarks, rows, delimiter, None)
+    cells = Cells([unguarded(source, column) for column in cells.columns], cells.numbers)
+    table = Table.of(cells.below_first(), cells.row(0), cells.line_of(0))
+    header = _has_header(source, table)
+    table = table if header else Table.of(cells, None)
+    return read_table(source, table, "edge_list", delimiter=delimiter, header=header)
+
+
+def _one_column(rows: Lines) -> Cells:
+    if (row := first(matches(mask_quoted(rows.text), "[,;|\t]"))) is not None:
+        line, text = rows.at(row)
+        raise invalid(
+            line,
+            f"{shown(text)} has several columns, and the first row one. If the lines above it are "
+            f"a title, pass skip={line - 1}.",
+            "top_lines",
+        )
+    quoted = pc.replace_substring_regex(rows.text, '^"(.*)"$', r"\1")
+    return Cells([pc.replace_substring(quoted, '""', '"')], rows.numbers)
+
+
+def _has_header(source: Source, table: Table) -> bool:
+    options, names = source.options, table.names
+    if options.header is not None:
+        return options.header
+    if is_name(options._id) or named_for_vertex(names):
+        return True
+    if any(field.values and not is_number(field.name or "") for field in table.fields):
+        return True
+    if any(map(is_number, names)):
+        return False
+    source.warn(
+        f"The first row, {table.top}, is read as {'a header' if names[1:] else 'a vertex'}. "
+        "Pass header=true if it is a header, or else header=false.",
+        "header",
+    )
+    return len(names) > 1

@@ -1,0 +1,151 @@
+"""Changes to the vertices that stay. The journal names each of those, whatever made it stay."""
+
+from typing import Any
+
+import numpy as np
+
+from app.errors import CapacityExceeded
+from app.graph.arrays import NONE, Ints
+from app.sessions.capacity import BYTES_PER_NEW_VERTEX
+from app.sessions.kept import LINKED, LONE, PASSING, Kept, States, Values, is_set
+from app.sessions.network import Network
+from app.sessions.rules import quoted
+from app.sessions.write.transaction import Change, Record
+from app.vertex_list import VertexList, texts_in
+
+BYTES_PER_VALUE = 30  # its place in a column, and the old one's
+
+
+class _States(Change):
+    def __init__(self, network: Network) -> None:
+        assert network.kept is not None
+        self._network = network
+        self._kept: Kept = network.kept
+        self._before: tuple[Ints, States] | None = None
+
+    def undo(self) -> None:
+        if self._before:
+            self._kept.put_states(*self._before)
+
+    def commit(self) -> None:
+        pass
+
+    def as_stored(self) -> VertexList | None:
+        """Those that did not stay before."""
+        if not self._before:
+            return None
+        ids, states = self._before
+        new = ids[(states == PASSING) & self._stays]
+        return VertexList(self._network.labels.take(new)) if len(new) else None
+
+    def _put(self, ids: Ints, stays: Any) -> None:
+        self._stays, self._before = stays, (ids, self._kept.states_of(ids))
+        self._kept.put_states(ids, states_for(self._network, ids, stays))
+
+
+class Staying(_States):
+    """What a change to edges means for them."""
+
+    def __init__(self, network: Network, edges: Change) -> None:
+        super().__init__(network)
+        self._edges = edges
+
+    def try_apply(self, record: Record) -> bool:
+        self.apply(record)
+        return True
+
+    def apply(self, record: Record) -> None:
+        if (ids := self._edges.vertices()) is not None:
+            network = self._network
+            self._put(ids, network.config.keep_vertices or self._kept.stays(ids))
+            network.rules.check_vertices(network.graph.vertex_count + network.lone)
+
+
+class Vertices(_States):
+    """Makes vertices stay and merges their attributes, or lets them go."""
+
+    def __init__(self, network: Network, vertices: VertexList) -> None:
+        super().__init__(network)
+        self._vertices, self._ids = vertices, np.zeros(0, np.int32)
+        self._new = self._ids  # indexes of the labels that it numbers
+        self._old_values: list[tuple[str, Ints, Values]] = []
+        if not vertices.deletes:
+            self._check()
+
+    def apply(self, record: Record) -> None:
+        network, vertices, kept = self._network, self._vertices, self._kept
+        self._ids = ids = network.labels.find_all(vertices.labels)
+        self._new = np.flatnonzero(ids == NONE).astype(np.int32)
+        network.labels.add_all(vertices.labels, self._new, ids)
+        self._put(ids, not vertices.deletes)
+        network.rules.check_vertices(network.graph.vertex_count + network.lone)
+        for name, at, values in values_for(kept, vertices, ids):
+            self._old_values.append((name, at, kept.values_of(name, at)))
+            kept.put_values(name, at, values)
+
+    def undo(self) -> None:
+        for old in reversed(self._old_values):
+            self._kept.put_values(*old)
+        super().undo()
+        self._network.release_unused(self._ids[self._new])
+
+    def commit(self) -> None:
+        self._kept.drop_empty_columns()
+        if self._vertices.deletes:
+            self._network.release_unused(self._ids)
+
+    def as_stored(self) -> VertexList | None:
+        vertices = self._vertices
+        if not (vertices.attributes or vertices.deletes):
+            return super().as_stored()
+        labels = self._network.labels.as_shown(vertices.labels, self._ids)
+        return VertexList(labels, vertices.attributes, vertices.deletes)
+
+    def vertices(self) -> Ints:
+        return self._ids
+
+    def _check(self) -> None:
+        network, labels, attributes = (
+            self._network,
+            self._vertices.labels,
+            self._vertices.attributes,
+        )
+        limits = network.capacity.limits
+        new = np.flatnonzero(network.labels.find_all(labels) == NONE).astype(np.int32)
+        text, longest = labels.measure(new, limits.max_label_length)
+        limits.check("max_label_length", longest, "A vertex's label")
+        given = [name for name, (_, values) in attributes.items() if is_set(values).any()]
+        for name in given:
+            longest = max(len(name), max(map(len, texts_in(attributes[name].values)), default=0))
+            limits.check("max_attribute_length", longest, f"The attribute {quoted(name)}")
+        names = {*self._kept.names, *given}
+        if len(names) > max(limits.max_attributes, len(self._kept.names)):
+            raise CapacityExceeded(
+                f"This would make {len(names):,} attributes in a session, and the server's "
+                f"max_attributes is {limits.max_attributes:,}. Drop some, or have it raised.",
+                limit="max_attributes",
+            )
+        columns = len(names) - len(self._kept.names)
+        if len(new) or given:
+            network.capacity.check_memory(
+                BYTES_PER_NEW_VERTEX * len(new)
+                + 3 * text
+                + BYTES_PER_VALUE * len(self._vertices)
+                + 12 * (columns * len(network.labels) + len(names) * len(new))
+            )
+
+
+def states_for(network: Network, ids: Ints, stays: Any) -> States:
+    """Every vertex has a place in the graph's arrays, even without an edge."""
+    if (wanted := int(ids.max(initial=0)) + 1) > len(network.graph.table.degree):
+        network.estimator.reserve(0, wanted)
+    states: States = np.where(network.graph.table.degree[ids], LINKED, LONE).astype(np.int8) * stays
+    return states
+
+
+def values_for(kept: Kept, vertices: VertexList, ids: Ints) -> list[tuple[str, Ints, Values]]:
+    """The arguments for each `put_values`."""
+    if vertices.deletes:
+        found = kept.attributes(ids).items()
+        return [(name, ids[rows], np.empty(len(rows), object)) for name, (rows, _) in found]
+    return [(name, ids[rows], values) for name, (rows, values) in vertices.attributes.items()]
