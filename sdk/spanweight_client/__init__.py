@@ -2,11 +2,13 @@
 
 from spanweight_client.client import AsyncClient, AsyncSession, Client, Session
 from spanweight_client.errors import SpanweightError, SplitBatchWarning
+from spanweight_client.following import AsyncMirror, Mirror
 from spanweight_client.planning import Critical, Link, Linkage, Outcome, Overview, WhatIf
 from spanweight_client.results import (
     Applied,
     Audit,
     Bottleneck,
+    Change,
     Clusters,
     Components,
     Edge,
@@ -18,17 +20,22 @@ from spanweight_client.results import (
     SessionInfo,
     TimedReading,
     Timeline,
+    Vertex,
     VertexDeleted,
+    Vertices,
+    VerticesLoaded,
 )
 from spanweight_client.writer import AsyncWriter, Writer
 
 __all__ = [
     "Applied",
     "AsyncClient",
+    "AsyncMirror",
     "AsyncSession",
     "AsyncWriter",
     "Audit",
     "Bottleneck",
+    "Change",
     "Client",
     "Clusters",
     "Components",
@@ -39,6 +46,7 @@ __all__ = [
     "Link",
     "Linkage",
     "Loaded",
+    "Mirror",
     "Outcome",
     "Overview",
     "Preview",
@@ -49,7 +57,10 @@ __all__ = [
     "SplitBatchWarning",
     "TimedReading",
     "Timeline",
+    "Vertex",
     "VertexDeleted",
+    "Vertices",
+    "VerticesLoaded",
     "WhatIf",
     "Writer",
 ]

@@ -13,7 +13,7 @@ import httpx
 
 from spanweight_client.errors import SpanweightError, SplitBatchWarning
 from spanweight_client.labels import Aliases, as_list, is_missing
-from spanweight_client.results import Applied
+from spanweight_client.results import Applied, Change
 from spanweight_client.steps import Request, Steps, parsed, send
 from spanweight_client.times import time_list
 
@@ -91,20 +91,22 @@ def as_json(value: Any) -> tuple[bytes, dict[str, str]]:
 
 
 def apply(
-    path: str, columns: dict[str, Any], aliases: Aliases, trace: bool, if_version: int | None
+    path: str, columns: dict[str, Any], aliases: Aliases, trace: bool, guard: dict[str, Any]
 ) -> Steps[Applied]:
-    """A 413 means that nothing landed, so halving the batch repeats no write."""
+    """A 413 means that nothing landed, so halving the batch repeats no write.
+
+    `guard` has the parameters that any write takes.
+    """
     count = size = len(columns["u"])
     if any(len(column) != count for column in columns.values()):
         raise ValueError("The columns must be equally long.")
     updates, done, traces = _encoded(columns, aliases), 0, list[Any]()
-    late = 0
+    late, changes, query = 0, [], guard | {"trace": trace or None}
     if count > MANY_ROWS and (limits := (yield Request("GET", "limits"))).is_success:
         size = min(count, parsed(limits)["max_batch_updates"])
         if size < count:
             _warn_of_split(count, "max_batch_updates")
     while True:
-        query = {"trace": trace or None, "if_version": if_version}
         try:
             reply = yield from send(Request("POST", path, query, *updates.body(done, done + size)))
         except SpanweightError as error:
@@ -118,11 +120,14 @@ def apply(
         done, traces = done + size, [*traces, weights]
         if "late" in reading:
             reading["late"] = late = late + reading["late"]
-        if_version = None if if_version is None else reading["version"]
+        if query["if_version"] is not None:
+            query = query | {"if_version": reading["version"]}
+        if change := reading.pop("change", None):
+            changes.append(Change.decoded(change, aliases))
         if done >= count:
-            return Applied.of(
-                reading, trace=_joined(traces) if trace else None, batches=len(traces)
-            )
+            whole = {"change": changes[0]} if len(changes) == 1 else {"changes": changes or None}
+            joined = _joined(traces) if trace else None
+            return Applied.of(reading, trace=joined, batches=len(traces), **whole)
 
 
 def _warn_of_split(count: int, limit: str) -> None:

@@ -1,7 +1,9 @@
 """The blocking and the awaiting client. Only what must say `await` is written twice."""
 
+import asyncio
 import json
 import os
+import time
 from collections.abc import AsyncIterator, Callable, Iterator
 from datetime import timedelta
 from inspect import Parameter, signature
@@ -11,9 +13,10 @@ import httpx
 
 from spanweight_client.batches import as_json
 from spanweight_client.errors import SpanweightError, lost, refusal
+from spanweight_client.following import AsyncMirror, Follower, Mirror
 from spanweight_client.labels import Aliases
 from spanweight_client.operations import File, SessionOperations, content, session_path, upload
-from spanweight_client.results import Preview, SessionInfo, TimedReading, Timeline
+from spanweight_client.results import Change, Preview, SessionInfo, TimedReading, Timeline
 from spanweight_client.steps import Awaiting, Blocking, Request, Steps, call, operation, send
 from spanweight_client.times import sent_parameters
 from spanweight_client.writer import AsyncWriter, Writer
@@ -41,6 +44,8 @@ class Settings(TypedDict, total=False):
     combine: Literal["last", "min", "max", "mean", "sum", "count"]
     clock: Literal["events", "wall"]
     time_unit: Literal["s", "ms", "us", "ns"]
+    keep_vertices: bool
+    track_changes: bool
     copy_of: str
 
 
@@ -61,7 +66,7 @@ class Session(SessionOperations, Blocking):
 
     A vertex is an integer, a string or any other hashable. Each write returns the reading after it,
     and with `if_version` is refused unless the session is at that version, which makes a retry
-    safe.
+    safe. In a tracked session, `changes=True` adds what the write did to the forest as `change`.
 
     Every method raises SpanweightError, whose `code` is `session_not_found`, `version_mismatch`,
     `capacity_exceeded`, `unreachable`, `no_reply` or one of the refusals that it lists. In the
@@ -86,6 +91,36 @@ class Session(SessionOperations, Blocking):
         (99, 225.0)
         """
         return Writer(self.apply, size, delay)
+
+    def changes(self) -> Iterator[Change]:
+        """Each change to a tracked session's forest, for ever. The first is a reset.
+
+        If the server goes away this waits for it, and goes on where it was, or with a reset.
+
+        Refusals: `invalid_request` if it is not tracked, `session_not_found` once it is deleted.
+
+        >>> tracked = client.create("test-tracked", copy_of="test-roads", track_changes=True)
+        >>> feed = tracked.changes()
+        >>> next(feed).reset, tracked.delete("Bern", "Basel").weight, next(feed).entered
+        (True, 148.0, [Edge(u='Basel', v='Thun', w=120.0)])
+        """
+        follower = Follower(self._path, self._aliases)
+        while True:
+            yield from self._run(follower.poll_patiently())
+            time.sleep(follower.pause)
+
+    def mirror(self) -> Mirror:
+        """A local copy of a tracked session's forest, which its `update` keeps current.
+
+        Refusals: as for `changes`.
+
+        >>> tracked = client.create("test-tracked", copy_of="test-roads", track_changes=True)
+        >>> mirror = tracked.mirror()
+        >>> tracked.delete("Bern", "Basel").version, len(mirror.update()), mirror.weight
+        (2, 1, 148.0)
+        """
+        (mirror := Mirror(self._http, Follower(self._path, self._aliases))).update()
+        return mirror
 
     def events(self) -> Iterator[TimedReading]:
         """The reading now and as it changes, until the session is deleted.
@@ -119,6 +154,19 @@ class AsyncSession(SessionOperations, Awaiting):
     def writer(self, size: int = 10_000, delay: float = 0.1) -> AsyncWriter:
         """As `Session.writer`, for `async with`."""
         return AsyncWriter(self.apply, size, delay)
+
+    async def changes(self) -> AsyncIterator[Change]:
+        """As `Session.changes`, for `async for`."""
+        follower = Follower(self._path, self._aliases)
+        while True:
+            for change in await self._run(follower.poll_patiently()):
+                yield change
+            await asyncio.sleep(follower.pause)
+
+    async def mirror(self) -> AsyncMirror:
+        """As `Session.mirror`."""
+        await (mirror := AsyncMirror(self._http, Follower(self._path, self._aliases))).update()
+        return mirror
 
     async def events(self) -> AsyncIterator[TimedReading]:
         """As `Session.events`, for `async for`."""

@@ -65,6 +65,8 @@ def _cells(column: Any, aliases: Aliases) -> list[Any]:
     def cell(value: Any) -> Any:
         if not isinstance(value, Hashable) or is_missing(value):
             return ""
+        if isinstance(value, bool):
+            return str(value)
         if hasattr(value, "isoformat"):
             return value.isoformat()
         return value if isinstance(value, float) else aliases.sent(value)

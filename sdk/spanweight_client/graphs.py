@@ -1,6 +1,8 @@
 """The edges of other libraries' graphs. None is imported to tell them apart."""
 
+import json
 from collections.abc import Sequence
+from numbers import Real
 from typing import Any, NamedTuple
 
 from spanweight_client.labels import Aliases, as_list, is_missing
@@ -81,3 +83,31 @@ def merged(columns: Sequence[Any], aliases: Aliases, heaviest: bool) -> Merged:
         for name, column in zip("uvw", (u, v, w), strict=True)
     }
     return Merged(kept, len(u), loops)
+
+
+def nodes_as_file(graph: Any, aliases: Aliases) -> bytes:
+    """JSON Lines. A `pos` of two numbers is `x` and `y`, and what is not flat becomes text."""
+    lines = []
+    for node, fields in graph.nodes(data=True):
+        values = {str(name): _flat(value) for name, value in fields.items()}
+        if _is_place(place := fields.get("pos")):
+            del values["pos"]
+            values = dict(zip("xy", map(float, place), strict=True)) | values
+        lines.append(json.dumps({"id": aliases.sent(node), "attributes": values}) + "\n")
+    return "".join(lines).encode()
+
+
+def edges_as_file(columns: dict[str, list[Any]]) -> bytes:
+    rows = zip(columns["u"], columns["v"], map(float, columns["w"]), strict=True)
+    return "".join(json.dumps({"u": u, "v": v, "w": w}) + "\n" for u, v, w in rows).encode()
+
+
+def _is_place(value: Any) -> bool:
+    return hasattr(value, "__len__") and len(value) == 2 and all(isinstance(x, Real) for x in value)
+
+
+def _flat(value: Any) -> Any:
+    value = value.item() if getattr(value, "shape", None) == () else value
+    if isinstance(value, str | int | float | None):
+        return None if is_missing(value) else value
+    return None if type(value).__name__ in ("NAType", "NaTType") else str(value)

@@ -4,14 +4,14 @@ import io
 import logging
 import os
 import sys
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Mapping
 from pathlib import Path
-from typing import Any, BinaryIO, Literal
+from typing import Any, BinaryIO, Literal, TypeVar
 from urllib.parse import quote
 
 from spanweight_client import batches, events, graphs
 from spanweight_client.errors import SpanweightError
-from spanweight_client.labels import Aliases
+from spanweight_client.labels import Aliases, is_missing
 from spanweight_client.planning import (
     Critical,
     Link,
@@ -35,7 +35,10 @@ from spanweight_client.results import (
     Reading,
     SessionInfo,
     TimedReading,
+    Vertex,
     VertexDeleted,
+    Vertices,
+    VerticesLoaded,
 )
 from spanweight_client.steps import Request, Steps, call, operation, send
 from spanweight_client.times import sent_parameters, sent_time
@@ -44,9 +47,17 @@ log = logging.getLogger("spanweight_client")
 
 PAGE = 100_000
 ATTEMPTS = 5
+SAVED = {"forest_csv": ("forest.csv", {}), "vertices_csv": ("vertices", {"format": "csv"})}
+
+R = TypeVar("R", bound=Reading)
 
 File = str | os.PathLike[str] | bytes | BinaryIO
 FILES: Any = (str, os.PathLike, bytes, io.IOBase)
+
+
+def guard(if_version: int | None, changes: bool) -> dict[str, Any]:
+    """The parameters that any write takes."""
+    return {"if_version": if_version, "changes": changes or None}
 
 
 def session_path(name: str) -> str:
@@ -91,6 +102,7 @@ class SessionOperations:
         *,
         t: Any = None,
         if_version: int | None = None,
+        changes: bool = False,
     ) -> Steps[Reading]:
         """Add the edge between the vertices `u` and `v`, or change its weight to `w`.
 
@@ -102,7 +114,7 @@ class SessionOperations:
         >>> roads.set("Bern", "Basel", 50).weight
         78.0
         """
-        return self._put("PUT", u, v, w, t, if_version)
+        return self._put("PUT", u, v, w, t, guard(if_version, changes))
 
     @operation
     def insert(
@@ -113,6 +125,7 @@ class SessionOperations:
         *,
         t: Any = None,
         if_version: int | None = None,
+        changes: bool = False,
     ) -> Steps[Reading]:
         """As `set`, for an edge that is not there yet.
 
@@ -121,10 +134,12 @@ class SessionOperations:
         >>> roads.insert("Thun", "Spiez", 10).weight
         136.0
         """
-        return self._put("POST", u, v, w, t, if_version)
+        return self._put("POST", u, v, w, t, guard(if_version, changes))
 
     @operation
-    def delete(self, u: Hashable, v: Hashable, *, if_version: int | None = None) -> Steps[Reading]:
+    def delete(
+        self, u: Hashable, v: Hashable, *, if_version: int | None = None, changes: bool = False
+    ) -> Steps[Reading]:
         """Delete the edge between `u` and `v`.
 
         Refusals: `edge_not_found`.
@@ -132,24 +147,65 @@ class SessionOperations:
         >>> roads.delete("Bern", "Basel").weight
         148.0
         """
-        query = self._ends(u=u, v=v) | {"if_version": if_version}
-        return Reading.of((yield from call(Request("DELETE", f"{self._path}/edges", query))))
+        query = self._ends(u=u, v=v) | guard(if_version, changes)
+        return self._write(Reading, Request("DELETE", f"{self._path}/edges", query))
 
     @operation
     def delete_vertex(
-        self, vertex: Hashable, *, if_version: int | None = None
+        self, vertex: Hashable, *, if_version: int | None = None, changes: bool = False
     ) -> Steps[VertexDeleted]:
-        """Delete all of the edges at `vertex`, as one write.
+        """Delete the `vertex` and its edges, as one write.
 
         Refusals: `vertex_not_found`.
 
         >>> roads.delete_vertex("Thun").edges_deleted
         2
         """
-        query = self._ends(id=vertex) | {"if_version": if_version}
-        return VertexDeleted.of(
-            (yield from call(Request("DELETE", f"{self._path}/vertices", query)))
-        )
+        query = self._ends(id=vertex) | guard(if_version, changes)
+        return self._write(VertexDeleted, Request("DELETE", f"{self._path}/vertices", query))
+
+    @operation
+    def set_vertex(
+        self,
+        vertex: Hashable,
+        attributes: Mapping[str, Any] | None = None,
+        *,
+        if_version: int | None = None,
+        changes: bool = False,
+    ) -> Steps[Reading]:
+        """Make the `vertex` stay, with or without edges, until it is deleted.
+
+        Its `attributes` are text, numbers and booleans. They merge, and None removes one.
+
+        Refusals: `vertex_count_exceeded`, `request_too_large`.
+
+        >>> roads.set_vertex("Chur", {"canton": "GR"}).vertices
+        4
+        """
+        values = {k: None if is_missing(v) else v for k, v in (attributes or {}).items()}
+        body = batches.as_json(self._ends(id=vertex) | {"attributes": values})
+        request = Request("PUT", f"{self._path}/vertices", guard(if_version, changes), *body)
+        return self._write(Reading, request)
+
+    @operation
+    def load_vertices(
+        self, /, table: Any, *, if_version: int | None = None, changes: bool = False, **how: Any
+    ) -> Steps[VerticesLoaded]:
+        """As `set_vertex` for each row of a `table`, all or none.
+
+        It is a file as for `load`, a data frame, a dictionary of columns, or a NetworkX graph's
+        nodes. `how` holds the import's parameters, such as `id=` for the column of the vertices.
+
+        Refusals: as for `load`.
+
+        >>> roads.load_vertices({"id": ["Bern", "Chur"], "people": [134_000, 38_000]}).rows
+        2
+        """
+        if hasattr(table, "is_multigraph"):
+            table = graphs.nodes_as_file(table, self._aliases)
+        path, query = f"{self._path}/vertices/import", how | guard(if_version, changes)
+        reply = yield from upload(path, table, query, self._aliases)
+        return VerticesLoaded.after(reply, self._aliases)
 
     @operation
     def apply(
@@ -162,6 +218,7 @@ class SessionOperations:
         t: Any = None,
         trace: bool = False,
         if_version: int | None = None,
+        changes: bool = False,
     ) -> Steps[Applied]:
         """Apply updates in order, all or none.
 
@@ -181,16 +238,20 @@ class SessionOperations:
         columns = {"u": u, "v": v, "w": w} | {
             k: c for k, c in (("op", op), ("t", t)) if c is not None
         }
-        return batches.apply(f"{self._path}/batch", columns, self._aliases, trace, if_version)
+        query = guard(if_version, changes)
+        return batches.apply(f"{self._path}/batch", columns, self._aliases, trace, query)
 
     @operation
-    def load(self, /, graph: Any, *, if_version: int | None = None, **how: Any) -> Steps[Loaded]:
+    def load(
+        self, /, graph: Any, *, if_version: int | None = None, changes: bool = False, **how: Any
+    ) -> Steps[Loaded]:
         """Add the edges of a file or of an object.
 
         A file is a path, bytes or an open binary file, and `how` holds the parameters of an import,
         such as `w=` or `header=`. An object is a NetworkX graph, a data frame, a sparse matrix or a
         tuple (u, v, w) of columns. Its edges replace any between the same vertices, and `u=`, `v=`
-        and `w=` name its columns.
+        and `w=` name its columns. A session that keeps vertices also gets a NetworkX graph's lone
+        nodes, and its nodes' attributes.
 
         For a session with a window, an object is as for `Client.timeline`, and `until=` stops at a
         time.
@@ -202,23 +263,28 @@ class SessionOperations:
         1
         """
         info = None if isinstance(graph, FILES) else (yield from self._get(""))
+        query = guard(if_version, changes)
         if info is None or info.get("window"):
-            how |= {"if_version": if_version}
-            return Loaded.of((yield from upload(f"{self._path}/import", graph, how, self._aliases)))
+            reply = yield from upload(f"{self._path}/import", graph, how | query, self._aliases)
+            return Loaded.after(reply, self._aliases)
         if others := sorted(how.keys() - {"u", "v", "w"}):
             raise TypeError(f"Only a file takes {', '.join(others)}.")
         columns = graphs.columns_of(graph, how.get("u"), how.get("v"), how.get("w"))
         kept, rows, loops = graphs.merged(columns, self._aliases, info["objective"] == "max")
-        applied = yield from batches.apply(
-            f"{self._path}/batch", kept, self._aliases, False, if_version
-        )
         duplicates = rows - loops - len(kept["w"])
-        return Loaded.of(
-            vars(applied), rows=rows, duplicates_merged=duplicates, self_loops_skipped=loops
-        )
+        counts = {"rows": rows, "duplicates_merged": duplicates, "self_loops_skipped": loops}
+        if info.get("keep_vertices") and hasattr(graph, "is_multigraph"):
+            file = graphs.nodes_as_file(graph, self._aliases) + graphs.edges_as_file(kept)
+            query |= {"format": "jsonl", "duplicates": "last"}
+            reply = yield from upload(f"{self._path}/import", file, query, self._aliases)
+            return Loaded.after(reply | counts, self._aliases)
+        applied = yield from batches.apply(f"{self._path}/batch", kept, self._aliases, False, query)
+        return Loaded.of(vars(applied), **counts)
 
     @operation
-    def advance(self, t: Any, *, if_version: int | None = None) -> Steps[Reading]:
+    def advance(
+        self, t: Any, *, if_version: int | None = None, changes: bool = False
+    ) -> Steps[Reading]:
         """Move a window's clock on to `t`, so that edges expire. It never goes back.
 
         Refusals: `invalid_time`, and `invalid_request` with no window or with a wall clock.
@@ -228,8 +294,8 @@ class SessionOperations:
         (1, 0)
         """
         body = batches.as_json({"t": sent_time(t)})
-        request = Request("POST", f"{self._path}/clock", {"if_version": if_version}, *body)
-        return Reading.of((yield from call(request)))
+        request = Request("POST", f"{self._path}/clock", guard(if_version, changes), *body)
+        return self._write(Reading, request)
 
     @operation
     def info(self) -> Steps[SessionInfo]:
@@ -288,6 +354,22 @@ class SessionOperations:
         ends = self._ends(**{name: end for name, end in (("u", u), ("v", v)) if end is not None})
         pages = yield from self._pages("/edges", **ends)
         return Edges.of(pages[-1], edges=self._edges(*pages))
+
+    @operation
+    def vertices(self, vertex: Hashable | None = None) -> Steps[Vertices]:
+        """All vertices, or just that `vertex`, each with its degree and its attributes.
+
+        Refusals: `vertex_not_found`.
+
+        >>> roads.vertices("Bern")[0].degree
+        2
+        """
+        pages = yield from self._pages(
+            "/vertices", **({} if vertex is None else self._ends(id=vertex))
+        )
+        found = (fields for page in pages for fields in page["vertices"])
+        own = self._aliases.own
+        return Vertices.of(pages[-1], vertices=[Vertex.of(v, id=own(v["id"])) for v in found])
 
     @operation
     def forest(self) -> Steps[Forest]:
@@ -437,34 +519,36 @@ class SessionOperations:
     def save(
         self,
         file: BinaryIO,
-        format: Literal["csv", "jsonl", "graphml", "forest_csv"] = "csv",
+        format: Literal["csv", "jsonl", "graphml", "forest_csv", "vertices_csv"] = "csv",
     ) -> Steps[None]:
         """As `export` or `forest_csv`, but written to the open binary `file` as it arrives.
+
+        The `format` "vertices_csv" is the table of vertices.
 
         >>> roads.save(file := io.BytesIO(), "jsonl")
         >>> len(file.getvalue().splitlines())
         3
         """
-        route, query = (
-            ("forest.csv", {}) if format == "forest_csv" else ("export", {"format": format})
-        )
+        route, query = SAVED.get(format, ("export", {"format": format}))
         yield from send(Request("GET", f"{self._path}/{route}", query, sink=file.write))
 
     def _get(self, route: str, **query: Any) -> Steps[dict[str, Any]]:
         return call(Request("GET", self._path + route, query))
 
     def _put(
-        self, method: str, u: Hashable, v: Hashable, w: float | None, t: Any, if_version: int | None
+        self, method: str, u: Hashable, v: Hashable, w: float | None, t: Any, query: dict[str, Any]
     ) -> Steps[Reading]:
         fields = self._ends(u=u, v=v) | ({} if w is None else {"w": float(w)})
         body = batches.as_json(fields if t is None else fields | {"t": sent_time(t)})
-        request = Request(method, f"{self._path}/edges", {"if_version": if_version}, *body)
-        return Reading.of((yield from call(request)))
+        return self._write(Reading, Request(method, f"{self._path}/edges", query, *body))
+
+    def _write(self, kind: type[R], request: Request) -> Steps[R]:
+        return kind.after((yield from call(request)), self._aliases)
 
     def _pages(
         self, route: str, most: int | None = None, **query: Any
     ) -> Steps[list[dict[str, Any]]]:
-        """From the first again if a cursor expires, or, except for `/edges`, a write intervenes."""
+        """From the first again if a cursor expires, or a write comes within one forest."""
         way_out = "`forest_csv`" if route == "/forest" else f"A limit up to {PAGE:,}"
         for _ in range(ATTEMPTS):
             try:
@@ -473,7 +557,7 @@ class SessionOperations:
                 if (failure := error).code != "cursor_expired":
                     raise
                 continue
-            if route == "/edges" or pages[0]["version"] == pages[-1]["version"]:
+            if route not in ("/forest", "/critical") or pages[0]["version"] == pages[-1]["version"]:
                 return pages
             detail = f"Writes kept coming between the pages. {way_out} needs only one request."
             failure = SpanweightError("version_mismatch", detail)
@@ -488,7 +572,7 @@ class SessionOperations:
             pages.append(
                 (yield from self._get(route, limit=min(left, PAGE), cursor=cursor, **query))
             )
-            left, cursor = left - len(pages[-1]["edges"]), pages[-1]["next"]
+            left, cursor = left - len(pages[-1].get("edges", ())), pages[-1]["next"]
         return pages
 
     def _ends(self, **ends: Hashable) -> dict[str, Any]:

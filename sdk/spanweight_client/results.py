@@ -5,6 +5,8 @@ from dataclasses import dataclass, field, fields
 from importlib import import_module
 from typing import Any, NamedTuple, Self
 
+from spanweight_client.labels import Aliases
+
 SHOWN = 3  # items of a list, in a repr
 
 
@@ -37,6 +39,36 @@ def _brief(value: Any) -> str:
     return text if len(text) <= 200 else text[:197] + "..."
 
 
+class Edge(NamedTuple):
+    u: Hashable
+    v: Hashable
+    w: float
+
+
+@dataclass(frozen=True, repr=False)
+class Change(Result):
+    """A write's net effect on the forest, and the session after it."""
+
+    version: int
+    time: float
+    weight: float
+    components: int
+    vertices: int
+    entered: list[Edge]
+    left: list[Edge]
+    reweighted: list[Edge]
+    reset: bool  # forget the forest first: `entered` is all of it
+
+    @classmethod
+    def decoded(cls, reply: dict[str, Any], aliases: Aliases) -> Self:
+        own = aliases.own
+        edges = {
+            kind: [Edge(own(edge["u"]), own(edge["v"]), edge["w"]) for edge in reply[kind]]
+            for kind in ("entered", "left", "reweighted")
+        }
+        return cls.of(reply, **edges)
+
+
 @dataclass(frozen=True, repr=False)
 class Reading(Result):
     weight: float
@@ -48,6 +80,12 @@ class Reading(Result):
     edges: int
     t: float | None = field(default=None, kw_only=True)  # the clock of a session with a window
     late: int | None = field(default=None, kw_only=True)  # of a write to one
+    change: Change | None = field(default=None, kw_only=True)  # of a write with `changes=True`
+
+    @classmethod
+    def after(cls, reply: dict[str, Any], aliases: Aliases, **more: Any) -> Self:
+        change = reply.get("change") and Change.decoded(reply["change"], aliases)
+        return cls.of(reply, change=change, **more)
 
 
 @dataclass(frozen=True, repr=False)
@@ -59,6 +97,7 @@ class TimedReading(Reading):
 class Applied(Reading):
     trace: Any = None  # if asked for: a NumPy array, or a list where NumPy is not installed
     batches: int = 1  # more if it was split
+    changes: list[Change] | None = field(default=None, kw_only=True)  # if so, each part's
 
 
 @dataclass(frozen=True, repr=False)
@@ -81,6 +120,48 @@ class Preview(Result):
 @dataclass(frozen=True, repr=False)
 class VertexDeleted(Reading):
     edges_deleted: int
+
+
+@dataclass(frozen=True, repr=False)
+class VerticesLoaded(Reading):
+    rows: int
+    read_as: dict[str, Any]
+
+
+@dataclass(frozen=True, repr=False)
+class Vertex(Result):
+    id: Hashable
+    degree: int
+    attributes: dict[str, Any]
+
+
+@dataclass(frozen=True, repr=False)
+class Vertices(Result):
+    vertices: list[Vertex]
+    attributes: list[str]  # their names
+    version: int
+
+    def __iter__(self) -> Iterator[Vertex]:
+        return iter(self.vertices)
+
+    def __getitem__(self, index: int) -> Vertex:
+        return self.vertices[index]
+
+    def __len__(self) -> int:
+        return len(self.vertices)
+
+    def rows(self) -> list[dict[str, Any]]:
+        """Flat, as in the CSV: an attribute whose name is taken gets `attributes.` before it."""
+        rows = []
+        for vertex in self.vertices:
+            own = {"id": vertex.id, "degree": vertex.degree}
+            more = {"attributes." * (k in own) + k: v for k, v in vertex.attributes.items()}
+            rows.append(own | more)
+        return rows
+
+    def to_pandas(self) -> Any:
+        """A row for each vertex, with a column for each attribute."""
+        return import_module("pandas").DataFrame(self.rows() or {"id": [], "degree": []})
 
 
 @dataclass(frozen=True, repr=False)
@@ -110,6 +191,8 @@ class SessionInfo(Reading):
     combine: str | None = None
     clock: str | None = None
     time_unit: str | None = None
+    keep_vertices: bool = False
+    track_changes: bool = False
 
 
 @dataclass(frozen=True, repr=False)
@@ -119,12 +202,6 @@ class Components(Result):
     upper: int
     exact: bool
     version: int
-
-
-class Edge(NamedTuple):
-    u: Hashable
-    v: Hashable
-    w: float
 
 
 @dataclass(frozen=True, repr=False)
