@@ -340,3 +340,42 @@ def test_stream_replaces_weights_and_says_how_far_it_got(server, session):
         _, errors = stream.communicate("c d 1\nd e heavy\n", timeout=120)
     assert (stream.returncode, "Line 5: " in errors, "first 3 lines" in errors) == (1, True, True)
     assert session.get("/weight").json()["weight"] == 8
+
+
+def test_vertices_are_loaded_and_listed(server, new_session, tmp_path):
+    name = new_session().name
+    (file := tmp_path / "sites.csv").write_text("x,site\n1.5,=a\n")
+    status, out, errors = run(server.url, "vertices", name, file, "--id", "site")
+    assert (status, out) == (0, "weight 0 (exact), 1 vertex, 0 edges, version 1\n")
+    assert "Loaded 1 vertex." in errors
+    assert run(server.url, "vertices", "-", "--session", name, text="id,x\nb,2\n")[0] == 0
+    assert run(server.url, "vertices", name)[1] == "id,degree,x\n'=a,0,1.5\nb,0,2\n"
+    listed = json.loads(run(server.url, "vertices", name, "--json")[1])
+    assert listed["vertices"][0] == {"id": "=a", "degree": 0, "attributes": {"x": 1.5}}
+
+
+def test_watch_names_each_change_and_outlasts_a_restart(tmp_path):
+    port, flags = free_port(), ("--store", tmp_path / "s.db")
+    with running_server(*flags, port=port) as server, server.client("/sessions/s") as session:
+        assert run(server.url, "create", "s", "--track-changes")[0] == 0
+        session.post("/import", content=TRIANGLE)
+        watch = start(server.url, "watch", "s", "--changes", "--count", 8)
+        lines = [watch.stdout.readline()]
+        for u, v in ("ab", "ac"):
+            session.delete("/edges", params={"u": u, "v": v})
+        for u, v, w in (("a", "b", 1), ("a", "b", 4), ("a", "\x1b", 1)):
+            session.put("/edges", json={"u": u, "v": v, "w": w})
+        session.delete("/vertices", params={"id": "\x1b"})
+        lines += [watch.stdout.readline() for _ in range(6)]
+    with running_server(*flags, port=port):
+        lines.append(watch.communicate(timeout=60)[0])
+    assert "".join(lines).splitlines() == [
+        "version 1: start: 2 forest edges; weight 5, 1 component",
+        "version 2: swap: a to b (2) left, a to c (9) entered; weight 12, 1 component",
+        "version 3: split: a to c (9) left; weight 3, 2 components",
+        "version 4: join: a to b (1) entered; weight 4, 1 component",
+        "version 5: reweight: a to b (4) reweighted; weight 7, 1 component",
+        "version 6: growth: a to \\x1b (1) entered, 1 vertex came; weight 8, 1 component",
+        "version 7: loss: a to \\x1b (1) left, 1 vertex went; weight 7, 1 component",
+        "version 7: reset: 2 forest edges; weight 7, 1 component",
+    ]

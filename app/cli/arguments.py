@@ -8,7 +8,9 @@ from contextlib import suppress
 from types import NoneType
 from typing import Any, Literal, get_args, get_origin
 
-from app.formats import ReadOptions
+from pydantic import BaseModel
+
+from app.formats import ReadOptions, VertexOptions
 from app.formats.write import EXPORT_FORMATS
 from app.sessions.config import SessionConfig
 from app.times import Combine
@@ -41,7 +43,11 @@ def add_commands(add_parser: Callable[..., argparse.ArgumentParser]) -> None:
     _add_reading(stream)
     _add_session(add("weight", "print a session's reading"))
     _add_session(watch := add("watch", "print a session's readings as they change"))
-    watch.add_argument("--count", type=_positive, help="stop after this many readings")
+    watch.add_argument("--count", type=_positive, help="stop after this many lines")
+    watch.add_argument(
+        "--changes", action="store_true", help="print each change to a tracked forest instead"
+    )
+    _add_vertices(add("vertices", "list a session's vertices, or load a table of them"))
     add("sessions", "list the sessions")
     _add_session(critical := add("critical", "list the forest's edges, the worst to lose first"))
     critical.add_argument("--limit", type=_positive, default=20, help="how many (default: 20)")
@@ -68,6 +74,9 @@ def _add_create(parser: argparse.ArgumentParser) -> None:
         if name == "name":
             parser.add_argument(name, metavar="NAME", help=about)
             continue
+        if bool in get_args(field.annotation):
+            parser.add_argument(flag(name), action=argparse.BooleanOptionalAction, help=about)
+            continue
         about += f" Default: {field.default}." * isinstance(field.default, float | str)
         kind = (
             str
@@ -77,7 +86,7 @@ def _add_create(parser: argparse.ArgumentParser) -> None:
             else _finite
         )
         parser.add_argument(flag(name), type=kind, metavar=values, help=about)
-    parser.add_argument("--copy-of", metavar="NAME", help="A session whose edges it starts with.")
+    parser.add_argument("--copy-of", metavar="NAME", help="A session whose graph it starts with.")
 
 
 def _add_load(parser: argparse.ArgumentParser) -> None:
@@ -102,6 +111,14 @@ def _add_load(parser: argparse.ArgumentParser) -> None:
     reading.add_argument("--until", metavar="TIME", help="For a session with a window: stop there.")
 
 
+def _add_vertices(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("name", nargs="?", metavar="NAME", help="default: the only session")
+    parser.add_argument("file", nargs="?", metavar="FILE", help="a table to load, or - for input")
+    parser.add_argument("--session", metavar="NAME", help="another way to give NAME")
+    parser.add_argument("-o", "--output", metavar="FILE", help="default: standard output")
+    _add_reading(parser, VertexOptions)
+
+
 def _add_timeline(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", help="the file, or - for standard input")
     parser.add_argument("--window", help="how long an event counts, such as 7d; default: for ever")
@@ -115,9 +132,9 @@ def _add_timeline(parser: argparse.ArgumentParser) -> None:
     _add_reading(parser)
 
 
-def _add_reading(parser: argparse.ArgumentParser) -> Any:
+def _add_reading(parser: argparse.ArgumentParser, model: type[BaseModel] = ReadOptions) -> Any:
     reading = parser.add_argument_group("how to read the file; by default, from its content")
-    for name, field in ReadOptions.model_fields.items():
+    for name, field in model.model_fields.items():
         about = (field.description or "").replace("%", "%%")
         if name == "strict":
             reading.add_argument(flag(name), action="store_const", const="true", help=about)

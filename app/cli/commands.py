@@ -9,15 +9,17 @@ from typing import Any
 
 import numpy as np
 
-from app.cli import output
+from app.cli import changes, output
+from app.cli.arguments import flag
 from app.cli.failure import Failure, connected
-from app.cli.files import reading_flags
+from app.cli.files import read, reading_flags, remark
 from app.cli.load import create, load, session_named
 from app.cli.output import counted, print_json, printable, reading_line, say
 from app.cli.save import saving
 from app.cli.stream import stream
 from app.cli.timeline import timeline
 from app.edge_list import EdgeList
+from app.formats import VertexOptions
 from app.formats.write import EXPORT_FORMATS, write_csv
 from app.sessions.config import SessionConfig
 from spanweight_client import Client, Forest, Reading, Session, SpanweightError
@@ -65,11 +67,42 @@ def _weight(client: Client, options: argparse.Namespace) -> None:
 
 def _watch(client: Client, options: argparse.Namespace) -> None:
     session, seen = _session(client, options), 0
+    if options.changes:
+        feed = islice(session.changes(), options.count)
+        for line in map(output.as_json, feed) if options.json else changes.lines(feed):
+            print(line, flush=True)
+        return
     for reading in islice(session.events(), options.count):
         _print(reading, options)
         seen += 1
     if seen != options.count:
         raise Failure(f"The session {session.name} was deleted.")
+
+
+def _vertices(client: Client, options: argparse.Namespace) -> None:
+    if options.file is None and options.name is not None and _is_a_file(client, options):
+        options.name, options.file = None, options.name
+    session, flags = _session(client, options), reading_flags(options, VertexOptions)
+    if options.file is not None:
+        loaded = session.load_vertices(output.Upload(read(options.file)), **flags)
+        say(f"Loaded {counted(loaded.rows, 'vertex', 'vertices')}.")
+        remark(loaded.read_as)
+        _print(loaded, options)
+    elif flags:
+        raise Failure(f"{flag(next(iter(flags)))} says how to read a FILE, and none is given.")
+    else:
+        with saving(options.output) as file:
+            if options.json:
+                file.write(output.as_json(session.vertices(), next=None).encode() + b"\n")
+            else:
+                session.save(file, "vertices_csv")
+
+
+def _is_a_file(client: Client, options: argparse.Namespace) -> bool:
+    """A lone argument is the session, if there is one of that name."""
+    if options.session is not None or options.name == "-":
+        return True
+    return os.path.exists(options.name) and all(s.name != options.name for s in client.sessions())
 
 
 def _sessions(client: Client, options: argparse.Namespace) -> None:
@@ -133,6 +166,7 @@ COMMANDS = {
     "weight": _weight,
     "watch": _watch,
     "sessions": _sessions,
+    "vertices": _vertices,
     "critical": _critical,
     "forest": _forest,
     "export": _export,

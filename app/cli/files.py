@@ -5,7 +5,7 @@ import re
 import sys
 from pathlib import Path
 
-from pydantic import ValidationError
+from pydantic import BaseModel, ValidationError
 
 from app.cli.arguments import flag
 from app.cli.failure import Failure
@@ -14,12 +14,12 @@ from app.cli.plan import Json
 from app.formats import ReadOptions
 
 
-def reading_flags(options: argparse.Namespace) -> Json:
+def reading_flags(options: argparse.Namespace, model: type[BaseModel] = ReadOptions) -> Json:
     """As an import's parameters."""
-    given = {name: getattr(options, name) for name in ReadOptions.model_fields}
+    given = {name: getattr(options, name) for name in model.model_fields}
     flags = {name: value for name, value in given.items() if value is not None}
     try:
-        ReadOptions(**flags)
+        model(**flags)
     except ValidationError as invalid:
         fault = invalid.errors()[0]
         raise Failure(f"{flag(str(fault['loc'][0]))}: {fault['msg']}.") from None

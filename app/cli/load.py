@@ -62,6 +62,7 @@ def create(client: Client, name: str, settings: Json, reason: str | None = None)
         about.append(
             f"window {made.window}, combining by {made.combine}, on the {made.clock} clock"
         )
+    about += ["keeping vertices"] * made.keep_vertices + ["tracking changes"] * made.track_changes
     say(f"Created the session {name}: {', '.join(about)}.")
     return made
 
@@ -94,6 +95,8 @@ def _wider(client: Client, old: SessionInfo, file: str, query: Json, error: Span
         "--copy-of",
         old.name,
         *(f"{flag(k)}={v}" for k, v in kept.items() if v),
+        *["--track-changes"] * old.track_changes,
+        *[f"--{'no-' * old.track_changes}keep-vertices"] * (old.keep_vertices != old.track_changes),
     ]
     again = [flag(k) if k == "strict" else f"{flag(k)}={v}" for k, v in query.items()]
     commands = (copy, ["load", file, "--session", name, *again])
