@@ -369,3 +369,41 @@ def test_a_windows_chart_runs_on_time(page, expect):
         expect(page.locator("#weight")).to_have_text(weight)
     expect(page.locator("#chart")).to_contain_text("12:00")
     expect(page.locator("#chart")).not_to_contain_text("version")
+
+
+def towns(session):
+    """Four on a square, of which the north-west one has the id 0."""
+    session.post("/import", content="u,v,w\n0,1,1\n1,2,2\n2,3,3\n3,0,9\n")
+    table = f"id,lon,lat,kind\n0,7,47,{MARKUP}\n1,8,47,port\n2,8,46,port\n3,7,46,\n"
+    return session.name, table
+
+
+def test_a_table_of_vertices_makes_a_map_with_colours_and_attributes(page, expect, new_session):
+    name, table = towns(new_session())
+    page.goto(f"/#{name}")
+    upload(page, "towns.csv", table)
+    press(page, f"Load as vertices of {name}")
+    expect(page.locator("#drawing-note")).to_contain_text("placed by lon and lat")
+    page.get_by_label("Colour by").select_option("kind")
+    expect(page.locator("#legend li")).to_have_text([f"{MARKUP}(1)", "port(2)", "none(1)"])
+    assert eventually(lambda: pixels(page, "cluster-1") > pixels(page, "cluster-0") > 0)
+    box = page.locator("#drawing").bounding_box()
+    side = box["height"] - 28  # and a degree of longitude is 0.68 of one of latitude here
+    page.locator("#drawing").click(position={"x": (box["width"] - 0.68 * side) / 2, "y": 14})
+    expect(page.locator("#attributes dd")).to_have_text(["7", "47", MARKUP])
+    expect(page.locator("main img")).to_have_count(0)
+
+
+@pytest.mark.parametrize("side", [3, 40])
+def test_a_tracked_session_lists_its_changes_and_marks_them(page, expect, new_session, side):
+    session = new_session(track_changes=True)
+    session.post("/import", content=grid(side) + "0,leaf,1\n")
+    page.goto(f"/#{session.name}")
+    expect(page.locator("#drawing-note")).to_contain_text(f"{side * side:,}")
+    expect(page.locator("#changes-note")).to_be_visible()
+    session.delete("/edges?u=0&v=leaf")
+    expect(page.locator("#changes li")).to_have_text([re.compile("split.*leaf.* left")])
+    assert eventually(lambda: pixels(page, "lost") > 0)
+    session.put("/edges", json={"u": 1, "v": "leaf", "w": 1})
+    expect(page.locator("#changes li").first).to_contain_text("join")
+    assert eventually(lambda: pixels(page, "entered") > 0)

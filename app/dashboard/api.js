@@ -33,9 +33,19 @@ export async function request(method, path, { query, json, body, signal, backgro
 
 // As a number, a vertex past 2^53 would be rounded into another vertex.
 const keepIds = (field, value, context) =>
-  ["u", "v", "member"].includes(field) && typeof value === "number" ? (context?.source ?? value) : value;
+  ["u", "v", "member", "id"].includes(field) && typeof value === "number" ? (context?.source ?? value) : value;
 
 export const call = async (...given) => JSON.parse(await (await request(...given)).text(), keepIds);
+
+/** Every page's items, or the first `most`. */
+export async function paged(get, route, field, most = Infinity) {
+  let items = [];
+  for (let cursor = "0"; cursor !== null && items.length < most; ) {
+    const page = await get(route, { limit: Math.min(most, 100_000), cursor });
+    [items, cursor] = [items.concat(page[field]), page.next];
+  }
+  return items;
+}
 
 export const at = (name, route = "") => `sessions/${encodeURIComponent(name)}${route}`;
 

@@ -41,6 +41,9 @@ export const weightText = (reading) => (reading.exact ? "" : "≈ ") + number(re
 
 export const count = (n, one, many = `${one}s`) => `${number(n)} ${n === 1 ? one : many}`;
 
+/** A label that is cut short at its end if there is no room, and never broken. */
+export const label = (text) => html("span", { class: "label", title: text }, String(text));
+
 export function save(blob, name) {
   const href = URL.createObjectURL(blob);
   html("a", { href, download: name }).click();

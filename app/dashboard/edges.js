@@ -1,7 +1,7 @@
 // The edge table and its form.
 
 import { at, call } from "./api.js";
-import { $, html, number, reporting } from "./dom.js";
+import { $, html, label, number, reporting } from "./dom.js";
 import { pair } from "./network/scene.js";
 import { chosen } from "./sessions.js";
 
@@ -47,7 +47,7 @@ function showRows(edges) {
 function row({ u, v, w }) {
   const click = reporting("edge-problem", () => remove(u, v));
   const button = html("button", { "aria-label": `Remove ${u} to ${v}`, click }, "×");
-  return html("tr", { "data-pair": pair({ u, v }) }, ...[String(u), String(v), number(w), button].map((cell) => html("td", {}, cell)));
+  return html("tr", { "data-pair": pair({ u, v }) }, ...[label(u), label(v), number(w), button].map((cell) => html("td", {}, cell)));
 }
 
 export function setUpEdges() {

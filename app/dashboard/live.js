@@ -72,7 +72,7 @@ export async function follow(name, signal) {
       // With writes far apart there is no lull to wait for.
       [seen, counted] = [before?.edges && last.time - before.time < 5 ? performance.now() : -Infinity, null];
       const sign = session.objective === "max" ? -1 : 1;
-      const watched = { name, sign, signal: AbortSignal.any([signal, attempt.signal]) };
+      const watched = { name, sign, levels: session.levels, isTracked: session.track_changes, signal: AbortSignal.any([signal, attempt.signal]) };
       keepPanels(watched, () => ({ ...readings.at(-1), seen }), showComponents);
       for await (const { type, data } of events(at(name, "/events"), signal)) {
         if (type === "deleted") return choose(null);
@@ -90,12 +90,13 @@ export async function follow(name, signal) {
   }
 }
 
-function showConfig({ name, algorithm, epsilon, w_min, W, objective, window, combine, clock }) {
+function showConfig({ name, algorithm, epsilon, w_min, W, objective, window, combine, clock, track_changes, keep_vertices }) {
   const parts = [algorithm];
   if (algorithm !== "exact") parts.push(`ε = ${epsilon}`);
   if (objective === "max") parts.push("maximum forest");
   if (w_min !== null || W !== null) parts.push(`weights ${w_min ?? "−∞"} to ${W ?? "∞"}`);
   if (window) parts.push(`${combine} over ${window}`);
+  if (track_changes || keep_vertices) parts.push(track_changes ? "tracked" : "keeps vertices");
   $("event-time").disabled = !window;
   $("edge-form").elements.t.required = clock === "events";
   $("edge-form").elements.w.required = combine !== "count";

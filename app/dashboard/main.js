@@ -6,9 +6,15 @@ import { $, count, number, reporting, save } from "./dom.js";
 import { setUpEdges } from "./edges.js";
 import { setUpUpload, showDestination } from "./files/upload.js";
 import { follow } from "./live.js";
+import { savePicture } from "./network/view.js";
 import { choose, chosen, listSessions, setUpSessions } from "./sessions.js";
 
 const LIST_GAP_MS = 4000;
+const OTHER_FILES = {
+  forest: ["/forest.csv", "-forest.csv"],
+  newick: ["/forest?format=newick", ".nwk"],
+  vertices: ["/vertices?format=csv", "-vertices.csv"],
+};
 
 let following = null;
 let listProblem = null;
@@ -48,10 +54,10 @@ $("export").onclick = reporting("problem", async ({ target }) => {
   const name = chosen(), { format } = target.dataset;
   if (!format) return;
   $("export-menu").open = false;
+  if (format === "svg" || format === "png") return savePicture(format);
   // Fetched and not linked to, since a link cannot carry the key.
-  const isForest = format === "forest";
-  const reply = await request("GET", at(name, isForest ? "/forest.csv" : "/export"), { query: isForest ? null : { format } });
-  save(await reply.blob(), isForest ? `${name}-forest.csv` : `${name}.${format}`);
+  const [route, file] = OTHER_FILES[format] ?? [`/export?format=${format}`, `.${format}`];
+  save(await (await request("GET", at(name, route))).blob(), name + file);
 });
 
 $("delete").onclick = reporting("problem", async () => {

@@ -46,16 +46,21 @@ function render() {
 export function setUpSessions() {
   const form = $("create-form");
   const fit = () => {
-    const algorithm = form.elements.algorithm.value;
+    const { track_changes, levels, algorithm: menu } = form.elements;
+    menu.disabled = track_changes.checked || Boolean(levels.value.trim());
+    if (menu.disabled) menu.value = "exact";
+    const algorithm = menu.value;
     $("estimator").disabled = algorithm === "exact";
     $("window-fields").disabled = !form.elements.window.value.trim();
     $("range").disabled = algorithm === "exact" || algorithm === "adaptive";
   };
   form.oninput = fit;
   form.onsubmit = reporting("create-problem", async () => {
-    const { name, algorithm, window, combine, clock, ...numbers } = Object.fromEntries(new FormData(form));
+    const { name, algorithm, window, combine, clock, track_changes, levels, ...numbers } = Object.fromEntries(new FormData(form));
     const json = { name: name.trim(), algorithm, ...(combine && { window: window.trim(), combine, clock }) };
     for (const [field, text] of Object.entries(numbers)) json[field] = Number(text);
+    if (track_changes) json.track_changes = true;
+    if (levels.trim()) json.levels = levels.split(/[\s,;]+/).filter(Boolean).map((text) => (isNaN(text) ? text : Number(text)));
     await call("POST", "sessions", { json });
     form.elements.name.value = "";
     $("create").open = false;

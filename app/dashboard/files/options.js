@@ -25,10 +25,18 @@ function field({ name, description, schema }, named) {
   return html("label", { title: description ?? "" }, name, control);
 }
 
+const described = () => call("GET", "openapi.json");
+
+/** Those that a table of vertices takes too. The column that was picked for `u` is its `id`. */
+export async function vertexOptions() {
+  const known = (await described()).paths["/sessions/{name}/vertices/import"].post.parameters.map(({ name }) => name);
+  return readOptions().map(([name, value]) => [name === "u" ? "id" : name, value]).filter(([name]) => known.includes(name));
+}
+
 export async function buildOptions() {
   if ($("read-fields").children.length) return;
-  const { paths, components } = await call("GET", "openapi.json");
+  const { paths, components } = await described();
   const { parameters } = paths["/sessions/{name}/import"].post;
-  const wanted = parameters.filter((given) => given.in === "query" && given.name !== "if_version");
+  const wanted = parameters.filter((given) => given.in === "query" && !["if_version", "changes"].includes(given.name));
   $("read-fields").replaceChildren(...wanted.map((given) => field(given, components.schemas)));
 }

@@ -4,7 +4,7 @@
 import { at, call, createLike, request } from "../api.js";
 import { $, count, html, number, reporting } from "../dom.js";
 import { choose, chosen, listSessions } from "../sessions.js";
-import { buildOptions, readOptions, resetOptions } from "./options.js";
+import { buildOptions, readOptions, resetOptions, vertexOptions } from "./options.js";
 import { previewOf, showPreview } from "./preview.js";
 import { showTimeline } from "./timeline.js";
 
@@ -51,9 +51,14 @@ const look = (mayLoad) =>
     await buildOptions();
     const preview = await previewOf(current.file), warnings = preview.read_as?.warnings ?? [];
     showPreview(preview, () => look(false));
-    if (preview.refusal) throw new Error(preview.refusal);
+    const name = current.isLoaded ? null : chosen(), offerVertices = (isPrimary) =>
+      name && preview.columns.length && offer(`Load as vertices of ${name}`, () => step("Loading…", sendVertices), isPrimary);
+    if (preview.refusal) {
+      offerVertices(true);
+      if (!name || !preview.columns.length || preview.refusal_details?.code !== "foreign_format") throw new Error(preview.refusal);
+      return void ($("file-result").textContent = "This table has no edges, but it can describe vertices.");
+    }
     showWarnings(warnings);
-    const name = current.isLoaded ? null : chosen();
     const session = name && (await call("GET", at(name))), edges = session?.edges;
     const hasTimes = Boolean(preview.read_as?.times);
     if (mayLoad && (!hasTimes || session?.window) && !edges && !(name && warnings.length)) return send(name ? null : EXACT);
@@ -65,6 +70,7 @@ const look = (mayLoad) =>
     if (hasTimes) offer("Show its timeline", () => step("Reading…", timeline), true);
     if (name) offer(`${edges ? "Merge" : "Load"} into ${name}`, () => load(null), !edges && !hasTimes);
     offer(current.made ? "Load it again this way" : "Load into a new session", () => load(EXACT), (!name || edges) && !hasTimes);
+    offerVertices(false);
   });
 
 const stemOf = (file) => file.name.replace(/(\.\w+)?(\.(gz|bz2|xz|zst))?$/, "");
@@ -97,6 +103,16 @@ async function send(config) {
   showWarnings(reply.read_as.warnings);
   choose(name);
   listSessions().catch(() => {}); // the file may have changed the session's engine
+}
+
+async function sendVertices() {
+  const name = chosen(), query = await vertexOptions();
+  const { rows, read_as } = await call("POST", at(name, "/vertices/import"), { query, body: current.file });
+  const from = read_as.id ? ` They are from column ${read_as.id.name ?? read_as.id.position}.` : "";
+  $("file-result").textContent = [`Loaded ${count(rows, "vertex", "vertices")} into ${name}.${from}`, ...read_as.notes].join(" ");
+  $("file-options").open = false;
+  $("preview").replaceChildren();
+  showWarnings(read_as.warnings);
 }
 
 /** Unless someone has written to it since. */

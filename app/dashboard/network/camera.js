@@ -7,6 +7,7 @@ export class Camera {
   dx = 0;
   dy = 0;
   moved = false; // by the viewer, so that a refresh leaves it there
+  isHeld = false; // by a finger or the wheel, so more moves will follow
   #farthest = 0;
   #size = [0, 0]; // of the canvas, when the camera last moved
 
@@ -26,8 +27,10 @@ export class Camera {
       const other = [...fingers.values()].find((finger) => finger !== event);
       const apart = (a, b) => Math.hypot(a.clientX - b.clientX, a.clientY - b.clientY);
       travel += apart(event, last);
+      this.isHeld = true;
       if (other) this.zoom(apart(event, other) / (apart(last, other) || 1), other.offsetX, other.offsetY);
       else if (travel > CLICK_PIXELS) this.pan(event.clientX - last.clientX, event.clientY - last.clientY);
+      this.isHeld = false;
     };
     canvas.onpointerup = (event) => {
       if (fingers.delete(event.pointerId) && travel <= CLICK_PIXELS) clicked(event.offsetX, event.offsetY);
@@ -35,7 +38,9 @@ export class Camera {
     canvas.onpointercancel = (event) => fingers.delete(event.pointerId);
     const wheel = (event) => {
       event.preventDefault();
+      this.isHeld = true;
       this.zoom(2 ** (-event.deltaY / (event.deltaMode ? 12 : 300)), event.offsetX, event.offsetY);
+      this.isHeld = false;
     };
     canvas.addEventListener("wheel", wheel, { passive: false });
     canvas.onkeydown = (event) => {
@@ -53,7 +58,7 @@ export class Camera {
   pan(x, y) {
     [this.dx, this.dy, this.moved] = [this.dx + x, this.dy + y, true];
     this.#size = [this.canvas.clientWidth, this.canvas.clientHeight];
-    this.changed();
+    this.changed(this.isHeld);
   }
 
   /** After the canvas has changed its size: what was in the middle stays there. */
@@ -73,7 +78,7 @@ export class Camera {
   }
 
   fitAll(scene) {
-    if (scene.labels.length) this.show(scene, scene.tree.order, CLOSEST / 2, MARGIN * (scene.points ? 1.5 : 0.5));
+    if (scene.labels.length) this.show(scene, scene.tree.order, CLOSEST / 2, MARGIN * (scene.members && scene.labels.length < 200 ? 1.5 : 0.5));
     [this.#farthest, this.moved] = [this.scale / 2, false];
   }
 

@@ -1,6 +1,6 @@
 // The list of critical links, and what losing the chosen one would cost. It never writes.
 
-import { $, count, html, number, refill, reporting } from "../dom.js";
+import { $, count, html, label, number, refill, reporting } from "../dom.js";
 import { pair } from "./scene.js";
 import { showLink } from "./view.js";
 
@@ -20,7 +20,7 @@ export function showCritical(page, sign) {
   const entry = (link) => {
     const loss = link.replacement ? `${sign > 0 ? "+" : "−"}${number(link.extra_cost, 6)}` : `cuts off ${number(link.cut_off)}`;
     const click = reporting("loss", () => pick(picked === pair(link) ? null : pair(link)));
-    const name = html("span", {}, `${link.u} – ${link.v}`), kind = link.replacement ? "quiet" : "lost";
+    const name = html("span", { class: "ends" }, label(link.u), " – ", label(link.v)), kind = link.replacement ? "quiet" : "lost";
     return html("li", {}, html("button", { "data-key": pair(link), click }, name, html("span", { class: kind }, loss)));
   };
   const bridges = page.edges.filter((link) => !link.replacement), others = page.edges.filter((link) => link.replacement);

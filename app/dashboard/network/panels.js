@@ -1,17 +1,21 @@
 // When the picture and the critical links are fetched. The server locks a session to survey it,
 // so only a small one is followed live: a larger one waits for a lull, and a huge one for a click.
 
-import { at, call } from "../api.js";
+import { at, call, paged } from "../api.js";
 import { $, number, pause, reporting } from "../dom.js";
 import { markForest } from "../edges.js";
 import { MOST_LINKS, clearCritical, showCritical } from "./critical.js";
+import { Feed } from "./feed.js";
+import { axesOf } from "./geography.js";
 import { pair } from "./scene.js";
 import { askOverview, clearView, showForest, showOverview } from "./view.js";
 
-const MOST_DRAWN = 50_000; // vertices
-const TICK_MS = 250, LULL_MS = 1500, REST = 20; // it rests this many times as long as it worked
+const MOST_DRAWN = 50_000, MOST_FOLLOWED = 250_000; // vertices
+const MOST_MAPPED = 200_000; // edges
+const TICK_MS = 250, LULL_MS = 1500, REST = 20; // it rests this many times as long as a survey took
 
 const isSmall = ({ vertices, edges }) => vertices <= 150 && edges <= 600;
+const isDense = ({ vertices, edges }) => edges > 4 * vertices; // so that only its forest can be read
 const isHuge = ({ vertices, edges }) => vertices > MOST_DRAWN || edges > 250_000;
 // Up to this many edges, even a huge session is drawn once unasked.
 const FIRST_LOOK = 2_000_000;
@@ -22,6 +26,8 @@ export async function keepPanels(session, latest, noteComponents) {
   const get = (route, query) => call("GET", at(name, route), { ...options, query });
   let shown = null, busy = false, restUntil = 0;
   let hasLooked = false; // at more than a small graph
+  let graph = null, isBehindFeed = false, drawUntil = 0;
+  const feed = session.isTracked && latest().vertices <= MOST_FOLLOWED ? new Feed() : null;
 
   async function fetchLinks() {
     const page = await get("/critical", { limit: 2 * MOST_LINKS });
@@ -32,9 +38,12 @@ export async function keepPanels(session, latest, noteComponents) {
 
   async function refresh() {
     const reading = latest(), started = performance.now();
+    let surveyed = started;
     busy = $("refresh").disabled = true;
     try {
       const links = await fetchLinks();
+      surveyed = performance.now();
+      graph = reading.vertices > MOST_DRAWN ? null : graph;
       if (reading.vertices > MOST_DRAWN) showOverview(await askOverview());
       else await drawForest(reading);
       showCritical(links, sign);
@@ -42,19 +51,35 @@ export async function keepPanels(session, latest, noteComponents) {
       shown = links.version;
     } finally {
       busy = $("refresh").disabled = false;
-      restUntil = performance.now() + REST * (performance.now() - started) * (isSmall(reading) ? 0 : 1);
+      const now = performance.now();
+      restUntil = isSmall(reading) ? 0 : now + REST * (surveyed - started) + (now - surveyed);
     }
   }
 
+  /** Only if they add something to the forest's ends. */
+  async function fetchVertices(reading, forest) {
+    const { attributes: names } = await get("/vertices", { limit: 1 });
+    const hasLone = new Set(forest.flatMap(({ u, v }) => [String(u), String(v)])).size < reading.vertices;
+    const vertices = names.length || hasLone || session.levels ? await paged(get, "/vertices", "vertices", MOST_DRAWN) : [];
+    return { vertices, names, axes: axesOf(vertices, names) };
+  }
+
   async function drawForest(reading) {
-    const [forest, all] = await Promise.all([
-      get("/forest", { limit: MOST_DRAWN }),
-      isSmall(reading) ? get("/edges") : null,
-    ]);
-    // A write may come between the two, and the picture needs every edge of the forest.
-    const every = all && !all.next && !forest.next ? [...forest.edges, ...all.edges] : null;
-    showForest(forest.edges, every && [...new Map(every.map((edge) => [pair(edge), edge])).values()]);
-    markForest(forest.edges);
+    const { edges: forest, version } = await get("/forest", { limit: MOST_DRAWN });
+    const about = await fetchVertices(reading, forest);
+    const hasOthers = about.axes ? reading.edges <= MOST_MAPPED : isSmall(reading) && !isDense(reading);
+    const all = hasOthers ? await paged(get, "/edges", "edges") : null;
+    // Of an edge that leaves the forest, the feed does not say whether it is still in the graph.
+    const inForest = new Set(forest.map(pair)), others = all?.filter((edge) => !inForest.has(pair(edge)));
+    draw({ forest, others, version, ...about });
+  }
+
+  function draw(next) {
+    const started = performance.now();
+    graph = feed?.version > next.version ? { ...next, forest: [...feed.forest.values()], version: feed.version } : next;
+    showForest(graph);
+    markForest(graph.forest);
+    drawUntil = performance.now() + 3 * (performance.now() - started);
   }
 
   function isDue(reading) {
@@ -63,15 +88,22 @@ export async function keepPanels(session, latest, noteComponents) {
     return isQuiet && (!isHuge(reading) || (!hasLooked && reading.edges <= FIRST_LOOK));
   }
 
-  clearView(session);
+  clearView({ ...session, isFollowed: Boolean(feed) });
+  $("recent").hidden = !feed;
+  feed?.follow(session, () => (isBehindFeed = true));
   clearCritical();
   $("refresh").onclick = reporting("problem", refresh);
   for (; !signal.aborted; await pause(TICK_MS)) {
     const reading = latest(), isStale = shown === null || reading.version > shown;
+    // The feed costs the server next to nothing, so its changes are drawn without waiting for a lull.
+    if (isBehindFeed && graph && !isSmall(reading) && !document.hidden && performance.now() > drawUntil) {
+      isBehindFeed = false;
+      if (reading.vertices <= MOST_DRAWN && feed.version > graph.version) draw(graph);
+    }
     const isDueNow = isStale && !busy && !document.hidden && isDue(reading);
     $("stale").hidden = !isStale || isSmall(reading);
     $("stale-note").textContent =
-      busy || isDueNow ? "Drawing…" : shown === null ? "Not drawn yet." : `As of version ${number(shown)}.`;
+      busy || isDueNow ? "Drawing…" : shown === null ? "Not drawn yet." : `${feed ? "Critical links as" : "As"} of version ${number(shown)}.`;
     if (!isDueNow) continue;
     hasLooked ||= !isSmall(reading);
     // A failure is tried again; the stream is what reports an absent server.
