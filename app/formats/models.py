@@ -31,6 +31,9 @@ SETTLED_BY = {
     "row_numbers": ("u", "skip"),
     "empty_vertex": ("u", "v", "skip"),
     "matrix_or_list": ("format", "header"),
+    "rectangle": ("u", "v", "w", "weighted", "t", "format"),
+    "missing_weight": ("no_edge", "w", "weighted"),
+    "dropped": ("drop_above", "drop_below"),
     "time_column": ("t", "u", "v"),
     "labels": ("ids",),
     "id_column": ("id", "skip"),
@@ -38,6 +41,7 @@ SETTLED_BY = {
     "top_lines": ("skip",),
     "delimiter": ("delimiter", "skip"),
     **{name: (name,) for name in ("no_edge", "header", "comments", "encoding", "format")},
+    "triangle": ("triangle",),
     **{name: (name,) for name in ("sheet", "member", "duplicates", "time_unit", "date_order")},
     "foreign_format": (),
     "content": (),
@@ -70,7 +74,7 @@ class TableOptions(BaseModel):
         None, description="`numbers` makes 7, 7.0 and 7e0 one vertex; `text` keeps them apart."
     )
     sheet: str | None = Field(None, description="A workbook's sheet, by name or position from 1.")
-    member: str | None = Field(None, description="The file to read in an archive.")
+    member: str | None = Field(None, description="The file in an archive, or a Pajek network.")
     strict: bool | None = Field(None, description="Refuse a file that would earn a warning.")
 
 
@@ -88,9 +92,16 @@ class ReadOptions(TableOptions):
     weighted: bool | None = Field(
         None, description="`false` gives every edge weight 1; `true` demands a weight column."
     )
-    no_edge: FiniteFloat | Literal["none"] | None = Field(
-        None, description="The number that means no edge, as 0 or -1 in a matrix, or `none`."
+    no_edge: FiniteFloat | Literal["none", "inf", "empty"] | None = Field(
+        None, description="What means no edge: a number such as -1, `inf`, `empty`, or `none`."
     )
+    triangle: Literal["lower", "upper", "both"] | None = Field(
+        None, description="The half of a square matrix to read."
+    )
+    drop_above: FiniteFloat | None = Field(
+        None, description="Leave out heavier edges, but keep their vertices."
+    )
+    drop_below: FiniteFloat | None = Field(None, description="The same for lighter edges.")
 
     # What times are read for: nothing, a preview, events that may have them, or events that must.
     _times: Literal["unused", "described", "wanted", "needed"] = PrivateAttr("unused")
@@ -109,6 +120,10 @@ class ReadOptions(TableOptions):
         options = self.model_copy(update={"weighted": False} if is_counted else {})
         options._times = "needed" if need_times else "wanted"
         return options
+
+    @property
+    def drops(self) -> bool:
+        return (self.drop_above, self.drop_below) != (None, None)
 
     @property
     def wants_times(self) -> bool:

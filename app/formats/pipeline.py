@@ -18,8 +18,8 @@ _RUN_TOGETHER = 7
 
 
 def opened(data: bytes, options: ReadOptions, limits: Limits) -> Source:
-    data, notes = unpack(data, options.member, limits)
-    source = Source(data, options, limits)
+    data, notes, member = unpack(data, options.member, limits)
+    source = Source(data, options.model_copy(update={"member": member}), limits)
     source.outer_notes += notes
     return source
 

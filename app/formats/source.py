@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from app.edge_list import EdgeList
+from app.errors import InvalidFile
 from app.formats.arrow import pc
 from app.formats.decode.encodings import decode
 from app.formats.decode.lines import Lines, read_lines
@@ -34,6 +35,7 @@ class Source:
         # If `data` is only the top of a file: all of it, where its rows start, and its delimiter.
         self.plain_body: tuple[bytes, int, bytes] | None = None
         self.vertices: list[VertexList] = []  # that the file lists, if the options want them
+        self.is_square = False  # whether it has been read as a square matrix
         self._found: dict[object, Any] = {}
 
     @lazy
@@ -73,16 +75,37 @@ class Source:
     def warn(self, warning: str, code: str) -> None:
         self._warnings[warning] = Advice.of(warning, code)
 
+    def drop(self, weights: NDArray[np.float64], kept: NDArray[np.bool_]) -> None:
+        """Clears the flags of those past `drop_above` or `drop_below`."""
+        bounds = {"above": self.options.drop_above, "below": self.options.drop_below}
+        for (side, bound), within in zip(
+            bounds.items(), (np.less_equal, np.greater_equal), strict=True
+        ):
+            if bound is not None:
+                before = np.count_nonzero(kept)
+                kept &= within(weights, bound)
+                if count := before - np.count_nonzero(kept):
+                    self.notes.append(f"Edges left out as {side} {bound:.15g}: {count}.")
+
     def parsed(
         self, edges: EdgeList, lines: NDArray[np.int64] | None, format: str, **how: Any
     ) -> ParsedFile:
         """A reader's last step. `lines` has each edge's line, if the format has lines."""
-        no_edge = self.options.no_edge
-        is_weighed = self.options.weighted is not False and format != "updates"
-        if isinstance(no_edge, float) and is_weighed and not (kept := edges.w != no_edge).all():
-            self.notes.append(f"Rows left out as no edge: {len(kept) - kept.sum()}.")
-            edges = edges.take(kept)
-            lines = None if lines is None else lines[kept]
+        options, no_edge = self.options, self.options.no_edge
+        is_weighed = options.weighted is not False and format != "updates"
+        if options.triangle and not self.is_square:
+            raise InvalidFile(
+                "The file is no dense square matrix. Leave out triangle=.", reason="triangle"
+            )
+        if options.drops and not is_weighed:
+            cause = "drop_above= and drop_below= need weights, and take no stream of updates."
+            raise InvalidFile(cause, reason="dropped")
+        if is_weighed and (options.drops or no_edge not in (None, "none")):
+            kept = edges.w != (no_edge if isinstance(no_edge, float) else np.inf)
+            if count := len(kept) - kept.sum():
+                self.notes.append(f"Rows left out as no edge: {count}.")
+            self.drop(edges.w, kept)
+            edges, lines = edges.take(kept), None if lines is None else lines[kept]
         read_as = ReadAs(
             format=format,
             notes=list(dict.fromkeys(self.notes + self.outer_notes)),

@@ -340,3 +340,15 @@ def test_linkage_gives_the_weights_that_its_heights_round_away(new_session):
     session = new_session(objective="max")
     accepted(batch(session, [(0, 1, 10), (1, 2, 1e18), (2, 3, 30), (3, 4, 20), (8, 9, 5)]))
     assert accepted(session.get("/linkage"))["weights"] == [1e18, 30, 20, 10, 5]
+
+
+def test_parallel_lines_are_merged_with_a_note_and_can_be_kept_apart(new_session):
+    merged, apart = new_session(), new_session()
+    reply = accepted(merged.post("/import", content="a,b,4\na,b,5\n"))
+    assert "/critical" in reply["read_as"]["notes"][-1]
+    assert merged.get("/critical").json()["bridges"] == 1
+
+    assert accepted(apart.post("/import", content="a,b,4\na,two,5\ntwo,b,0\n"))["weight"] == 4
+    critical = apart.get("/critical").json()
+    assert critical["bridges"] == 0
+    assert [edge["extra_cost"] for edge in critical["edges"] if edge["w"] == 4] == [1]

@@ -7,7 +7,7 @@ import pytest
 
 from app.api.routes.files import ImportParameters
 from app.formats import ReadOptions, preview_file
-from app.formats.models import SETTLED_BY
+from app.formats.models import SETTLED_BY, VertexOptions
 from tests.formats.reading import SAMPLES
 from tests.servers import ROOT
 
@@ -65,5 +65,6 @@ def test_every_code_is_documented_and_names_real_parameters():
     manual = (ROOT / "docs/files.md").read_text()
     assert [code for code in SETTLED_BY if f"`{code}`" not in manual] == []
     assert {name for names in SETTLED_BY.values() for name in names} <= {
-        *ImportParameters.model_fields
+        *ImportParameters.model_fields,
+        *VertexOptions.model_fields,
     }

@@ -40,3 +40,21 @@ def test_it_is_read_right_or_says_how_to(name):
         assert measured(data, **options) == expected
     else:
         assert found == expected
+
+
+@pytest.mark.parametrize("name", [name for name, case in CASES.items() if "settled_by" in case])
+def test_advice_that_is_followed_gives_the_graph_or_more_advice(name):
+    """One parameter at a time, each of which the last reply must have named."""
+    case, data = CASES[name], (FOLDER / name).read_bytes()
+    expected, needed = tuple(map(case.get, ("weight", "vertices", "edges"))), {}
+    left = dict(parse_qsl(case["settled_by"]))
+    while True:
+        try:
+            said = " ".join(parse(data, **needed).read_as.warnings)
+            if measured(data, **needed) == expected:
+                return
+        except (InvalidFile, AmbiguousFile) as refusal:
+            said = refusal.detail
+        named = [option for option in left if f"{option}=" in said]
+        assert named, said
+        needed[named[0]] = left.pop(named[0])

@@ -11,7 +11,17 @@ from tests.formats.reading import SAMPLES, links, parse, rows
 @pytest.mark.parametrize(
     ("text", "assumed", "option", "value", "told"),
     [
-        (",a,b,c\na,0,0,3\nb,0,0,3\nc,3,3,0\n", [3, 3], "no_edge", "none", [0, 3, 3]),
+        (",a,b,c\na,0,0,3\nb,0,0,5\nc,3,5,0\n", [3, 5], "no_edge", "none", [0, 3, 5]),
+        (",a,b,c\na,0,0,3\nb,0,0,3\nc,3,3,0\n", [0, 3, 3], "no_edge", 0, [3, 3]),
+        ("a,b,-1\nb,c,2\nc,d,3\n", [-1, 2, 3], "no_edge", -1, [2, 3]),
+        (",a,b,c\na,0,1,2\nb,4,0,3\nc,5,6,0\n", [1, 2, 3], "triangle", "lower", [4, 5, 6]),
+        (
+            "4\na\nb 97\nc 0 88\nd 91 79 83\n",
+            [0, 79, 83, 88, 91, 97],
+            "no_edge",
+            0,
+            [79, 83, 88, 91, 97],
+        ),
         (",a,b,c\na,-,0,-\nb,0,-,3\nc,-,3,-\n", [0, 3], "no_edge", 0, [3]),
         ("a,b,c\n0,-1,2\n-1,0,3\n2,3,0\n", [-1, 2, 3], "no_edge", -1, [2, 3]),
         ("a,b,c\n0,9999,2\n9999,0,3\n2,3,0\n", [2, 3, 9999], "no_edge", 9999, [2, 3]),

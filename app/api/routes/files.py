@@ -52,6 +52,10 @@ router = APIRouter(tags=["files"], route_class=StrictRoute)
 
 T = TypeVar("T")
 
+PARALLEL = (
+    "A pair that is listed again is one edge, so /critical may call parallel lines a bridge. To "
+    "keep them apart, give each further line a vertex of its own: see docs/planning.md."
+)
 BINARY = {"type": "string", "format": "binary"}
 FILE_BODY = {
     "required": True,
@@ -115,7 +119,7 @@ async def import_file(
     if query.until is not None and not config.window:
         raise InvalidRequest("until= is only for a session with a window.")
     options = query.for_events(config.combine, config.clock == "events") if config.window else query
-    keeps = bool(config.keep_vertices)
+    keeps = config.keep_vertices or query.drops
     parsed = await read_upload(request, read_file, options.with_vertices() if keeps else options)
     locate, kept = locator(parsed), parsed.all_vertices if keeps else []
 
@@ -131,6 +135,7 @@ async def import_file(
         cause = "An update stream merges no duplicates. Leave out duplicates=."
         raise InvalidFile(cause, reason="duplicates")
     record = await session.write(check, query.if_version)
+    parsed.read_as.notes += [PARALLEL] * bool(record.duplicates_merged)
     return reply_to(
         record,
         query,

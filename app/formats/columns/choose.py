@@ -160,7 +160,9 @@ def _weight(table: Table, chosen: Chosen, options: ReadOptions) -> int | None:
 
 
 def _unclear(table: Table, roles: list[Role]) -> Exception:
-    width = len(table.fields)
+    width, (side, *rest) = len(table.fields), table.fields
+    is_rectangle = table.names and side.is_words and all(field.values for field in rest[:100])
+    may_be_matrix = len(roles) == 3 and (abs(len(table) - width) < 2 or bool(is_rectangle))
     if not table.names and len(roles) > 1 and all(field.is_words for field in table.fields[:3]):
         return ambiguous(
             table.top_line,
@@ -174,8 +176,8 @@ def _unclear(table: Table, roles: list[Role]) -> Exception:
         f"Pass {', '.join(f'{role}=' for role in roles)} with a name or a position from 1"
         + ("; if none is a weight, pass weighted=false." if "w" in roles else ".")
         + " If the first holds times, pass t=1." * time_column.may_lead(table)
-        + " For a matrix, pass format=matrix." * (len(roles) == 3 and abs(len(table) - width) < 2),
-        "columns",
+        + " For a matrix, pass format=matrix." * may_be_matrix,
+        "rectangle" if may_be_matrix else "columns",
     )
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from app.edge_list import EdgeList
 from app.formats.columns import names, time_column
 from app.formats.columns.choose import Choice
+from app.formats.columns.marks import doubt_about, likely_marks
 from app.formats.columns.table import Table
 from app.formats.models import ReadOptions
 from app.times import PER_SECOND, SINCE_1970
@@ -29,7 +30,7 @@ def doubts(
     if options.w is None and options.weighted is not False and len(edges):
         yield from zip(_weight(table, choice, edges, options), repeat("weight_column"))
     if options.no_edge is None and choice.w is not None:
-        yield from zip(_stacked_matrix(edges), repeat("no_edge"))
+        yield from zip([*_stacked_matrix(edges)] or _negative_mark(edges), repeat("no_edge"))
 
 
 def _leading_times(table: Table, choice: Choice) -> Iterator[str]:
@@ -103,6 +104,12 @@ def _as_times(edges: EdgeList) -> str | None:
         if earliest <= low <= high <= latest and (what == "Unix times" or not (edges.w % 1).any()):
             return what
     return None
+
+
+def _negative_mark(edges: EdgeList) -> list[str]:
+    """As a closed road has in pgRouting. Among weights up to 1, a -1 is a sign or a correlation."""
+    is_mixed = edges.w.min(initial=0) < 0 and edges.w.max() > 1
+    return [doubt_about(mark) for mark in (likely_marks(edges.w) if is_mixed else ()) if mark < 0]
 
 
 def _stacked_matrix(edges: EdgeList) -> Iterator[str]:

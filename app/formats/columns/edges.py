@@ -51,14 +51,19 @@ def read_table(
     elif (numbers := table.fields[choice.w].numbers) is not None and np.isfinite(numbers).all():
         edges = _ends(source, table, choice, numbers)
     else:
-        line_of = table.line_of
-        cells, semicolons = table.column(choice.w), how.get("delimiter") == "semicolon"
+        line_of, field = table.line_of, table.fields[choice.w]
+        if options.no_edge == "empty":
+            field.fill()
+        cells, semicolons = (
+            table.column(choice.w, is_weight=True),
+            how.get("delimiter") == "semicolon",
+        )
         decimal = options.decimal or find_decimal(cells, line_of, semicolons)
         if decimal == "comma":
             source.notes.append("The comma is read as the decimal mark.")
         edges, weights = side_by_side(
             lambda: _ends(source, table, choice),
-            lambda: read_weights(cells, line_of, decimal, picked=True),
+            lambda: read_weights(cells, line_of, decimal, True, options),
             len(table),
         )
         edges = EdgeList(edges.packed, edges.u, edges.v, weights)

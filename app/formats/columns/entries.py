@@ -1,13 +1,14 @@
 """A matrix's cells of text as numbers."""
 
+import re
 from collections.abc import Callable, Iterator
 from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
 
-from app.formats.arrow import Strings, holds, pa, pc, starts
-from app.formats.columns.square import NO_EDGE
+from app.formats.arrow import Strings, holds, pa, pc, starts, texts
+from app.formats.columns.square import ENTRY, NO_EDGE
 from app.formats.columns.weights import find_decimal, read_weights
 from app.formats.source import Source
 from app.memory import budget
@@ -33,6 +34,13 @@ def read_cells(
         block[absent.to_numpy(zero_copy_only=False)] = np.nan
         start += len(cells)
     return weights
+
+
+def without_word(row: Strings, diagonal: int) -> Strings:
+    """The diagonal may hold anything, such as an `x`."""
+    if not 0 <= diagonal < len(row) or re.match(ENTRY, row[diagonal].as_py()):
+        return row
+    return pa.concat_arrays([row[:diagonal], texts([""]), row[diagonal + 1 :]])
 
 
 def _blocks(parts: list[Strings]) -> Iterator[Strings]:

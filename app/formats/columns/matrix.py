@@ -1,29 +1,26 @@
 """From a matrix to its edges, whichever format it came in."""
 
-from collections.abc import Iterator
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from app.errors import InvalidFile
-from app.formats.arrow import Strings, texts
-from app.formats.columns.entries import read_cells
+from app.formats.arrow import Strings, pa, pc, texts
+from app.formats.columns.entries import read_cells, without_word
 from app.formats.columns.labels import edges_among, keep_vertices
-from app.formats.columns.square import find_square
+from app.formats.columns.marks import Flags, Weights, Zero, no_edge_in
+from app.formats.columns.square import find_rectangle, find_square
 from app.formats.models import ParsedFile
 from app.formats.refusals import invalid
 from app.formats.source import Source
 from app.memory import budget
 
-MOST_COLUMNS = 5000  # of text
-# What the format itself says that a 0 off the diagonal is.
-Zero = Literal["distance", "no edge", None]
+MOST_COLUMNS = 5000  # of a square of text
 
 _LISTS = ("edge_list", "csv", "node_link", "jsonl")
 _BYTES_PER_CELL, _BYTES_PER_EDGE = 14, 40
 _BAND = 64  # rows
-_INFINITE = 999, 9999, 99_999, 999_999, 9_999_999, 10**9, 999_999_999, 2**31 - 1
 
 
 def may_hold_matrix(source: Source) -> bool:
@@ -45,7 +42,14 @@ def read_if_matrix(
     options = source.options
     if not may_hold_matrix(source):
         return None
-    square = find_square(rows, options.header)
+    square, semicolons = find_square(rows, options.header), how.get("delimiter") == "semicolon"
+    is_open = not square or (options.header and not square.names) or square.has_words_on_top
+    if is_open and (sides := find_rectangle(rows, is_told=options.format == "matrix")):
+        inner, width = [row[1:] for row in rows[1:]], len(sides[1])
+        cells = read_cells(source, inner, lambda cell: int(numbers[1 + cell // width]), semicolons)
+        how |= {"header": True} if "delimiter" in how else {}
+        weights, lines = cells.reshape(-1, width), numbers[1:] if has_lines else None
+        return _read_rectangle(source, weights, *sides, lines, format, **how)
     if options.format != "matrix" and not (square and square.is_plainly_one()):
         if square and square.may_be_one():
             source.warn(
@@ -69,8 +73,8 @@ def read_if_matrix(
             "matrix_or_list",
         )
     lines = numbers[np.maximum(np.arange(size) + square.first_row, 0)]
-    semicolons = how.get("delimiter") == "semicolon"
-    weights = read_cells(source, square.rows, lambda cell: int(lines[cell // size]), semicolons)
+    inner = [without_word(row, at) for at, row in enumerate(square.rows)]
+    weights = read_cells(source, inner, lambda cell: int(lines[cell // size]), semicolons)
     how |= {"header": square.labels in ("top", "both")} if "delimiter" in how else {}
     return read_matrix(
         source, weights.reshape(size, size), names, lines if has_lines else None, format, **how
@@ -87,30 +91,83 @@ def read_matrix(
     **how: Any,
 ) -> ParsedFile:
     """`names` may be the first vertex's number. What is not finite is no edge."""
-    budget.hold(_BYTES_PER_CELL * weights.size)
-    notes = ["Vertices are numbered from 0."] if names is None else []
+    half, source.is_square = source.options.triangle, True
+    budget.hold((_BYTES_PER_CELL + 8 * bool(half)) * weights.size)
+    if half in ("lower", "upper"):
+        weights = np.where(
+            np.tri(len(weights), dtype=np.bool_) ^ (half == "upper"), weights, weights.T
+        )
     present = np.isfinite(weights)
     np.fill_diagonal(present, False)
-    if (no_edge := _no_edge(source, weights, present, zero, notes)) is not None:
+    if (no_edge := no_edge_in(source, weights, present, zero, is_square=True)) is not None:
         present &= weights != no_edge
-    source.notes[:0] = notes
-    drop_mirrors(weights, present)
-    budget.hold(_BYTES_PER_EDGE * int(np.count_nonzero(present)))
-    # Not `nonzero`, whose indexes are twice as wide.
-    numbers = np.arange(len(weights), dtype=np.int32)
-    u = np.repeat(numbers, np.count_nonzero(present, axis=1))
-    v = np.broadcast_to(numbers, weights.shape)[present]
+    source.notes[:0] = ["Vertices are numbered from 0."] * (names is None)
+    if drop_mirrors(weights, present) and half is None:
+        source.warn(
+            "The matrix's halves disagree, and both are read, as duplicates. Pass triangle=lower "
+            "or triangle=upper to read one, or triangle=both.",
+            "triangle",
+        )
     labels = texts(names) if isinstance(names, list) else names or 0
     keep_vertices(source, labels, len(weights))
+    return _parsed(source, weights, present, labels, 0, lines, format, **how)
+
+
+def _read_rectangle(
+    source: Source,
+    weights: Weights,
+    side: Strings,
+    top: Strings,
+    lines: NDArray[np.int64] | None,
+    format: str,
+    **how: Any,
+) -> ParsedFile:
+    """A label that is both on the side and on top is one vertex."""
+    budget.hold(_BYTES_PER_CELL * weights.size)
+    present, own = np.isfinite(weights), pc.index_in(side, top).fill_null(-1).to_numpy()
+    present[own >= 0, own[own >= 0]] = False
+    if (no_edge := no_edge_in(source, weights, present, None, is_square=False)) is not None:
+        present &= weights != no_edge
+    source.notes.append(f"Read as {len(side)} vertices against {len(top)}.")
+    keep_vertices(source, labels := pa.concat_arrays([side, top]), len(labels))
+    return _parsed(source, weights, present, labels, len(side), lines, format, **how)
+
+
+def _parsed(
+    source: Source,
+    weights: Weights,
+    present: Flags,
+    labels: Strings | int,
+    first_column: int,
+    lines: NDArray[np.int64] | None,
+    format: str,
+    **how: Any,
+) -> ParsedFile:
+    """Cells that are dropped never become rows, so memory follows the close pairs."""
+    source.drop(weights, present)
+    budget.hold(_BYTES_PER_EDGE * int(np.count_nonzero(present)))
+    # Not `nonzero`, whose indexes are twice as wide.
+    rows, columns = (np.arange(size, dtype=np.int32) for size in weights.shape)
+    u = np.repeat(rows, np.count_nonzero(present, axis=1))
+    v = np.broadcast_to(columns + first_column, weights.shape)[present]
     edges = edges_among(source, labels, u, v, weights[present])
     return source.parsed(edges, None if lines is None else lines[u], format, **how)
 
 
-def drop_mirrors(weights: NDArray[np.float64], present: NDArray[np.bool_]) -> None:
-    """An edge that is mirrored exactly is one edge. In bands, which stay in the cache."""
+def drop_mirrors(weights: Weights, present: Flags) -> bool:
+    """An edge that is mirrored exactly is one edge. True if the halves differ beyond rounding.
+
+    In bands, which stay in the cache.
+    """
+    differ = False
     for start in range(0, len(weights), _BAND):
         rows, left = slice(start, start + _BAND), slice(start + _BAND)
-        present[rows, left] &= ~np.tril(weights[rows, left] == weights[left, rows].T, start)
+        here, there = weights[rows, left], weights[left, rows].T
+        present[rows, left] &= ~np.tril(here == there, start)
+        if not differ and (lower := np.tril(present[rows, left], start)).any():
+            both = lower & present[left, rows].T
+            differ = not np.allclose(here[both] / 2, there[both] / 2, rtol=1e-6, atol=0)
+    return differ
 
 
 def not_square(line: int) -> InvalidFile:
@@ -118,64 +175,18 @@ def not_square(line: int) -> InvalidFile:
         line,
         "a matrix must be square or a triangle, with the same labels, if any, on top and in the "
         "first column. Check that no row or column is missing, or to spare. "
+        "For some vertices against others, with labels on both sides, pass format=matrix. "
         "Send a pivot table as rows of u, v and w.",
+        "format",
     )
 
 
 def too_wide(line: int) -> Exception:
-    return invalid(line, f"a matrix of text has at most {MOST_COLUMNS} columns. Save it as npy.")
+    return invalid(
+        line, f"a square matrix of text has at most {MOST_COLUMNS} columns. Save it as npy."
+    )
 
 
 def _could_be_labelled(top: Strings) -> bool:
     corner, *names = top.to_pylist()
     return corner == "" and len(set(names)) == len(names) > 3 and all(map(str.isdigit, names))
-
-
-def _no_edge(
-    source: Source,
-    weights: NDArray[np.float64],
-    present: NDArray[np.bool_],
-    zero: Zero,
-    notes: list[str],
-) -> float | None:
-    """The number that means no edge."""
-    if (told := source.options.no_edge) is not None:
-        return told if isinstance(told, float) else None
-    size, count = len(weights), np.count_nonzero(present)
-    is_marked = count < size * (size - 1)
-    if zero is None and is_marked and not (np.triu(present).any() and np.tril(present).any()):
-        zero = "distance"  # a triangle
-    is_no_edge = zero == "no edge" or (zero is None and not is_marked)
-    has_zeros = bool((present & (weights == 0)).any())
-    if is_no_edge:
-        notes.append("A 0 is read as no edge.")
-    elif has_zeros and is_marked:
-        notes.append("Missing edges have a mark of their own, so a 0 is read as a weight.")
-    if has_zeros and zero is None:
-        source.warn(
-            "A 0 off the diagonal is read as no edge. Pass no_edge=none if it is a distance, as "
-            "between identical samples, or no_edge=0."
-            if is_no_edge
-            else "A 0 off the diagonal is read as a weight. Pass no_edge=0 or no_edge=none.",
-            "no_edge",
-        )
-    for mark in _likely_marks(weights, present):
-        source.warn(
-            f"{mark:.15g} is read as a weight. Pass no_edge={mark:.15g} if it means no edge, "
-            "or no_edge=none.",
-            "no_edge",
-        )
-    return 0 if is_no_edge else None
-
-
-def _likely_marks(weights: NDArray[np.float64], present: NDArray[np.bool_]) -> Iterator[float]:
-    """The only negative number, or one like 9999 that is far above the rest."""
-    low, high = weights.min(where=present, initial=0), weights.max(where=present, initial=0)
-    if low in (-1, -9, -99, -999, -9999) and not weights.min(
-        where=present & (weights != low), initial=0
-    ):
-        yield low
-    if (high in _INFINITE or high >= 1e15) and (
-        weights.max(where=present & (weights != high), initial=0) < high / 2
-    ):
-        yield high

@@ -95,8 +95,14 @@ class Records:
         budget.hold(_CHUNK_BYTES + 8 * len(self))
         if "delete" in cells.get("op", ()):
             raise InvalidFile("These are updates. Send them to /batch, or as `- u v` lines.")
+        for name in [name for name in cells if name not in self._fields]:
+            self._new_field(name)
+        for name, known in self._fields.items() if self.source.options.no_edge == "empty" else ():
+            if known.is_wanted and not known.fault:  # then it has a cell in every row
+                _extend(known, [""] * (len(self) - len(rows) - known.sound))
+                cells[name] = ["" if (cell := row.get(name)) is None else cell for row in rows]
         for name, values in cells.items():
-            known = self._fields.get(name) or self._new_field(name)
+            known = self._fields[name]
             known.has_numbers = known.has_numbers or any(map(_may_be_a_number, values))
             if len(known.sample) < SAMPLE:
                 known.sample += [v[:400] for v in values[:SAMPLE] if isinstance(v, str)]
@@ -104,7 +110,7 @@ class Records:
             if known.sound == len(self) - len(rows) and not known.fault:
                 _extend(known, values if len(values) == len(rows) else [r.get(name) for r in rows])
 
-    def _new_field(self, name: str) -> _Gathered:
+    def _new_field(self, name: str) -> None:
         if len(self._fields) == MOST_FIELDS:
             raise invalid(1, f"the edges have over {MOST_FIELDS} different fields. Drop some.")
         if not is_text(name):
@@ -112,7 +118,6 @@ class Records:
         is_named = any(loosely_named_for(role, [name]) for role in ROLES)
         is_picked = not self._picks.isdisjoint((name.casefold(), bare(name).casefold()))
         self._fields[name] = _Gathered(is_named or is_picked)
-        return self._fields[name]
 
 
 def _may_be_a_number(value: object) -> bool:

@@ -1,11 +1,11 @@
-"""Finds a matrix in rows of cells: whole or a triangle, with labels on top, aside or both."""
+"""Finds a matrix in rows of cells, and its labels: a square, a triangle or a rectangle."""
 
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
-from app.formats.arrow import Strings, matches, pa, texts
+from app.formats.arrow import Strings, matches, pa, pc, texts
 from app.formats.columns.names import names_both_ends
 from app.formats.columns.oddities import folded
 from app.formats.columns.table import is_numbering
@@ -31,6 +31,8 @@ class Square:
 
     @lazy
     def is_hollow(self) -> bool:
+        if len(marks := self.diagonal.unique()) == 1 and _are_words(marks.to_pylist()):
+            return self._is_numbers()
         return not matches(self.diagonal, f"{_ZERO}|{NO_EDGE}").false_count
 
     @lazy
@@ -39,6 +41,10 @@ class Square:
         corner = [tuple(row[:_CORNER].to_pylist()) for row in self.rows[:_CORNER]]
         is_even = len(self.rows) > 3 or len(self.diagonal.unique()) == 1
         return is_even and corner == list(zip(*corner, strict=True))
+
+    @property
+    def has_words_on_top(self) -> bool:
+        return len(self.rows) > 1 and _are_words(self.rows[0][1:_CORNER].to_pylist())
 
     def is_plainly_one(self) -> bool:
         """Three rows of three numbers may as well be edges, so they are left in doubt."""
@@ -65,7 +71,7 @@ class Square:
         return size > 2 and is_likely and self._is_numbers()
 
     def _is_numbers(self) -> bool:
-        return all(_entries(self.rows[-1][:_CORNER].to_pylist()))
+        return all(_entries(self.rows[-1][:-1][:_CORNER].to_pylist()))
 
 
 def find_square(rows: list[Strings], header: bool | None) -> Square | None:
@@ -80,6 +86,30 @@ def find_square(rows: list[Strings], header: bool | None) -> Square | None:
             return square
         doubtful = doubtful or square
     return doubtful
+
+
+def find_rectangle(rows: list[Strings], is_told: bool) -> tuple[Strings, Strings] | None:
+    """The labels on the side and on top. Unless told, only of new samples against all.
+
+    Those have a 0 in their own columns. If those columns come first, a square may have been cut.
+    """
+    if len(rows) < 2 or len({*map(len, rows[1:])}) > 1 or (width := len(rows[1]) - 1) < 1:
+        return None
+    side, top = texts(row[0].as_py() for row in rows[1:]), rows[0][-width:]
+    if len(rows[0]) - width not in (0, 1) or not (is_told or len(side) < width):
+        return None
+    if any(len({"", *labels.to_pylist()}) <= len(labels) for labels in (side, top)):
+        return None
+    if is_told:
+        has_labels = (
+            len(rows[0]) == width or not rows[0][0].as_py() or _are_words(rows[0][:1].to_pylist())
+        )
+        return (side, top) if has_labels else None
+    own = pc.index_in(side, top).to_pylist()
+    if None in own or own == [*range(len(own))] or not _are_words(side.to_pylist()):
+        return None
+    diagonal = texts(row[1 + at].as_py() for row, at in zip(rows[1:], own, strict=True))
+    return None if matches(diagonal, _ZERO).false_count else (side, top)
 
 
 def is_pivot(first_row: list[str], side: list[str]) -> bool:

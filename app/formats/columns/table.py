@@ -38,6 +38,13 @@ class Field:
             known.sample, known.has_numbers, known.whole = whole.sample, whole.has_numbers, cells
         return known
 
+    def fill(self) -> None:
+        """With an empty cell for each row that lacks one."""
+        if self.numbers is not None:
+            budget.hold(75 * len(self.numbers))
+            self.whole, self.numbers = as_text(pa.array(self.numbers)), None
+        self.cells = self.cells if self.whole is None else self.whole.fill_null("")
+
     @lazy
     def sample(self) -> list[str]:
         starts: list[str] = pc.utf8_slice_codeunits(self.cells[:SAMPLE], 0, 400).to_pylist()
@@ -115,17 +122,23 @@ class Table:
         is_plain = name.isidentifier() and len(name) < 80 and self.names.count(name) == 1
         return name if is_plain else str(index + 1)
 
-    def column(self, index: int) -> Strings:
-        cells, numbers = self.fields[index].cells, self.fields[index].numbers
-        if numbers is not None:
-            budget.hold(75 * len(numbers))
-            cells = Field.of(None, as_text(pa.array(numbers))).cells
-        if len(cells) < len(self):
+    def column(self, index: int, is_weight: bool = False) -> Strings:
+        field = self.fields[index]
+        if field.numbers is not None:
+            budget.hold(75 * len(field.numbers))
+        if len(
+            cells := field.cells
+            if field.numbers is None
+            else Field.of(None, as_text(pa.array(field.numbers))).cells
+        ) < len(self):
+            may_be_a_mark = is_weight and field.fault == "is missing"
             raise invalid(
                 self.line_of(len(cells)),
-                f"{self.title(index)} {self.fields[index].fault}. Mend it, pick other "
-                f"{self.noun}s with u=, v= and w=, or pass weighted=false if there is no weight.",
-                "columns",
+                f"{self.title(index)} {field.fault}. Mend it, pick other "
+                f"{self.noun}s with u=, v= and w=, or pass weighted=false if there is no weight."
+                + " If that means no edge, pass no_edge=empty."
+                * may_be_a_mark,
+                "missing_weight" if may_be_a_mark else "columns",
             )
         if isinstance(cells, pa.ChunkedArray):
             budget.hold(3 * cells.nbytes + 30 * len(cells))

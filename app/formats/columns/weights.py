@@ -7,11 +7,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from app.formats.arrow import Strings, first, holds, matches, pa, pc
-from app.formats.models import DecimalMark
+from app.formats.models import DecimalMark, ReadOptions
 from app.formats.refusals import ambiguous, invalid, shown
 
 NUMBER = r"^[+-]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]+)?$"
 
+_MARKS: dict[object, str] = {
+    "inf": r"(?i)^\s*[-+]?(inf|infinity|∞)\s*$",
+    "empty": r"(?i)^\s*(-|nan|#?n/?a|<na>|null|none)?\s*$",
+}
 _SIGNS = {"point": ".", "comma": ","}
 _SPACES = " \u00a0\u202f'’"
 
@@ -49,21 +53,32 @@ def find_decimal(
 
 
 def read_weights(
-    cells: Strings, line_of: Callable[[int], int], decimal: DecimalMark, picked: bool = False
+    cells: Strings,
+    line_of: Callable[[int], int],
+    decimal: DecimalMark,
+    picked: bool = False,
+    options: ReadOptions | None = None,
 ) -> NDArray[np.float64]:
-    """`picked` says that another column could have been."""
+    """`picked` says that another column could have been. With `options`, no edge is infinite."""
     weights = read_numbers(cells, decimal)
-    if not (is_finite := np.isfinite(weights)).all():
-        row = int(is_finite.argmin())
-        cell = cells[row].as_py()
-        cause = f"{shown(cell)} is not a finite number" if cell else "is missing"
-        raise invalid(
-            line_of(row),
-            f"the weight {cause}. Write it like 1234{_SIGNS[decimal]}5 or 1e-3"
-            + (", or if this is no weight, pass another w= or weighted=false." if picked else "."),
-            "weight_column" if picked else "content",
-        )
-    return weights
+    if (is_sound := np.isfinite(weights)).all():
+        return weights
+    if options and options.no_edge in _MARKS:
+        is_marked = matches(cells, _MARKS[options.no_edge]).to_numpy(zero_copy_only=False)
+        weights[is_marked], is_sound[is_marked] = np.inf, True
+        if is_sound.all():
+            return weights
+    row = int(is_sound.argmin())
+    cell = cells[row].as_py()
+    cause = f"{shown(cell)} is not a finite number" if cell else "is missing"
+    mark = options and next((name for name in _MARKS if re.match(_MARKS[name], cell)), None)
+    raise invalid(
+        line_of(row),
+        f"the weight {cause}. Write it like 1234{_SIGNS[decimal]}5 or 1e-3"
+        + (", or if this is no weight, pass another w= or weighted=false." if picked else ".")
+        + f" If it means no edge, pass no_edge={mark}." * bool(mark),
+        "missing_weight" if mark else "weight_column" if picked else "content",
+    )
 
 
 def read_numbers(cells: Strings, decimal: DecimalMark) -> NDArray[np.float64]:

@@ -43,6 +43,11 @@ class XmlWalk:
     def line(self) -> int:
         return self._above + self._parser.CurrentLineNumber
 
+    @property
+    def text(self) -> str:
+        """Since the last tag."""
+        return "".join(self._text).strip()
+
     def run(self, data: bytes) -> None:
         # The declaration must come first; the lines above it still count.
         budget.hold(len(data))
@@ -71,8 +76,8 @@ class XmlWalk:
         if len(self.open) == _MOST_DEPTH:
             raise invalid(self.line, f"the XML is nested more than {_MOST_DEPTH} deep.")
         self.open.append(tag)
-        self._text.clear()
         self.start(tag, parent, attributes)
+        self._text.clear()
 
     def _end(self, name: str) -> None:
         tag = self.open.pop()

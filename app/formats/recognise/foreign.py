@@ -49,6 +49,10 @@ _TEXTS = {
     r"(?i)<(table|html|!doctype html)\b": "HTML. " + _PANDAS.format("read_html(path)[0]"),
     r"(?:.*\n){0,4}(?=.*[-─═]{2}:? ?[+|┬┼╪] ?:?[-─═]{2})[-+|: ─-╿]+\n": "a table drawn with "
     "lines, as in Markdown or a console. Have its source write CSV.",
+    r"\([\s(]*[^\s(),:]+:[-+.0-9eE]+[,)]|\(.*,.*\)[^\s(),;]*;\n$": "a tree in Newick. Send the "
+    "distances that it was made from, or convert it with Biopython's `Phylo.to_networkx`.",
+    r"function mpc ?=|mpc\.\w+ ?=": "a MATPOWER case. Save the rows of its `mpc.branch` as a "
+    "table, in which the first two columns are the ends.",
     r"(\w*View\()?\[\(.*\), \(": "a list as Python prints it. Save it with json.dump.",
     r"<\w[\w ]* sparse (array|matrix) of dtype": "a printed matrix. Save it with sparse.save_npz.",
     r"([(\[]+[^()\[\]\n]*,[^()\[\]\n]*[)\]]+,?)\n": "a list of tuples. Send rows of `u,v,w`, "

@@ -1,5 +1,7 @@
 """Step 1: takes off compression, archives and forms. All in memory, and within the limits."""
 
+import re
+
 from app.errors import AmbiguousFile, InvalidFile
 from app.formats.refusals import damaged, invalid, listed, shown
 from app.formats.unpack.archives import ARCHIVES, Members, is_clutter
@@ -7,10 +9,11 @@ from app.formats.unpack.streams import FAULTS, STREAMS, drain
 from app.limits import Limits
 
 MOST_LAYERS = 5  # a zip file can hold itself
+_HAS_MEMBERS = re.compile(rb"\APK|(?i:\*network)")  # npz, and Pajek's projects
 
 
-def unpack(data: bytes, member: str | None, limits: Limits) -> tuple[bytes, list[str]]:
-    """The innermost file, and notes on the way to it."""
+def unpack(data: bytes, member: str | None, limits: Limits) -> tuple[bytes, list[str], str | None]:
+    """The innermost file, notes on the way to it, and the member if that file may hold it."""
     notes = []
     for _ in range(MOST_LAYERS + 1):
         kind = next((kind for kind in (*STREAMS, *ARCHIVES) if kind.first_bytes.match(data)), None)
@@ -31,11 +34,11 @@ def unpack(data: bytes, member: str | None, limits: Limits) -> tuple[bytes, list
             raise damaged(kind.what) from None
     else:
         raise invalid(1, f"the file is packed more than {MOST_LAYERS} times over. Unpack it.")
-    if member is not None and not data.startswith(b"PK"):  # an npz file has members of its own
+    if member is not None and not _HAS_MEMBERS.search(data):
         raise InvalidFile(
             f"No archive here holds {shown(member)}. Leave out member=.", reason="member"
         )
-    return data, notes
+    return data, notes, member
 
 
 def _is_called(name: str, member: str | None) -> bool:

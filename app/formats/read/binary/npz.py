@@ -42,7 +42,7 @@ def read(source: Source) -> ParsedFile:
     way_out = f"Pass member= one of the arrays {listed(names)}."
     if member is not None and member.removesuffix(".npy") in names:
         return npy.read_array(source, load(member.removesuffix(".npy")), "npz")
-    if member is not None and not member.endswith(".npz"):  # or it was an outer archive's
+    if member is not None:
         raise InvalidFile(way_out, reason="member")
     if {"format", "shape", "data"} <= set(names):
         return _read_sparse(source, load)

@@ -79,6 +79,13 @@ def _title(top: list[str]) -> int:
                 titled = all(len(row) == 1 and _WORDS.fullmatch(row[0]) for row in lone)
                 return index if titled and signs != " " else 0
             continue
+        if (
+            not familiar
+            and below
+            and _is_header(below[0])
+            and len(_filled(below[0], signs)) > len(names)
+        ):
+            continue  # it heads groups of columns
         above = [_filled(line, signs) for line in top[:index]]
         if familiar:
             return index if not any(_like_an_edge(row, len(names)) for row in above) else 0

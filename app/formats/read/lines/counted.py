@@ -95,7 +95,7 @@ def weights_of(
 ) -> NDArray[np.float64] | None:
     options = source.options
     if cells is not None and options.weighted is not False:
-        return read_weights(cells, lines_of(lines), options.decimal or "point")
+        return read_weights(cells, lines_of(lines), options.decimal or "point", False, options)
     if options.weighted:
         raise invalid(
             int(lines[0]) if len(lines) else 1,

@@ -17,7 +17,7 @@ _HEADER = re.compile(r"\s*([0-9]{1,10})\s+([0-9]{1,12})(?:\s+([01]{1,3})(?:\s+([
 
 def fits(source: Source) -> bool:
     """It has no banner, so the whole file must bear the counts out, and be symmetric."""
-    top = re.match(r"(?:%.*\n)*+([0-9 \t]+)\n[0-9. \t]+\n", source.head)
+    top = re.match(r"(?:%.*\n)*+([0-9 \t]+)\n(?:%.*\n)*+[0-9. \t]+\n", source.head)
     if source.has_picks or not (top and (header := _HEADER.fullmatch(top[1]))):
         return False
     # An edge list whose first row passes for a header is all but sure to fail here.

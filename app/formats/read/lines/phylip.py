@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from app.formats.arrow import Strings, matches, pa, pc
-from app.formats.columns.entries import read_cells
+from app.formats.columns.entries import read_cells, without_word
 from app.formats.columns.matrix import MOST_COLUMNS, read_matrix, too_wide
 from app.formats.columns.square import ENTRY
 from app.formats.decode.lines import Lines
@@ -27,6 +27,7 @@ class _Layout(NamedTuple):
     lines: NDArray[np.int64]  # of the names
     first_column: NDArray[np.int64]  # of each row's distances
     lengths: NDArray[np.int64]
+    is_hollow: bool
 
 
 def fits(source: Source) -> bool:
@@ -44,16 +45,15 @@ def read(source: Source) -> ParsedFile:
         raise invalid(
             line,
             "this is no PHYLIP matrix: a count, and then that many names, each with its row of "
-            "distances. The rows must make a square with a diagonal of 0, or a triangle.",
+            "distances. The rows must make a square or a triangle.",
         )
     size = len(layout.names_at)
     names = [name.replace(_SPACE, " ") for name in layout.words.take(layout.names_at).to_pylist()]
     if len(set(names)) < size:
         raise invalid(line, "two rows have one name. Rename one.")
     ends = layout.lengths.cumsum()
-    rows = [
-        layout.words[at + 1 :][:n] for at, n in zip(layout.names_at, layout.lengths, strict=True)
-    ]
+    places = enumerate(zip(layout.names_at, layout.lengths, layout.first_column, strict=True))
+    rows = [without_word(layout.words[at + 1 :][:n], i - first) for i, (at, n, first) in places]
     values = read_cells(source, rows, lambda at: int(layout.lines[ends.searchsorted(at, "right")]))
     if len(values) == size * size:
         weights = values.reshape(size, size)
@@ -73,12 +73,13 @@ def _layout(source: Source) -> _Layout | None:
         if source.options.format == "phylip":
             raise too_wide(line)
         return None
-    found = None
+    found = []
     for rows in _spellings(source.lines[1:]):
-        if (layout := _fitting(rows, size)) and _has_only_numbers(layout):
-            return layout
-        found = found or layout
-    return found
+        if layout := _fitting(rows, size):
+            if layout.is_hollow and _has_only_numbers(layout):
+                return layout
+            found.append(layout)
+    return max(found, key=lambda each: (_has_only_numbers(each), each.is_hollow), default=None)
 
 
 def _fitting(rows: Lines, size: int) -> _Layout | None:
@@ -92,9 +93,12 @@ def _fitting(rows: Lines, size: int) -> _Layout | None:
             continue
         names_at, has_diagonal = bounds[:-1], columns[0] == 0 and lengths[0] > 0
         diagonal = words.take(names_at + 1 + row - columns) if has_diagonal else words[:0]
-        if not matches(diagonal, r"^-?0*[.,]?0*([eE][-+]?[0-9]+)?$").false_count:
+        is_hollow = not matches(diagonal, r"^-?0*[.,]?0*([eE][-+]?[0-9]+)?$").false_count
+        # Rows of one length may be edges, unless the last is a name and then numbers.
+        is_named = matches(words[names_at[-1] :][:2], ENTRY).to_pylist() == [False, True]
+        if is_hollow or lengths[0] != lengths[-1] or is_named:
             lines = rows.numbers[starts.searchsorted(names_at)]
-            return _Layout(words, names_at, lines, columns, lengths)
+            return _Layout(words, names_at, lines, columns, lengths, is_hollow)
     return None
 
 

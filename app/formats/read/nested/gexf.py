@@ -8,6 +8,8 @@ from app.formats.read.nested.graphml import add_default
 from app.formats.refusals import invalid
 from app.formats.source import Source
 
+OWN_WEIGHT = "Weight"  # an attribute, which stands in where an edge has no built-in weight
+
 
 def fits(source: Source) -> bool:
     return root_of(source.text) == "gexf"
@@ -19,7 +21,11 @@ def read(source: Source) -> ParsedFile:
     if not walk.has_graph:
         raise invalid(1, "this GEXF has no <graph>. Save it again, or as GraphML.")
     nodes.keep(is_untyped=lambda name: name not in walk.texts)
-    table = records.table(ENDS)
+    table, options = records.table(ENDS), source.options
+    if options.w is None and options.weighted is not False:
+        if walk.conflict:
+            raise walk.conflict
+        table.fields = [field for field in table.fields if field.name != OWN_WEIGHT]
     if not walk.weighed:  # then the attributes may hold the weight
         table.fields = [field for field in table.fields if field.name != "weight"]
     elif walk.weighed < len(records):
@@ -33,6 +39,7 @@ class _Walk(XmlWalk):
     def __init__(self, records: Records, nodes: Nodes) -> None:
         super().__init__()
         self.has_graph, self.weighed = False, 0
+        self.conflict: Exception | None = None  # the refusal, unless the options choose
         self._records, self._nodes = records, nodes
         self.texts = {"label"}  # the nodes' fields that are declared as strings
         self._open_nodes: list[Record] = []
@@ -64,6 +71,8 @@ class _Walk(XmlWalk):
     def end(self, tag: str, parent: str | None, text: str) -> None:
         if tag == "edge":
             edge = self._defaults | self._edge
+            if OWN_WEIGHT in edge:
+                self._compare(edge.setdefault("weight", edge[OWN_WEIGHT]))
             self.weighed += "weight" in edge
             # Gephi leaves out a weight of 1.
             self._records.add(dict.fromkeys(ENDS) | {"weight": "1"} | edge, self._edge_line)
@@ -90,10 +99,18 @@ class _Walk(XmlWalk):
         key = attributes.get("for", attributes.get("id", ""))
         title, value = self._titles.get(key) or _plain(key), attributes.get("value")
         if title not in ENDS and self._edge.setdefault(title, value) != value:
-            if title == "weight":
-                raise invalid(self.line, "an edge has two weights. Export one point in time.")
             self._edge[title] = [value]  # no one number, so it cannot be picked
+
+    def _compare(self, weight: object) -> None:
+        if isinstance(own := self._edge.get(OWN_WEIGHT, weight), list):
+            way_out = "Export one point in time"
+        elif own != weight:
+            way_out = f"Pass w=weight for the built-in one, or w={OWN_WEIGHT} for the attribute"
+        else:
+            return
+        cause = f"an edge has two weights. {way_out}, or pass weighted=false."
+        self.conflict = self.conflict or invalid(self._edge_line, cause, "weight_column")
 
 
 def _plain(title: str) -> str:
-    return "weight" if title == "Weight" else title
+    return OWN_WEIGHT if title == "weight" else title

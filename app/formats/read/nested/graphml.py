@@ -2,6 +2,7 @@
 
 import re
 
+from app.formats.columns.names import hints_at_a_weight
 from app.formats.columns.records import ENDS, Record, Records
 from app.formats.columns.vertices import Nodes
 from app.formats.decode.xml_walk import XmlWalk
@@ -52,7 +53,9 @@ class _Walk(XmlWalk):
     def start(self, tag: str, parent: str | None, attributes: dict[str, str]) -> None:
         if tag == "hyperedge":
             raise invalid(self.line, "a hyperedge has no two ends. Replace it with edges.")
-        if tag == "key":
+        if parent == "EdgeLabel":
+            self._label(self.text)
+        elif tag == "key":
             key = attributes.get("id", "")
             self._names[key] = attributes.get("attr.name", key)
             for_edges = attributes.get("for", "all") in ("edge", "all")
@@ -80,10 +83,13 @@ class _Walk(XmlWalk):
         # An attribute called `source` or `target` must not displace the edge's end.
         if self._key is not None and self._key not in ENDS:
             if (parent, tag) == ("edge", "data"):
-                self._edges[-1][0][self._key] = text
+                if text or hints_at_a_weight(self._key):  # or it holds only a drawing, or nothing
+                    self._edges[-1][0][self._key] = text
             elif (parent, tag) == ("key", "default"):
                 add_default(self._defaults, self._key, text, self.line)
-        if tag == "node":
+        if tag == "EdgeLabel":
+            self._label(text)
+        elif tag == "node":
             self._nodes.add(self._open_nodes.pop(), self.line)
         elif self._node_key and text and (parent, tag) == ("node", "data"):
             self._open_nodes[-1][self._node_key] = text
@@ -94,3 +100,8 @@ class _Walk(XmlWalk):
             for edge, line in self._edges:
                 self._records.add(edge, line)
             self._edges.clear()
+
+    def _label(self, text: str) -> None:
+        """In yEd's drawing of an edge."""
+        if text and self._edges:
+            self._edges[-1][0].setdefault("label", text)

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 
+from app.formats.columns.names import names_both_ends
 from app.formats.decode.json_depth import check_depth
 from app.formats.decode.json_walk import Walk
 from app.formats.models import ParsedFile
@@ -57,16 +58,31 @@ def _read_object(source: Source, walk: Walk, places: dict[str, int]) -> ParsedFi
         if any(name in inner for name in _LISTS):
             return _read_object(source, walk, inner)
     if places.get("type") and walk.go_to(places["type"]).value(grow=False) == "FeatureCollection":
-        raise invalid(
-            1,
-            "this file is GeoJSON, which has coordinates and no edges. Make a graph of its lines "
-            "with momepy's `gdf_to_nx`, and save that with nx.write_weighted_edgelist.",
-        )
+        return _read_features(source, walk, places)
     if parsed := json_frames.read(source, walk, places) or json_neighbours.read(
         source, walk, places
     ):
         return parsed
     raise invalid(1, _NO_EDGES)
+
+
+def _read_features(source: Source, walk: Walk, places: dict[str, int]) -> ParsedFile:
+    def items(typed: bool) -> Iterator[tuple[int, object]]:
+        is_list = "features" in places and walk.go_to(places["features"]).peek() == "["
+        for number, feature in enumerate(walk.items(typed) if is_list else (), 1):
+            yield number, feature.get("properties") if isinstance(feature, dict) else None
+
+    names = next(([*first] for _, first in items(False) if isinstance(first, dict)), [])
+    if source.has_picks or source.options.is_vertex_table or names_both_ends(names):
+        return read_items(source, items, "node_link", has_lines=False)
+    raise invalid(
+        1,
+        "this file is GeoJSON, which has coordinates and no edges. Make a graph of its lines "
+        "with momepy's `gdf_to_nx`, and save that with nx.write_weighted_edgelist."
+        + f" If two of {listed(names)} are a line's ends, pass u= and v=."
+        * (len(names) > 1),
+        "end_columns" if len(names) > 1 else "foreign_format",
+    )
 
 
 def _read_list(source: Source, walk: Walk, start: int, is_all: bool = False) -> ParsedFile:
