@@ -7,6 +7,7 @@ from pathlib import Path
 from app.estimators import ALGORITHMS
 from benchmarks import (
     batches,
+    changes,
     client,
     durability,
     faults,
@@ -43,6 +44,7 @@ SUITES: dict[str, Callable[[argparse.Namespace], None]] = {
     "questions": lambda _: questions.run(),
     "timelines": lambda _: timelines.run(),
     "windows": lambda _: timelines.run_live(),
+    "changes": lambda _: changes.run(),
     "files": lambda options: files.run(options.algorithms),
     "formats": lambda _: formats.run(),
     "planning": lambda options: planning.run(options.algorithms),
