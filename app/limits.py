@@ -30,6 +30,9 @@ class Limits(BaseModel):
     max_feed_bytes: int = Field(
         default=2**24, ge=1, description="memory for a session's latest changes"
     )
+    max_cluster_events: int = Field(
+        default=250_000, ge=1, description="most events in a session's log of its clusters"
+    )
     max_listeners: int = Field(default=1000, ge=1, description="most open event streams")
 
     def check(self, limit: str, amount: int, what: str) -> None:

@@ -18,6 +18,7 @@ from app.api.middleware.shortcut import Shortcut
 from app.api.routes import (
     batch,
     changes,
+    cluster_log,
     dashboard,
     edges,
     files,
@@ -44,7 +45,8 @@ log = logging.getLogger("spanweight")
 
 # Routes are tried in order, so the busiest come first.
 RESOURCES = (
-    *(edges, batch, changes, readings, vertices, forests, planning, hierarchy, live, files),
+    *(edges, batch, changes, readings, vertices, forests, cluster_log, planning, hierarchy),
+    *(live, files),
     *(timeline, sessions, probes, metrics, dashboard),
 )
 # The order in /docs.

@@ -1,6 +1,6 @@
 """Models that several resources share."""
 
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, NotRequired, Self
 
 from pydantic import BaseModel, ConfigDict, Field, GetPydanticSchema
 from pydantic_core import core_schema
@@ -64,6 +64,20 @@ def as_edges(edges: list[EdgeTuple]) -> list[Edge]:
     return [{"u": u, "v": v, "w": w} for u, v, w in edges]
 
 
+ClusterEvent = TypedDict(
+    "ClusterEvent",
+    {
+        "version": int,
+        "level": float,
+        "name": int,
+        "size": Annotated[int, Field(description="After the write. If merged, what it brought.")],
+        "event": Literal["new", "grew", "shrank", "merged", "split", "gone"],
+        "into": NotRequired[int],
+        "from": NotRequired[int],
+    },
+)
+
+
 class Change(TypedDict):
     """A write's net effect on the forest, and the session after it."""
 
@@ -76,6 +90,7 @@ class Change(TypedDict):
     left: Annotated[list[Edge], Field(description="With the weight that they had.")]
     reweighted: Annotated[list[Edge], Field(description="They stay, with this new weight.")]
     reset: Annotated[bool, Field(description="Forget the forest first: `entered` is all of it.")]
+    cluster_events: NotRequired[Annotated[list[ClusterEvent], Field(description="With `levels`.")]]
 
 
 def is_none(value: object) -> bool:

@@ -10,6 +10,7 @@ from pydantic_core import to_json
 from app.api.lease import Streamed
 from app.api.replies import PIECE, Json
 from app.api.schemas import WriteParameters, written
+from app.cluster_names import as_fields
 from app.sessions.change_feed import ForestChange
 from app.sessions.differences import FEW, KINDS, rows
 from app.sessions.write.transaction import Record
@@ -39,7 +40,8 @@ def as_reply(pieces: Iterator[bytes], changes: list[ForestChange], status: int =
 def are_short(changes: list[ForestChange]) -> bool:
     """Enough to be written on the event loop."""
     return len(changes) <= FEW and all(
-        isinstance(change.differences, list) and len(change.differences) <= FEW
+        isinstance(change.differences, list)
+        and len(change.differences) + len(change.cluster_events) <= FEW
         for change in changes
     )
 
@@ -64,6 +66,8 @@ def change_pieces(change: ForestChange) -> Iterator[bytes]:
             for u, v, before, after in rows(change.differences, test)
         )
         yield from _listed(kind, edges)
+    if change.levels:
+        yield from _listed("cluster_events", as_fields(change.cluster_events, change.levels))
     yield b"}"
 
 

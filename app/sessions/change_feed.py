@@ -8,6 +8,7 @@ from collections import deque
 from itertools import islice
 from typing import NamedTuple
 
+from app.cluster_names import NO_EVENTS, Events
 from app.errors import CursorExpired
 from app.sessions import differences
 from app.sessions.differences import Differences
@@ -26,6 +27,8 @@ class ForestChange(NamedTuple):
     components: int
     vertices: int
     differences: Differences
+    cluster_events: Events = NO_EVENTS
+    levels: list[float] | None = None
     reset: bool = False
 
 
@@ -42,8 +45,9 @@ class ChangeFeed:
 
     def add(self, change: ForestChange) -> None:
         """Unless it changes nothing. One that is too large to keep reaches followers as a reset."""
-        if change.differences or change.components != self._components:
-            size = BYTES_PER_CHANGE + differences.size(change.differences)
+        events = change.cluster_events.nbytes
+        if change.differences or events or change.components != self._components:
+            size = BYTES_PER_CHANGE + differences.size(change.differences) + events
             self._kept.append((change, size))
             self._bytes, self._count = self._bytes + size, self._count + 1
             self._components = change.components

@@ -76,20 +76,29 @@ class SessionConfig(BaseModel):
 
     keep_vertices: bool | None = Field(
         None,
-        description="Every vertex stays until it is deleted. Tracking turns it on.",
+        description="Every vertex stays until it is deleted. Tracking and levels turn it on.",
     )
     track_changes: bool | None = Field(
         None, description="Keep a feed of the forest's changes. It needs `exact`, then the default."
     )
+    levels: list[Bound] | None = Field(
+        None,
+        min_length=1,
+        max_length=16,
+        description="Thresholds at which clusters keep their names. They turn tracking on.",
+    )
 
     @model_validator(mode="after")
     def _check_tracking(self) -> Self:
-        self.track_changes = bool(self.track_changes)
+        if self.levels and len(set(self.levels)) < len(self.levels):
+            raise ValueError("levels has one threshold twice")
+        if self.track_changes is None:
+            self.track_changes = bool(self.levels)
         if self.keep_vertices is None:
-            self.keep_vertices = self.track_changes
-        if self.track_changes:
+            self.keep_vertices = self.track_changes or bool(self.levels)
+        if needs := "levels" if self.levels else "track_changes" if self.track_changes else None:
             if "algorithm" in self.model_fields_set and self.algorithm != "exact":
-                raise ValueError('track_changes needs "algorithm": "exact"; leave that out')
+                raise ValueError(f'{needs} needs "algorithm": "exact"; leave that out')
             self.algorithm = "exact"
         return self
 

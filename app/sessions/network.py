@@ -25,6 +25,7 @@ from app.sessions.config import SessionConfig
 from app.sessions.differences import Differences, labelled
 from app.sessions.feed import Committed, Moment
 from app.sessions.kept import Kept
+from app.sessions.names import Names
 from app.sessions.paging import Paging
 from app.sessions.rules import Rules, no_vertex
 from app.sessions.snapshot import Snapshot
@@ -46,7 +47,9 @@ class Network:
             self.window = Window(config.combine, config.span, config.weight_range())
         self.kept = Kept() if config.keep_vertices else None  # or from the first vertex that stays
         self.vertex_paging = Paging()
-        self.tracker = Tracker(cast(Exact, self.estimator)) if config.track_changes else None
+        is_tracked = config.track_changes or config.levels
+        self.tracker = Tracker(cast(Exact, self.estimator)) if is_tracked else None
+        self.names = Names(config.levels, config.sign) if config.levels else None
         self._forest: Forest | None = None
         self._snapshot: Snapshot | None = None
 
@@ -59,7 +62,8 @@ class Network:
     def rows(self) -> int:
         """What a copy of the session takes in the journal."""
         edges = self.window.size if self.window else self.graph.edge_count
-        return edges + (self.kept.count + self.kept.cells if self.kept else 0)
+        names = len(self.labels) + len(self.names.log) if self.names else 0
+        return edges + names + (self.kept.count + self.kept.cells if self.kept else 0)
 
     def committed(self, version: int) -> Committed:
         answer = self.estimator.answer()
@@ -146,9 +150,10 @@ class Network:
                 window = self.window and self.window.compacted(vertices)
                 kept = self.kept and self.kept.compacted(vertices)
                 tracker = self.tracker and self.tracker.compacted(vertices)
+                names = self.names and self.names.compacted(vertices)
                 self.estimator.replace(*self.graph.compacted(vertices))
                 self.labels, self.window, self.kept, self.tracker = labels, window, kept, tracker
-                self.vertex_paging = Paging()
+                self.names, self.vertex_paging = names, Paging()
                 self.estimator.reload()
                 malloc.trim()
                 return labelled(tracker.differences(), labels) if tracker else []

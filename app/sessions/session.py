@@ -12,6 +12,7 @@ from contextlib import suppress
 from contextvars import Context
 from typing import Any, NamedTuple, TypeVar
 
+from app.cluster_names import NO_EVENTS, Events
 from app.errors import SessionDamaged, SessionGone, SpanweightError, VersionMismatch
 from app.runtime.threads import QUESTIONS, in_thread
 from app.sessions import clock
@@ -174,24 +175,29 @@ class Session:
                 await in_thread(commit_all, self._network, transactions)
             for transaction in transactions if self._network.tracker else ():
                 record = transaction.record
-                record.change = self._announce(record.committed, record.differences)
+                record.change = self._announce(
+                    record.committed, record.differences, record.cluster_events
+                )
         except Exception as error:
             raise self._failed_halfway(error) from None
 
-    def _announce(self, committed: Committed, differences: Differences) -> ForestChange:
-        change = self._change(committed, differences)
+    def _announce(
+        self, committed: Committed, differences: Differences, events: Events | None
+    ) -> ForestChange:
+        change = self._change(committed, differences, events)
         if self.changes:
             self.changes.add(change)
             self.feed.wake()
         return change
 
-    def _change(self, committed: Committed, differences: Differences) -> ForestChange:
+    def _change(
+        self, committed: Committed, differences: Differences, events: Events | None = None
+    ) -> ForestChange:
         """Of the latest commit."""
-        answer, (at, _) = committed.answer, self.feed.history[-1]
-        components = answer.components + self.config.isolated(answer.vertices)
-        return ForestChange(
-            committed.version, at, answer.weight, components, answer.vertices, differences
-        )
+        answer, (at, _), config = committed.answer, self.feed.history[-1], self.config
+        after = answer.weight, answer.components + config.isolated(answer.vertices), answer.vertices
+        events = NO_EVENTS if events is None else events
+        return ForestChange(committed.version, at, *after, differences, events, config.levels)
 
     def _start_changes(self) -> None:
         """No earlier cursor can be continued."""

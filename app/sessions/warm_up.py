@@ -71,7 +71,7 @@ def _questions() -> None:
 
 
 def _changes() -> None:
-    validate.batch(_network("exact", track_changes=True), BATCH).run()
+    validate.batch(_network("exact", levels=[1]), BATCH).run()
 
 
 def _windows() -> None:

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic_core import from_json, to_json
 
+from app.cluster_names import FIELDS, KIND, KINDS, LEVEL, Renaming
 from app.edge_list import EdgeList, Label
 from app.graph.labels.label_json import as_json
 from app.packed_labels import PackedLabels
@@ -18,24 +19,26 @@ from app.vertex_list import Attribute, VertexList
 
 # Bytes of JSON, and rows. The type is the first number's top byte, which formats 1 and 2 left 0.
 HEADER, TYPE_SHIFT = struct.Struct("<QQ"), 56
-EDGES, EVENTS, VERTICES = range(3)
+EDGES, EVENTS, VERTICES, NAMES = range(4)
 # By type, the columns that follow the JSON. Events end with the clock.
 COLUMNS = {EDGES: {"u": "<i4", "v": "<i4", "w": "<f8"}, VERTICES: {"row": "<i4"}}
 COLUMNS[EVENTS] = COLUMNS[EDGES] | {"t": "<f8"}
+COLUMNS[NAMES] = {"cell": "<i8"}
 CLOCK = struct.Struct("<d")
 PIECE = 2**16  # values that are written at once, which holds the GIL
 BYTES_PER_VERTEX_BYTE = 12  # once a frame of vertices is decoded
 
-Frame = EdgeList | VertexList
+Frame = EdgeList | VertexList | Renaming
 
 
 class Contents(NamedTuple):
     edges: EdgeList  # all their rows in order
     vertices: list[VertexList]
+    renamings: list[Renaming]
 
     @property
     def rows(self) -> int:
-        return len(self.edges) + sum(map(len, self.vertices))
+        return len(self.edges) + sum(map(len, self.vertices)) + sum(map(len, self.renamings))
 
 
 class _Raw(NamedTuple):
@@ -50,6 +53,8 @@ def encode(frames: Iterable[Frame]) -> bytes:
     for frame in frames:
         if isinstance(frame, VertexList):
             kind, (text, columns) = VERTICES, _of_vertices(frame)
+        elif isinstance(frame, Renaming):
+            kind, (text, columns) = NAMES, _of_renaming(frame)
         else:
             kind, text = EDGES if frame.t is None else EVENTS, as_json(frame.packed)
             columns = [getattr(frame, name) for name in COLUMNS[kind]]
@@ -70,14 +75,19 @@ def contents(records: Iterable[bytes]) -> Contents:
         frames = [frame for record in records for frame in _frames(record)]
         edges = [_edges(frame) for frame in frames if frame.kind in (EDGES, EVENTS)]
         vertices = [_vertices(frame) for frame in frames if frame.kind == VERTICES]
-    return Contents(_joined(edges), vertices)
+        renamings = [_renaming(frame) for frame in frames if frame.kind == NAMES]
+    return Contents(_joined(edges), vertices, renamings)
 
 
 def vertex_bytes(records: Iterable[bytes]) -> int:
-    """What their vertices and attributes will take."""
+    """What their vertices, attributes and names will take."""
     with _checked():
         frames = (frame for record in records for frame in _frames(record))
-        return BYTES_PER_VERTEX_BYTE * sum(len(f.json) for f in frames if f.kind == VERTICES)
+        return sum(
+            BYTES_PER_VERTEX_BYTE * len(frame.json) + 2 * frame.columns[0].nbytes
+            for frame in frames
+            if frame.kind in (VERTICES, NAMES)
+        )
 
 
 @contextmanager
@@ -169,3 +179,19 @@ def _vertices(frame: _Raw) -> VertexList:
         if attributes[name].rows.shape != attributes[name].values.shape:
             raise ValueError("rows")
     return VertexList(labels, attributes, bool(fields["deletes"]))
+
+
+def _of_renaming(renaming: Renaming) -> tuple[bytes, list[NDArray[Any]]]:
+    fields = as_json(renaming.labels), to_json(renaming.last), to_json(renaming.dropped)
+    cells = np.append(renaming.names, renaming.events)
+    return b'{"labels":%b,"last":%b,"dropped":%b}' % fields, [cells]
+
+
+def _renaming(frame: _Raw) -> Renaming:
+    fields, (cells,) = from_json(bytes(frame.json)), frame.columns
+    labels, last = PackedLabels.of(_labels(fields["labels"])), [*map(int, fields["last"])]
+    names, events = np.split(cells.astype(np.int64), [labels.size * len(last)])
+    events, (count, version) = events.reshape(-1, len(FIELDS)), map(int, fields["dropped"])
+    if (cells < 0).any() or (events[:, [LEVEL, KIND]] >= (len(last), len(KINDS))).any():
+        raise ValueError("events")
+    return Renaming(labels, names.reshape(labels.size, len(last)), last, events, (count, version))

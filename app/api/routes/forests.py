@@ -1,5 +1,6 @@
 """The forest, and the clusters and bottlenecks that follow from it. All are exact."""
 
+from functools import partial
 from typing import Annotated, Literal, Self
 
 from fastapi import APIRouter, Query
@@ -9,20 +10,33 @@ from pydantic import BaseModel, Field, model_validator
 from app.api.lease import Streamed
 from app.api.routes.edges import EdgePage
 from app.api.routing import NamedSession, Parameters, StrictRoute, reads
-from app.api.schemas import TEXT, Edge, PageParameters, VertexText, as_edges
+from app.api.schemas import TEXT, Edge, PageParameters, VertexText, as_edges, is_none
 from app.edge_list import Label
 from app.errors import ClusterCountOutOfRange, CursorExpired, VertexNotFound
 from app.formats.write import export
 from app.runtime.threads import in_thread
+from app.sessions.network import Network
 from app.sessions.questions import forests, queries
+from app.sessions.questions.newick import newick
 
 router = APIRouter(prefix="/sessions/{name}", tags=["questions"], route_class=StrictRoute)
 
-CSV = {"text/csv": TEXT}
+CSV, NEWICK = {"text/csv": TEXT}, "text/x-nh"
 
 
 class ForestParameters(PageParameters):
-    format: Literal["json", "csv"] = Field("json", description="`csv` streams every edge.")
+    format: Literal["json", "csv", "newick"] = Field(
+        "json", description="`csv` streams every edge, and `newick` a line for each tree."
+    )
+    join: float | None = Field(
+        None, description="`newick`: make one tree of several, each this far from a new root."
+    )
+
+    @model_validator(mode="after")
+    def _join_needs_newick(self) -> Self:
+        if self.join is not None and self.format != "newick":
+            raise ValueError("join needs format=newick")
+        return self
 
 
 class ForestPage(EdgePage):
@@ -42,6 +56,9 @@ class ClusterParameters(Parameters):
 
 class Clusters(BaseModel):
     clusters: list[list[Label]] = Field(description="Largest first.")
+    names: list[int] | None = Field(
+        None, description="Theirs, at one of the session's `levels`.", exclude_if=is_none
+    )
     count: int
     threshold: float | None = Field(description="The worst weight that joins a cluster, if any.")
     version: int
@@ -61,7 +78,9 @@ class Bottleneck(BaseModel):
 
 
 @router.get(
-    "/forest", response_model=ForestPage, responses={200: {"content": CSV}, **reads(CursorExpired)}
+    "/forest",
+    response_model=ForestPage,
+    responses={200: {"content": CSV | {NEWICK: TEXT}}, **reads(CursorExpired)},
 )
 async def forest(
     session: NamedSession, query: Annotated[ForestParameters, Query()]
@@ -69,6 +88,9 @@ async def forest(
     """The true forest. Pages belong together while their `version` is the same."""
     if query.format == "csv":
         return await forest_csv(session)
+    if query.format == "newick":
+        _, snapshot = await session.read(Network.snapshot)
+        return Streamed(await session.unlocked(partial(newick, join=query.join), snapshot), NEWICK)
     committed, (page, weight) = await session.read(
         lambda network: forests.page(network, query.cursor, query.limit)
     )
@@ -94,6 +116,7 @@ async def clusters(session: NamedSession, query: Annotated[ClusterParameters, Qu
     # Not validated again: there may be millions of labels, and this is the event loop.
     return Clusters.model_construct(
         clusters=found.clusters,
+        names=found.names,
         count=len(found.clusters),
         threshold=found.threshold,
         version=committed.version,

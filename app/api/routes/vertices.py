@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from functools import partial
-from typing import Annotated, Literal
+from typing import Annotated, Literal, NotRequired
 
 from fastapi import APIRouter, Query, Request, Response
 from pydantic import BaseModel, ConfigDict, Field, GetPydanticSchema
@@ -86,6 +86,8 @@ class ListedVertex(TypedDict):
     id: Label
     degree: int
     attributes: dict[str, Value]
+    clusters: NotRequired[Annotated[list[int], Field(description="With `levels`, in their order.")]]
+    address: NotRequired[Annotated[str, Field(description="Those, from the coarsest level.")]]
 
 
 class VertexPage(BaseModel):
@@ -161,6 +163,14 @@ async def delete_vertex(
 
 def _listed(found: Listing) -> Iterator[ListedVertex]:
     for start in range(0, len(found.degrees), PIECE):
-        rows, degrees = found.vertices.rows(start, start + PIECE), found.degrees[start:][:PIECE]
-        for (label, attributes), degree in zip(rows, degrees.tolist(), strict=True):
-            yield {"id": label, "degree": degree, "attributes": attributes}
+        part = slice(start, start + PIECE)
+        rows = zip(found.vertices.rows(start, part.stop), found.degrees[part].tolist(), strict=True)
+        listed: list[ListedVertex] = [
+            {"id": label, "degree": degree, "attributes": values}
+            for (label, values), degree in rows
+        ]
+        if found.levels:
+            named = zip(listed, found.names[part].tolist(), found.addresses(part), strict=True)
+            for vertex, names, address in named:
+                vertex["clusters"], vertex["address"] = names, address
+        yield from listed

@@ -20,7 +20,7 @@ from app.sessions.capacity import Capacity
 from app.sessions.durable.follower import FRAME_ROWS, Follower, MakeRoom, as_reading
 from app.sessions.network import Network
 from app.sessions.questions import queries
-from app.sessions.questions.vertices import copy_kept
+from app.sessions.questions.vertices import copy_kept, copy_names
 from app.sessions.session import Write
 from app.sessions.updates import Batch
 from app.sessions.write.transaction import Record, Transaction
@@ -157,7 +157,7 @@ def _transactions(outcomes: list[Outcome]) -> list[Transaction]:
 
 
 def snapshot_of(network: Network) -> list[Frame]:
-    return [queries.copy_all(network), *copy_kept(network)]
+    return [queries.copy_all(network), *copy_kept(network), *copy_names(network)]
 
 
 def _frames(records: list[Record]) -> list[Frame]:

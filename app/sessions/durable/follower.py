@@ -125,7 +125,10 @@ class Follower(Session):
         contents = await in_thread(codec.contents, [entry.data for entry in tail.entries])
         # The net effect of several writes could hide a split from followers, who are reset instead.
         is_followed = not afresh and tail.position.version == self.position.version + 1
-        if len(contents.edges) and (contents.edges.t is None) != (network.window is None):
+        levels = {len(renaming.last) for renaming in contents.renamings}
+        if levels - {len(self.config.levels or ())} or (
+            len(contents.edges) and (contents.edges.t is None) != (network.window is None)
+        ):
             raise Damaged("its entries do not suit its configuration")
         try:
             differences = await in_thread(replay, network, contents, is_followed)
@@ -143,6 +146,7 @@ class Follower(Session):
         self._network, self.position = network, tail.position
         self.feed.publish(committed)
         if is_followed:
-            self._announce(committed, differences)
+            events = contents.renamings[0].events if contents.renamings else None
+            self._announce(committed, differences, events)
         else:
             self._start_changes()

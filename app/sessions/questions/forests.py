@@ -19,6 +19,7 @@ from app.sessions.snapshot import REPLY_BYTES_PER_EDGE, Edge
 class Clustering(NamedTuple):
     clusters: list[list[Label]]
     threshold: float | None  # the worst weight inside any cluster
+    names: list[int] | None  # at one of the session's levels
 
 
 def page(network: Network, cursor: str, limit: int) -> tuple[Page, float]:
@@ -52,9 +53,13 @@ def clusters(network: Network, threshold: float | None, count: int | None) -> Cl
             f"{len(vertices)}, its vertices."
         )
     numbers = hierarchy.clusters(joined, hierarchy.vertices).of_vertex[vertices]
-    labels = network.labels.take(vertices[np.argsort(numbers, kind="stable")]).unpacked()
-    bounds = np.cumsum(np.unique(numbers, return_counts=True)[1]).tolist()
-    return Clustering([labels[a:b] for a, b in pairwise([0, *bounds])], hierarchy.threshold(joined))
+    members, names = vertices[np.argsort(numbers, kind="stable")], None
+    labels = network.labels.take(members).unpacked()
+    bounds = [0, *np.cumsum(np.unique(numbers, return_counts=True)[1]).tolist()]
+    if (named := network.names) and threshold is not None and threshold in named.levels:
+        names = named.of_vertex[members[bounds[:-1]], named.levels.index(threshold)].tolist()
+    found = [labels[a:b] for a, b in pairwise(bounds)]
+    return Clustering(found, hierarchy.threshold(joined), names)
 
 
 def path(network: Network, u: Label, v: Label) -> tuple[list[Label], list[Edge]]:

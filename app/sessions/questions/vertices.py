@@ -4,7 +4,9 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
+from app.cluster_names import Renaming
 from app.edge_list import Label
 from app.graph.arrays import Ints
 from app.memory import budget
@@ -21,10 +23,19 @@ class Listing(NamedTuple):
     degrees: Ints
     next: str | None
     attributes: list[str]  # of the whole session
+    levels: list[float]
+    names: NDArray[np.int64]  # of their clusters, by vertex and then by level
+    coarsest_first: list[int]  # indexes of the levels
+
+    def addresses(self, rows: slice = slice(None)) -> list[str]:
+        return [".".join(map(str, row)) for row in self.names[rows, self.coarsest_first].tolist()]
 
     def columns(self) -> dict[str, Sequence[Value]]:
         """What the session works out for each vertex."""
-        return {"degree": self.degrees.tolist()}
+        own: dict[str, Sequence[Value]] = {"degree": self.degrees.tolist()}
+        for at, level in enumerate(self.levels):
+            own[f"cluster_{level!r}".removesuffix(".0")] = self.names[:, at].tolist()
+        return own | ({"address": self.addresses()} if self.levels else {})
 
 
 def listing(network: Network, label: Label | None, cursor: str, limit: int | None) -> Listing:
@@ -35,9 +46,21 @@ def listing(network: Network, label: Label | None, cursor: str, limit: int | Non
         ids = ids[ids.searchsorted(min(network.vertex_paging.place(cursor), 2**31 - 1)) :]
         if limit is not None and len(ids) > limit:
             ids, following = ids[:limit], int(ids[limit])
-    degrees = network.graph.table.degree[ids]
-    names = network.kept.names if network.kept else []
-    return Listing(_copy(network, ids), degrees, network.vertex_paging.cursor(following), names)
+    config, attributes = network.config, network.kept.names if network.kept else []
+    levels, vertices = config.levels or [], _copy(network, ids)
+    names = network.names.of_vertex[ids] if network.names else np.zeros((len(ids), 0), np.int64)
+    order = sorted(range(len(levels)), key=lambda at: -config.sign * levels[at])
+    degrees, next_cursor = network.graph.table.degree[ids], network.vertex_paging.cursor(following)
+    return Listing(vertices, degrees, next_cursor, attributes, levels, names, order)
+
+
+def copy_names(network: Network) -> list[Renaming]:
+    if not network.names:
+        return []
+    ids, events = network.vertices(), network.names.log.events
+    room = network.labels.copy_bytes(ids) + 4 * (network.names.of_vertex.nbytes + events.nbytes)
+    budget.hold(room, margin=True)
+    return [network.names.whole(network.labels, ids)]
 
 
 def copy_kept(network: Network) -> list[VertexList]:
@@ -48,5 +71,6 @@ def copy_kept(network: Network) -> list[VertexList]:
 def _copy(network: Network, ids: Ints) -> VertexList:
     kept, labels = network.kept, network.labels
     cells = min(kept.cells, len(ids) * len(kept.names)) if kept else 0
+    cells += 3 * len(ids) * len(network.config.levels or ())
     budget.hold(labels.copy_bytes(ids) + BYTES_PER_VALUE * cells, margin=True)
     return VertexList(labels.take(ids), kept.attributes(ids) if kept else {})

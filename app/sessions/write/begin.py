@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from app.sessions.kept import Kept
 from app.sessions.network import Network
+from app.sessions.write.naming import Naming
 from app.sessions.write.tracking import Tracking
 from app.sessions.write.transaction import Record, Transaction
 from app.sessions.write.vertices import Staying, Vertices
@@ -20,5 +21,7 @@ def begin(network: Network, record: Record, vertices: Sequence[VertexList] = ())
     for some in vertices:
         changes.append(Vertices(network, some))
     if network.tracker:
-        changes.append(Tracking(network))
+        changes.append(tracking := Tracking(network))
+        if network.names:
+            changes.append(Naming(network, changes[:-1], tracking))
     return Transaction(network, record)

@@ -1,7 +1,7 @@
 """Applies what was once accepted, unchecked: a limit lowered since must not lose it.
 
-The journal says outright which vertices stay, so its frames of vertices and of edges can be
-replayed apart, each kind in order.
+The journal says outright which vertices stay and what they are named, so its kinds of frame can
+be replayed apart, each kind in order.
 """
 
 import numpy as np
@@ -31,6 +31,13 @@ def replay(network: Network, contents: Contents, is_followed: bool) -> Differenc
     if network.tracker:
         found = network.tracker.differences()
         differences = labelled(found, network.labels) if is_followed else []
+        if names := network.names:
+            names.fit(len(network.graph.table.degree))
+            if names.close:
+                names.follow(found, network.tracker.forest)
+            for renaming in contents.renamings:
+                names.restore(renaming, network.labels)
+            names.log.trim(network.capacity.limits.max_cluster_events)
     network.release_unused(ids)
     return combined(differences, network.compact())
 

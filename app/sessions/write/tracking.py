@@ -1,4 +1,4 @@
-"""The last part of a write to a tracked session: what the parts before it did to the forest."""
+"""In a tracked session: what the parts of a write before this one did to the forest."""
 
 from app.estimators.exact.tracker import NO_DIFFERENCES
 from app.sessions.differences import labelled
@@ -9,7 +9,7 @@ from app.sessions.write.transaction import Change, Record
 class Tracking(Change):
     def __init__(self, network: Network) -> None:
         assert network.tracker is not None
-        self._network, self._tracker, self._found = network, network.tracker, NO_DIFFERENCES
+        self._network, self._tracker, self.found = network, network.tracker, NO_DIFFERENCES
 
     def try_apply(self, record: Record) -> bool:
         if is_quick := self._tracker.is_quick:
@@ -17,12 +17,12 @@ class Tracking(Change):
         return is_quick
 
     def apply(self, record: Record) -> None:
-        self._found = self._tracker.differences()
-        if len(self._found):
-            record.differences = labelled(self._found, self._network.labels)
+        self.found = self._tracker.differences()
+        if len(self.found):
+            record.differences = labelled(self.found, self._network.labels)
 
     def undo(self) -> None:
-        self._tracker.take_back(self._found)
+        self._tracker.take_back(self.found)
 
     def commit(self) -> None:
         pass

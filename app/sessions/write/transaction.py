@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
 
+from app.cluster_names import Events
 from app.graph.arrays import Floats, Ints
 from app.sessions.change_feed import ForestChange
 from app.sessions.differences import Differences, combined
@@ -51,6 +52,8 @@ class Record:
     late: int | None = None  # in a session with a window: events that were outside it already
     trace: Floats | list[float] | None = None  # the weight after each row, if it was asked for
     differences: Differences = field(default_factory=list)  # in a tracked forest
+    cluster_events: Events | None = None
+    version: int = 0  # that it makes, from the start of `apply`
     change: ForestChange | None = None  # of a tracked forest, once it is committed
     committed: Committed = field(init=False)  # the session once the write counts
 
@@ -66,6 +69,7 @@ class Transaction:
 
     def try_apply(self, version: int) -> bool:
         """On the event loop. After False, `apply` must follow."""
+        self.record.version = version
         for change in self.record.changes:
             if not change.try_apply(self.record):
                 return False
@@ -76,6 +80,7 @@ class Transaction:
     def apply(self, version: int) -> None:
         """After an exception, `undo`."""
         self._network.forget_answers()
+        self.record.version = version
         for change in self.record.changes[self._applied :]:
             change.apply(self.record)
         self.record.committed = self._network.committed(version)

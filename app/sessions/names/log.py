@@ -1,0 +1,60 @@
+"""The latest events, oldest first. An event's place counts all before it, dropped or not."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from app.cluster_names import LEVEL, NO_EVENTS, VERSION, Events
+from app.errors import CursorExpired
+
+
+class Page(NamedTuple):
+    events: Events
+    next: str | None
+    is_complete: bool  # none of those that were asked for has been dropped
+
+
+class Log:
+    def __init__(self) -> None:
+        self._room, self._start, self._end = NO_EVENTS, 0, 0
+        self.dropped = 0, 0  # as in a Renaming
+
+    def __len__(self) -> int:
+        return self._end - self._start
+
+    @property
+    def events(self) -> Events:
+        return self._room[self._start : self._end]
+
+    def add(self, events: Events) -> None:
+        if self._end + len(events) > len(self._room):
+            self._move(len(events) + len(self) * 3 // 2 + 16)
+        self._room[self._end : self._end + len(events)] = events
+        self._end += len(events)
+
+    def take_back(self, count: int) -> None:
+        self._end -= count
+
+    def trim(self, most: int) -> None:
+        if (excess := len(self) - most) > 0:
+            self._start += excess
+            self.dropped = self.dropped[0] + excess, int(self._room[self._start - 1, VERSION])
+            if len(self._room) > 4 * most:
+                self._move(most)
+
+    def page(self, since: int, level: int | None, cursor: int, limit: int) -> Page:
+        """Of the events after that version. A cursor of 0 asks for the first page."""
+        events, (dropped, last_version) = self.events, self.dropped
+        if 0 < cursor < dropped:
+            raise CursorExpired("The log has dropped events since that cursor was given.")
+        start = max(int(events[:, VERSION].searchsorted(since, "right")), cursor - dropped)
+        places = np.arange(min(start, len(events)), len(events))
+        if level is not None:
+            places = places[events[places, LEVEL] == level]
+        following = str(dropped + places[limit]) if len(places) > limit else None
+        return Page(events[places[:limit]], following, since >= last_version)
+
+    def _move(self, size: int) -> None:
+        room = np.empty((size, NO_EVENTS.shape[1]), np.int64)
+        room[: len(self)] = self.events
+        self._room, self._start, self._end = room, 0, len(self)

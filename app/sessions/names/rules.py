@@ -1,0 +1,106 @@
+"""The three rules by which names pass from the clusters before a write to those after it.
+
+A *piece* is the members that an old cluster and a new one share. Vertices that are new make
+pieces under the name 0.
+"""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from app.cluster_names import FIELDS, GONE, GREW, MERGED, NAME, NEW, SHRANK, SPLIT, Events
+from app.graph.arrays import Ints
+
+Numbers = NDArray[np.int64]
+# Given each member's group and the count of groups: their places by their smallest labels.
+Rank = Callable[[NDArray[np.intp], int], Ints]
+
+
+class Pieces(NamedTuple):
+    """In the order of their old names. Of one name the heir comes first: that is rule 1."""
+
+    name: Numbers
+    cluster: Numbers
+    size: Numbers
+    rank: Ints
+
+
+def pass_on(
+    old: Numbers, clusters: Ints, withdrawn: Numbers, last: int, rank: Rank
+) -> tuple[Numbers, Events]:
+    """Each new cluster's name, and the events, whose version and level are left 0.
+
+    `old` and `clusters` are by member, and hold all that remain of any old cluster among them.
+    `withdrawn` has the name of each vertex that has gone, and `last` is the greatest ever given.
+    """
+    sizes = np.bincount(clusters)
+    pieces = _pieces(old, clusters, len(sizes), rank)
+    name, cluster = pieces.name, pieces.cluster
+    heirs = _firsts(name)
+    heirs = heirs[name[heirs] > 0]
+
+    names = np.zeros(len(sizes), np.int64)
+    names[cluster[heirs[::-1]]] = name[heirs[::-1]]  # rule 2: the lowest is assigned last
+    keeps = names[cluster[heirs]] == name[heirs]
+    kept, merged = heirs[keeps], heirs[~keeps]
+    events: list[tuple[Any, ...]] = [
+        (name[merged], pieces.size[merged], MERGED, names[cluster[merged]])
+    ]
+
+    if not names.all():
+        fresh, source = _unnamed(pieces, names)
+        names[fresh] = last + 1 + np.arange(len(fresh))  # rule 3
+        events.append((names[fresh], sizes[fresh], np.where(source, SPLIT, NEW), source))
+
+    before = _counts(np.concatenate((old, withdrawn)), name[kept])
+    after, stayed = sizes[cluster[kept]], pieces.size[kept]
+    # A cluster that has swapped members, and is as large as it was, did both.
+    shrank, grew = (stayed < before) & (after <= before), (stayed < after) & (after >= before)
+    events.append((name[kept[shrank]], after[shrank], SHRANK, 0))
+    events.append((name[kept[grew]], after[grew], GREW, 0))
+    if len(withdrawn):
+        events.append((np.setdiff1d(withdrawn, name), 0, GONE, 0))
+    return names, _by_name(events)
+
+
+def _pieces(old: Numbers, clusters: Ints, count: int, rank: Rank) -> Pieces:
+    keys = old * count + clusters
+    distinct = np.unique(keys)
+    of_member = distinct.searchsorted(keys)
+    sizes, ranks = np.bincount(of_member), rank(of_member, len(distinct))
+    names, within = np.divmod(distinct, max(count, 1))
+    order = np.lexsort((ranks, -sizes, names))
+    return Pieces(names[order], within[order], sizes[order], ranks[order])
+
+
+def _unnamed(pieces: Pieces, names: Numbers) -> tuple[Numbers, Numbers]:
+    """Those clusters by their smallest labels, and the old name that gave each the most, or 0."""
+    name, cluster, size, rank = (column[names[pieces.cluster] == 0] for column in pieces)
+    by_rank = np.lexsort((rank, cluster))
+    starts = _firsts(cluster[by_rank])
+    smallest, largest = by_rank[starts], np.lexsort((name, -size, name == 0, cluster))[starts]
+    order = rank[smallest].argsort()
+    return cluster[smallest[order]], name[largest[order]]
+
+
+def _firsts(values: Numbers) -> NDArray[np.intp]:
+    """Where each run of equal values starts."""
+    is_first = np.ones(len(values), np.bool_)
+    np.not_equal(values[1:], values[:-1], out=is_first[1:])
+    return is_first.nonzero()[0]
+
+
+def _counts(values: Numbers, wanted: Numbers) -> NDArray[np.intp]:
+    values.sort()
+    return values.searchsorted(wanted, "right") - values.searchsorted(wanted)
+
+
+def _by_name(parts: list[tuple[Any, ...]]) -> Events:
+    events, start = np.zeros((sum(len(part[0]) for part in parts), len(FIELDS)), np.int64), 0
+    for part in parts:
+        for field, column in enumerate(part if len(part[0]) else (), NAME):
+            events[start : start + len(part[0]), field] = column
+        start += len(part[0])
+    return events[events[:, NAME].argsort(kind="stable")]
