@@ -70,8 +70,10 @@ class TableOptions(BaseModel):
     skip: int | None = Field(
         None, ge=0, description="How many lines to pass over at the top, such as a title or counts."
     )
-    ids: Literal["text", "numbers"] | None = Field(
-        None, description="`numbers` makes 7, 7.0 and 7e0 one vertex; `text` keeps them apart."
+    ids: Literal["text", "numbers", "typed"] | None = Field(
+        None,
+        description="`numbers` makes 7, 7.0 and 7e0 one vertex; `text` keeps them apart. `typed` "
+        "gives labels back as the strings or integers that JSON Lines or Arrow has them as.",
     )
     sheet: str | None = Field(None, description="A workbook's sheet, by name or position from 1.")
     member: str | None = Field(None, description="The file in an archive, or a Pajek network.")

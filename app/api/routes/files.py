@@ -73,6 +73,10 @@ class ImportParameters(WriteParameters, ReadOptions):
         description="What to keep of a pair that is listed again, or is already in the session. "
         "By default the session's objective.",
     )
+    replace: bool = Field(
+        False,
+        description="The file's edges replace the session's, and only its own can be duplicates.",
+    )
     until: TimeText | None = Field(
         None,
         description="Into a session with a window: stop at this time, and move its clock there.",
@@ -114,8 +118,10 @@ async def import_file(
 ) -> Response:
     """Add the edges of the file that is the body, or apply its updates: all or none."""
     config = session.config
-    if config.window and query.duplicates:
-        raise InvalidRequest("The session's `combine` says what to keep. Leave out duplicates=.")
+    if config.window and (query.duplicates or query.replace):
+        raise InvalidRequest(
+            "The session's `combine` says what to keep. Leave out duplicates= and replace=."
+        )
     if query.until is not None and not config.window:
         raise InvalidRequest("until= is only for a session with a window.")
     options = query.for_events(config.combine, config.clock == "events") if config.window else query
@@ -129,7 +135,7 @@ async def import_file(
         if parsed.is_stream:
             return validate.stream(network, parsed.edges, locate)
         duplicates = query.duplicates or config.objective
-        return validate.merge(network, parsed.edges, duplicates, locate, kept)
+        return validate.merge(network, parsed.edges, duplicates, locate, kept, query.replace)
 
     if parsed.is_stream and query.duplicates not in (None, "error"):
         cause = "An update stream merges no duplicates. Leave out duplicates=."

@@ -94,6 +94,7 @@ class VertexPage(BaseModel):
     vertices: list[ListedVertex]
     next: str | None = Field(description="The next page's `cursor`, or null on the last.")
     attributes: list[str] = Field(description="The names that any of the session's vertices have.")
+    levels: list[float] | None = Field(None, description="The session's, if it has any.")
     version: int
 
 
@@ -146,7 +147,8 @@ async def list_vertices(session: NamedSession, query: Annotated[VertexFilter, Qu
             return Streamed(export_vertices(found.vertices, found.columns()), "text/csv")
         budget.hold(2 * found.vertices.json_bytes(), margin=True)
         about = {"next": found.next, "attributes": found.attributes, "version": committed.version}
-        return in_pieces({"vertices": _listed(found)}, **about)
+        levels = {"levels": found.levels} if found.levels else {}
+        return in_pieces({"vertices": _listed(found)}, **about, **levels)
 
     return await session.unlocked(answer, found)
 

@@ -162,7 +162,9 @@ def _weight(table: Table, chosen: Chosen, options: ReadOptions) -> int | None:
 def _unclear(table: Table, roles: list[Role]) -> Exception:
     width, (side, *rest) = len(table.fields), table.fields
     is_rectangle = table.names and side.is_words and all(field.values for field in rest[:100])
-    may_be_matrix = len(roles) == 3 and (abs(len(table) - width) < 2 or bool(is_rectangle))
+    may_be_matrix = len(roles) > 1 and bool(
+        is_rectangle or (len(roles) > 2 > abs(len(table) - width))
+    )
     if not table.names and len(roles) > 1 and all(field.is_words for field in table.fields[:3]):
         return ambiguous(
             table.top_line,

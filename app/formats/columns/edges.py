@@ -13,7 +13,7 @@ from app.formats.arrow import Strings, as_text, pa, texts
 from app.formats.columns.choose import Choice, choose
 from app.formats.columns.doubts import doubts
 from app.formats.columns.labels import are_plain_integers, build_edges, edges_among
-from app.formats.columns.matrix import read_if_matrix
+from app.formats.columns.matrix import MOST_ROWS, read_if_matrix
 from app.formats.columns.plain import with_numbers
 from app.formats.columns.table import SAMPLE, Field, Table
 from app.formats.columns.times import read_times
@@ -92,7 +92,10 @@ def read_frame(
     """
     size = max(map(len, columns), default=0)
     # A long column of numbers is text only at its top, for the chooser.
-    typed = [size > max(SAMPLE, len(columns) + 1) and _is_numbers(c, size) for c in columns]
+    is_long = size > max(
+        SAMPLE, MOST_ROWS if source.options.format == "matrix" else len(columns) + 1
+    )
+    typed = [is_long and _is_numbers(column, size) for column in columns]
     tops = [
         column[:SAMPLE] if flag else column for column, flag in zip(columns, typed, strict=True)
     ]
@@ -130,7 +133,10 @@ def _ends(source: Source, table: Table, choice: Choice, w: NDArray[Any] | None =
     if u is not None and v is not None and all(map(are_plain_integers, (u, v))):
         kind = np.int32 if max(u.max(), v.max()) < 2**31 else np.int64
         return edges_among(source, 0, u.astype(kind), v.astype(kind), w)
-    return build_edges(source, table.column(choice.u), table.column(choice.v), w, table.line_of)
+    are_text = [table.fields[end].is_text for end in (choice.u, choice.v)]
+    return build_edges(
+        source, table.column(choice.u), table.column(choice.v), w, table.line_of, are_text
+    )
 
 
 def _is_numbers(column: pa.Array, size: int) -> bool:
@@ -139,7 +145,7 @@ def _is_numbers(column: pa.Array, size: int) -> bool:
 
 
 def _rows(columns: list[Strings], size: int) -> list[Strings]:
-    if not 0 < size <= len(columns) + 1:
+    if not 0 < size <= MOST_ROWS or any(len(column) < size for column in columns):
         return []
     cells = pa.concat_arrays(columns).fill_null("")
     return [cells.take(np.arange(row, len(cells), size)) for row in range(size)]

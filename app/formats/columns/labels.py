@@ -1,6 +1,6 @@
 """Turns columns of text into numbered vertices and their labels."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -18,6 +18,7 @@ from app.vertex_list import VertexList
 
 # The integers that `str(int(text))` gives back unchanged, short enough for int64.
 _CANONICAL = r"^(0|-?[1-9][0-9]{0,15})$"
+_WHOLE = r"^(0|-?[1-9][0-9]{0,999})$"
 # From here on, a JSON client that reads numbers as doubles would change the label.
 _EXACT_LIMIT = 2**53
 _ZERO = ord("0")
@@ -31,17 +32,26 @@ def build_edges(
     v: Strings,
     w: NDArray[np.float64] | None,
     line_of: Callable[[int], int],
+    are_text: Sequence[Any] = (),
 ) -> EdgeList:
     """One edge per row. Without `w`, every weight is 1."""
     advice = "pick columns with u= and v=", "empty_vertex"
-    labels, codes = number_cells(source, [u, v], line_of, *advice)
+    labels, codes = number_cells(source, [u, v], line_of, *advice, are_text)
     return EdgeList(labels, codes[: len(u)], codes[len(u) :], np.ones(len(u)) if w is None else w)
 
 
 def number_cells(
-    source: Source, columns: list[Strings], line_of: Callable[[int], int], way_out: str, code: str
+    source: Source,
+    columns: list[Strings],
+    line_of: Callable[[int], int],
+    way_out: str,
+    code: str,
+    are_text: Sequence[Any] = (),
 ) -> tuple[PackedLabels, NDArray[np.int32]]:
-    """The distinct labels of one or two columns, and each cell's index among them."""
+    """The distinct labels of one or two columns, and each cell's index among them.
+
+    `are_text` says of each column, or of each of its cells, whether the file types it as text.
+    """
     offsets, rows = [buffers(column)[0] for column in columns], len(columns[0])
     if (empty := np.any([at[1:] == at[:-1] for at in offsets], axis=0)).any():
         raise invalid(
@@ -55,8 +65,15 @@ def number_cells(
         lambda: [_plain_integers(columns[0])], lambda: [*map(_plain_integers, columns[1:])], rows
     )
     if all(column is not None for column in (*numbers[0], *numbers[1])):
-        return _number_integers(pa.concat_arrays(numbers[0] + numbers[1]))
-    return _number_texts(source, _encoded(pa.concat_arrays(columns)))
+        labels, codes = _number_integers(pa.concat_arrays(numbers[0] + numbers[1]))
+    else:
+        labels, codes = _number_texts(source, _encoded(pa.concat_arrays(columns)))
+    for at, is_text in enumerate(are_text if source.options.ids == "typed" else ()):
+        is_integer = np.logical_not(is_text)
+        if len(labels.offsets) and is_integer.any():
+            is_integer = is_integer & matches(columns[at], _WHOLE).to_numpy(zero_copy_only=False)
+        labels.as_integer[codes[at * rows :][:rows]] = is_integer
+    return labels, codes
 
 
 def keep_vertices(source: Source, names: Strings | int, count: int) -> None:

@@ -17,6 +17,7 @@ from app.formats.source import Source
 from app.memory import budget
 
 MOST_COLUMNS = 5000  # of a square of text
+MOST_ROWS = 10**5  # of a rectangle
 
 _LISTS = ("edge_list", "csv", "node_link", "jsonl")
 _BYTES_PER_CELL, _BYTES_PER_EDGE = 14, 40

@@ -39,7 +39,7 @@ def remark_on(source: Source, distinct: Strings) -> None:
         source.notes.append(f"The label {shown(distinct[index].as_py())} holds a line break.")
     if alike := _same_under(distinct, _folded(distinct)):
         source.notes.append(f"The labels {alike} look alike, but are two vertices.")
-    if source.options.ids is not None:
+    if source.options.ids in ("text", "numbers"):
         return
     settle = "Mend the file, or pass ids=text."
     if (index := first(pc.is_in(distinct, texts(MISSING)))) is not None:

@@ -27,7 +27,7 @@ class Field:
     fault: str = "is missing"  # in that row
     numbers: NDArray[Any] | None = None  # if given, every row's, and `cells` are only the top
     whole: Strings | None = None  # if some row lacks it: every row's, with nulls
-    is_text: bool = False  # as the format declares
+    is_text: Any = False  # as a typed format has it: the column, or each cell
 
     @classmethod
     def of(cls, name: str | None, cells: pa.Array) -> Self:

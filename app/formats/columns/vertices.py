@@ -44,7 +44,7 @@ def read_vertex_table(
         name: given[i] if given else _attribute(source, table, table.fields[i], semicolons)
         for i, name in _attribute_names(source, table, at).items()
     }
-    _keep(source, _cells(table.fields[at]).fill_null(""), table, fields)
+    _keep(source, table.fields[at], table, fields)
     column, none = Column(position=at + 1, name=table.fields[at].name), np.zeros(0, np.int32)
     return source.parsed(EdgeList([], none, none, np.zeros(0)), None, format, id=column, **how)
 
@@ -92,8 +92,8 @@ class Nodes:
                     fields[name] = _attribute(self._source, table, table.fields[at], False)
                 else:
                     fields[name] = Attribute.of(*self._fields[name])
-            cells = _cells(table.fields[table.names.index(id)]).fill_null("")
-            _keep(self._source, cells, table, {_HOLDER.sub("", k): v for k, v in fields.items()})
+            ids = table.fields[table.names.index(id)]
+            _keep(self._source, ids, table, {_HOLDER.sub("", k): v for k, v in fields.items()})
         elif len(self):
             self._source.notes.append("The nodes have no id, and are left out.")
 
@@ -115,11 +115,14 @@ class Nodes:
             except UnicodeEncodeError:
                 raise invalid(1, f"the field {shown(name)} holds no valid text.") from None
             fields.append(Field.of(name, cells.take(pa.array(places, mask=places < 0))))
+            if self._source.options.ids == "typed":
+                fields[-1].is_text = np.array([type(value) is str for value in values])[places]
         return Table(fields, np.frombuffer(self._lines, np.int64), self._lines[0], "field")
 
 
-def _keep(source: Source, ids: Strings, table: Table, fields: dict[str, Attribute]) -> None:
-    labels, codes = number_cells(source, [ids], table.line_of, "pick another id=", "id_column")
+def _keep(source: Source, id: Field, table: Table, fields: dict[str, Attribute]) -> None:
+    ids, advice = _cells(id).fill_null(""), ("pick another id=", "id_column")
+    labels, codes = number_cells(source, [ids], table.line_of, *advice, [id.is_text])
     attributes = {name: Attribute(codes[rows], values) for name, (rows, values) in fields.items()}
     if labels.size < len(ids):
         source.notes.append(f"Rows that repeat a vertex, and win: {len(ids) - labels.size}.")
@@ -164,7 +167,7 @@ def _attribute(source: Source, table: Table, field: Field, semicolons: bool) -> 
     else:
         return Attribute.of(rows, matches(cells, "^[tT]").to_numpy(zero_copy_only=False))
     top = cells[:SAMPLE].filter(pc.invert(pc.is_in(cells[:SAMPLE], texts(MISSING))))
-    if not (field.is_text or matches(top, NUMERIC).false_count):
+    if not (np.all(field.is_text) or matches(top, NUMERIC).false_count):
         at, known = _where(rows, cells, pc.invert(pc.is_in(cells, texts(MISSING))))
         if len(at) and (numbers := _numbers(source, table, at, known, semicolons)) is not None:
             return Attribute.of(at, numbers)

@@ -52,13 +52,22 @@ def merge(
     duplicates: Duplicates,
     locate: Locate,
     vertices: Sequence[VertexList] = (),
+    replace: bool = False,
 ) -> Transaction:
-    """Adds a whole graph's edges, skipping self-loops, and makes those vertices stay."""
+    """Adds a whole graph's edges, skipping self-loops, and makes those vertices stay.
+
+    With `replace`, the edges that the session has are no duplicates.
+    """
     _hold_for_checking(edges)
     ids, loops, rules = network.labels.find_all(edges.packed), edges.u == edges.v, network.rules
+    replace &= network.graph.edge_count > 0
+    rivals = np.full_like(ids, NONE) if replace else ids
     table, previous, repeated = dry_run.merge(
-        network.graph, ids, edges.u, edges.v, edges.w, duplicates
+        network.graph, rivals, edges.u, edges.v, edges.w, duplicates
     )
+    if replace:
+        a, b, w = (table.rows[field][: len(previous)].copy() for field in "uvw")
+        table, previous, _ = dry_run.merge(network.graph, ids, a, b, w, "last")
     if duplicates == "error" and repeated.any():
         row = int(repeated.argmax())
         u, v = edges.ends(row)

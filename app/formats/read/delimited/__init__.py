@@ -34,4 +34,4 @@ def read(source: Source) -> ParsedFile:
     try:
         return edge_list.read(source, rows, remarks, delimiter)
     except (InvalidFile, AmbiguousFile) as refusal:  # whose advice would be wrong for a matrix
-        raise matrix.near_miss(source, rows, delimiter, refusal) or refusal from None
+        raise matrix.near_miss(source, rows, delimiter) or refusal from None

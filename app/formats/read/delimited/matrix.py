@@ -1,9 +1,10 @@
 """Tries rows of delimited text as a matrix. Their number and lengths rule most files out."""
 
-from app.errors import AmbiguousFile, InvalidFile
+from app.errors import InvalidFile
 from app.formats.arrow import matches
 from app.formats.columns.matrix import (
     MOST_COLUMNS,
+    MOST_ROWS,
     may_hold_matrix,
     not_square,
     read_if_matrix,
@@ -18,7 +19,6 @@ from app.formats.models import Delimiter, ParsedFile
 from app.formats.refusals import invalid
 from app.formats.source import Source
 
-MOST_ROWS = 10**5  # of a rectangle
 _WIDE = 12  # columns, from which a table is unlikely to list edges
 _SIGNS: dict[Delimiter, str] = {"semicolon": ";", "pipe": "[|]", "tab": "\t", "comma": ","}
 
@@ -46,10 +46,8 @@ def read_if_square(source: Source, rows: Lines, delimiter: Delimiter) -> ParsedF
     return read_if_matrix(source, cells, rows.numbers, "matrix", delimiter=delimiter)
 
 
-def near_miss(
-    source: Source, rows: Lines, delimiter: Delimiter, refusal: InvalidFile | AmbiguousFile
-) -> InvalidFile | AmbiguousFile | None:
-    """A better refusal, if rows that are no edges are labelled as a matrix's are."""
+def near_miss(source: Source, rows: Lines, delimiter: Delimiter) -> InvalidFile | None:
+    """For rows that are no edges: whether they are labelled as a matrix's are."""
     if source.has_picks or len(rows) < 2:
         return None
     top, *below = split_rows(rows[: 3 if rows.text[:200].nbytes > 2**24 else 200], delimiter)
@@ -62,18 +60,14 @@ def near_miss(
         return None
     if any(2 * len(names & side) >= max(min(len(top), len(below)), 4) for side in (first, last)):
         return not_square(line)
-    is_numbers = len(first) == len(below) and 4 * numbers >= 3 * min(len(top), 100)
-    if not is_numbers or names_both_ends(top[:100].to_pylist()):
-        return None
-    offer = "If the numbers are distances to the labels on top, pass format=matrix."
-    if len(top) >= _WIDE:
+    is_numbers = len(first) == len(below) and 4 * numbers > 3 * min(len(top), 100)
+    if len(top) >= _WIDE and is_numbers and not names_both_ends(top[:100].to_pylist()):
         return invalid(
             line,
-            f"each row is a label and then numbers. {offer} Allele profiles and other features "
-            "are no graph: send the distances between them, as from cgmlst-dists or SciPy's "
-            "pdist. If each row is an edge, pass u=, v= and w=.",
+            "each row is a label and then numbers. If those are distances to the labels on top, "
+            "pass format=matrix. Allele profiles and other features are no graph: send the "
+            "distances between them, as from cgmlst-dists or SciPy's pdist. If each row is an "
+            "edge, pass u=, v= and w=.",
             "rectangle",
         )
-    if refusal.reason == "columns":
-        return type(refusal)(f"{refusal.detail} {offer}", reason="rectangle", **refusal.fields)
     return None

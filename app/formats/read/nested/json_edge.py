@@ -11,6 +11,7 @@ from app.formats.arrow import Strings, texts
 from app.formats.columns.matrix import MOST_COLUMNS, may_hold_matrix, read_if_matrix
 from app.formats.columns.names import loosely_named_for, names_both_ends
 from app.formats.columns.records import ENDS, Record, Records, is_text
+from app.formats.columns.table import Table
 from app.formats.columns.vertices import Nodes
 from app.formats.columns.weights import is_number
 from app.formats.models import ParsedFile
@@ -57,11 +58,24 @@ def read_items(
             form = '{"source": 1, "target": 2, "weight": 3} or [1, 2, 3]'
             raise invalid(odd, f"an edge is written {form}.")
     table = records.table()
+    if source.options.ids == "typed":
+        _mark_texts(table, items(True))
     if len(top) > 3 and not names:
         table.noun = "column"
         for field in table.fields:
             field.name = None
     return records.read(format, table)
+
+
+def _mark_texts(table: Table, items: Numbered) -> None:
+    budget.hold(len(table) * len(table.fields))
+    flags = {field.name: np.zeros(len(table), np.bool_) for field in table.fields}
+    edges = (item for _, item in items if type(item) is dict and not _is_node(item))
+    for row, edge in enumerate(edges):
+        for name in edge.keys() & flags.keys():
+            flags[name][row] = type(edge[name]) is str
+    for field in table.fields:
+        field.is_text = flags[field.name]
 
 
 def nodes_of(source: Source, items: Numbered) -> Nodes:
