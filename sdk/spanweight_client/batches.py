@@ -23,8 +23,8 @@ SPLITTING_HELPS = ("max_batch_updates", "max_body_bytes")
 FEW_ROWS = 100
 # The default `max_batch_updates`. A longer batch asks first, since a refused upload is wasted.
 MANY_ROWS = 500_000
-# NumPy's scalars are numbers too.
-ENCODER = json.JSONEncoder(default=lambda scalar: scalar.item(), separators=(",", ":"))
+# NumPy's scalars are numbers too, and its arrays lists.
+ENCODER = json.JSONEncoder(default=lambda value: value.tolist(), separators=(",", ":"))
 
 
 def optional(name: str) -> Any:

@@ -4,7 +4,7 @@ import asyncio
 import json
 import os
 import time
-from collections.abc import AsyncIterator, Callable, Iterator
+from collections.abc import AsyncIterator, Callable, Iterator, Sequence
 from datetime import timedelta
 from inspect import Parameter, signature
 from typing import Any, Literal, Self, TypedDict, TypeVar, Unpack
@@ -46,6 +46,7 @@ class Settings(TypedDict, total=False):
     time_unit: Literal["s", "ms", "us", "ns"]
     keep_vertices: bool
     track_changes: bool
+    levels: Sequence[float] | None
     copy_of: str
 
 

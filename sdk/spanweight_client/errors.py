@@ -29,6 +29,10 @@ class SpanweightError(Exception):
         return self.code == "no_reply" or (self.status or 0) >= 500
 
 
+class UnreadableObject(SpanweightError, ValueError):
+    """The server could not tell a graph from the object that `load` was given."""
+
+
 class SplitBatchWarning(UserWarning):
     """A batch was past the server's limit and goes as several, so it is not all or nothing."""
 

@@ -1,88 +1,159 @@
-"""The edges of other libraries' graphs. None is imported to tell them apart."""
+"""Other libraries' graphs, as files to import. None is imported to tell them apart.
+
+What a name or a type leaves open, the server's rules decide.
+"""
 
 import json
-from collections.abc import Sequence
+import re
 from numbers import Real
-from typing import Any, NamedTuple
+from typing import Any
 
+from spanweight_client import tables
+from spanweight_client.batches import optional
 from spanweight_client.labels import Aliases, as_list, is_missing
+from spanweight_client.tables import Columns, Upload
 
+# Programs rely on these being taken, in this order, where a file would be in doubt.
 ENDS = (("u", "v"), ("source", "target"), ("from", "to"), ("src", "dst"))
+WEIGHTS = ("w", "weight")
+DURATION = re.compile(r"(?i)t|time(_?[a-z]{1,3})?")
+EPOCH = 10**8  # from here on, numbers under such a name are moments and not durations
+
+FEW_EDGES = 10_000
 
 
-class Merged(NamedTuple):
-    columns: dict[str, list[Any]]
-    rows: int
-    self_loops: int
-
-
-def columns_of(graph: Any, u: str | None, v: str | None, w: str | None) -> Sequence[Any]:
+def as_file(graph: Any, how: dict[str, Any], aliases: Aliases, with_nodes: bool) -> Upload:
+    """Its parameters are `how`, with the picks of columns as the file has them."""
+    picks, nodes = {role: how.get(role) for role in "uvw"}, b""
     if hasattr(graph, "is_multigraph"):
-        rows = list(graph.edges(data=w or "weight"))
-        # NetworkX counts a missing weight as 1. With a name given, that would hide a misspelling.
-        weights = [1.0 if w is None and row[2] is None else row[2] for row in rows]
-        if w is None and rows and all(row[2] is None for row in rows):
-            others = {name for *_, fields in graph.edges(data=True) for name in fields}
-            if others:
-                raise ValueError(
-                    f"No edge has a weight. Pass w= one of {sorted(map(str, others))}."
-                )
-        return [row[0] for row in rows], [row[1] for row in rows], weights
-    if hasattr(graph, "tocoo"):
-        entries = graph.tocoo(copy=True)
-        entries.sum_duplicates()
-        if entries.shape[0] != entries.shape[1]:
-            raise ValueError(f"A matrix of a graph is square, and this is {entries.shape}.")
-        return entries.row, entries.col, entries.data
-    if (names := getattr(graph, "column_names", getattr(graph, "columns", None))) is not None:
-        return _frame_columns(graph, list(names), u, v, w)
-    if isinstance(graph, tuple) and len(graph) == 3:
-        return graph
-    raise TypeError(
-        "Load a path, bytes, a NetworkX graph, a data frame, a sparse matrix or a tuple of three "
-        f"columns (u, v, w), not a {type(graph).__name__}."
-    )
+        columns = _edges_of(graph, picks["w"])
+        picks = {"u": "source", "v": "target", "w": "weight" if "weight" in columns else None}
+        nodes = nodes_as_file(graph, aliases) if with_nodes else b""
+    elif hasattr(graph, "tocoo") or (isinstance(graph, tuple) and len(graph) == 3):
+        columns = dict(
+            zip("uvw", graph if isinstance(graph, tuple) else _entries(graph), strict=True)
+        )
+        picks = {role: role for role in "uvw"}
+    elif (found := tables.columns_of(graph)) is not None:
+        columns, picks = found, _settled(found, picks)
+    elif hasattr(graph, "__array_interface__"):
+        return Upload(tables.as_npy(graph).body, how)
+    else:
+        raise TypeError(
+            "Load a path, bytes, a NetworkX graph, a data frame, an array, a sparse matrix or a "
+            f"tuple of three columns (u, v, w), not a {type(graph).__name__}."
+        )
+    if how.get("weighted") is False and how.get("w") is None:
+        picks["w"] = None
+    if picks["u"] in columns and picks["v"] in columns:
+        body, needs = _edge_list(columns, picks, aliases, bool(nodes))
+    else:
+        body, needs = _frame(graph, columns, how, aliases)
+    return Upload(nodes + body, how | needs)
 
 
-def _frame_columns(frame: Any, names: list[Any], u: Any, v: Any, w: Any) -> Sequence[Any]:
+def _edges_of(graph: Any, w: Any) -> dict[Any, Any]:
+    """With every attribute, if the weight is not known."""
+    edges = list(graph.edges(data=True))
+    columns = {"source": [edge[0] for edge in edges], "target": [edge[1] for edge in edges]}
+    weights = [fields.get("weight" if w is None else w) for *_, fields in edges]
+    if w is not None:
+        return columns | {"weight": weights}
+    if any(weight is not None for weight in weights):  # NetworkX counts a missing one as 1
+        return columns | {"weight": [1.0 if weight is None else weight for weight in weights]}
+    names = dict.fromkeys(name for *_, fields in edges for name in fields)
+    others = [name for name in names if name not in (*columns, "weight")]
+    return columns | {name: [fields.get(name) for *_, fields in edges] for name in others}
+
+
+def _entries(matrix: Any) -> tuple[Any, Any, Any]:
+    entries = matrix.tocoo(copy=True)
+    entries.sum_duplicates()
+    if entries.shape[0] != entries.shape[1]:
+        raise ValueError(f"A matrix of a graph is square, and this is {entries.shape}.")
+    return entries.row, entries.col, entries.data
+
+
+def _settled(columns: dict[Any, Any], picks: dict[str, Any]) -> dict[str, Any]:
+    u, v, w = picks.values()
     if u is None and v is None:
-        u, v = next((pair for pair in ENDS if set(pair) <= set(names)), (None, None))
-    rest = [name for name in names if name not in (u, v)]
+        u, v = next((pair for pair in ENDS if {*pair} <= {*columns}), (None, None))
+    rest = [name for name in columns if name not in (u, v)]
     if w is None:
-        w = next(
-            (name for name in ("w", "weight") if name in rest), rest[0] if len(rest) == 1 else None
-        )
-    if u not in names or v not in names or (w not in names and (rest or w is not None)):
-        raise ValueError(f"Say which of the columns {names} are the edges', with u=, v= and w=.")
-    return frame[u], frame[v], [1.0] * len(frame) if w is None else frame[w]
+        w = next((name for name in WEIGHTS if name in rest), None)
+    if w is None and len(rest) == 1 and DURATION.fullmatch(str(rest[0])):
+        values = as_list(columns[rest[0]])
+        w = rest[0] if all(isinstance(x, Real) and x < EPOCH for x in values) else None
+    return {"u": u, "v": v, "w": w}
 
 
-def merged(columns: Sequence[Any], aliases: Aliases, heaviest: bool) -> Merged:
-    """As an import: without self-loops, and with the best of each pair's edges."""
-    u, v, w = map(as_list, columns)
-    u, v = ([aliases.sent(label) for label in ends] for ends in (u, v))
-    numbers = {label: number for number, label in enumerate({*u, *v})}
-    if len(set(map(str, numbers))) < len(numbers):
-        raise ValueError(
-            'The graph has vertices such as 7 and "7", which the server takes for one.'
-        )
-    best: dict[int, int] = {}  # by pair, its row
-    loops, sign = 0, -1 if heaviest else 1
-    for row, (a, b, weight) in enumerate(
-        zip(map(numbers.__getitem__, u), map(numbers.__getitem__, v), w, strict=True)
-    ):
-        if is_missing(weight):
-            raise ValueError(f"The edge from {u[row]!r} to {v[row]!r} has no weight.")
-        pair = a << 32 | b if a < b else b << 32 | a
-        if a == b:
-            loops += 1
-        elif sign * float(weight) < sign * float(w[best.setdefault(pair, row)]):
-            best[pair] = row
-    kept = {
-        name: [column[row] for row in best.values()]
-        for name, column in zip("uvw", (u, v, w), strict=True)
-    }
-    return Merged(kept, len(u), loops)
+def _edge_list(
+    columns: dict[Any, Any], picks: dict[str, Any], aliases: Aliases, needs_lines: bool
+) -> Upload:
+    u, v, w = picks.values()
+    ends = [_labels(columns[end], aliases) for end in (u, v)]
+    if any(isinstance(end, list) for end in ends):
+        labels = {label for end in ends for label in as_list(end)}
+        if len({*map(str, labels)}) < len(labels):
+            raise ValueError(
+                'The graph has vertices such as 7 and "7", which the server takes for one.'
+            )
+        # An Arrow column has one type.
+        needs_lines |= any(isinstance(end, list) and len({*map(type, end)}) > 1 for end in ends)
+        needs_lines |= any(isinstance(label, int) and abs(label) >= 2**63 for label in labels)
+    others = {name: column for name, column in columns.items() if name not in (u, v)}
+    if w in others:
+        others = {w: _weights(others[w])}
+    table = {_name(name): column for name, column in ({u: ends[0], v: ends[1]} | others).items()}
+    is_lines = needs_lines or len(ends[0]) <= FEW_EDGES or not optional("pyarrow")
+    body, needs = (tables.as_lines if is_lines else tables.as_table)(table, aliases)
+    named = {role: _name(pick) if pick in columns else pick for role, pick in picks.items()}
+    return Upload(body, needs | named)
+
+
+def _name(column: Any) -> str:
+    """Digits would be taken for a position."""
+    return "column " * str(column).isdigit() + str(column)
+
+
+def _labels(column: Any, aliases: Aliases) -> Any:
+    kind = str(getattr(column, "type", getattr(column, "dtype", "")))
+    is_plain = re.fullmatch(r"(?i)u?int[0-9]+|(large_)?str(ing)?|<U[0-9]+", kind)
+    return column if is_plain else [*map(aliases.sent, as_list(column))]
+
+
+def _weights(column: Any) -> Any:
+    if re.fullmatch(r"(?i)u?int[0-9]+|float64", str(getattr(column, "dtype", ""))):
+        return column
+    return [None if is_missing(weight) else float(weight) for weight in as_list(column)]
+
+
+def _frame(frame: Any, columns: dict[Any, Any], how: dict[str, Any], aliases: Aliases) -> Upload:
+    """Its ends are not known, so it may be a matrix, with its index as the labels at the side."""
+    side, top = [], [*columns]
+    if (index := tables.index_of(frame)) is not None:
+        side, is_numbered = as_list(index), index.dtype.kind in "iu"
+        if is_numbered and top == [*range(len(top))] and side == [*range(len(side))]:
+            return (
+                tables.as_npy(frame.to_numpy())
+                if len(top) == len(side)
+                else _bare(columns, aliases)
+            )
+        if index.dtype.kind == "M" or (
+            is_numbered and not {*side} <= {*top} and how.get("format") != "matrix"
+        ):
+            side = []
+    table: Columns = {"": [str(aliases.sent(label)) for label in side]} if side else {}
+    table |= {str(aliases.sent(name)): column for name, column in columns.items()}
+    body, needs = tables.as_table(table, aliases)
+    is_matrix = side and {*side} <= {*top}
+    return Upload(body, needs | ({"format": "matrix", "header": True} if is_matrix else {}))
+
+
+def _bare(columns: dict[Any, Any], aliases: Aliases) -> Upload:
+    """Columns without names are rows of u, v and w."""
+    names = [*"uvw"[: len(columns)]] if len(columns) < 4 else map(_name, columns)
+    return tables.as_table(dict(zip(names, columns.values(), strict=True)), aliases)
 
 
 def nodes_as_file(graph: Any, aliases: Aliases) -> bytes:
@@ -95,11 +166,6 @@ def nodes_as_file(graph: Any, aliases: Aliases) -> bytes:
             values = dict(zip("xy", map(float, place), strict=True)) | values
         lines.append(json.dumps({"id": aliases.sent(node), "attributes": values}) + "\n")
     return "".join(lines).encode()
-
-
-def edges_as_file(columns: dict[str, list[Any]]) -> bytes:
-    rows = zip(columns["u"], columns["v"], map(float, columns["w"]), strict=True)
-    return "".join(json.dumps({"u": u, "v": v, "w": w}) + "\n" for u, v, w in rows).encode()
 
 
 def _is_place(value: Any) -> bool:

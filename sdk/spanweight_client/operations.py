@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import Any, BinaryIO, Literal, TypeVar
 from urllib.parse import quote
 
-from spanweight_client import batches, events, graphs
-from spanweight_client.errors import SpanweightError
+from spanweight_client import batches, graphs, tables
+from spanweight_client.errors import SpanweightError, UnreadableObject
 from spanweight_client.labels import Aliases, is_missing
 from spanweight_client.planning import (
     Critical,
@@ -26,6 +26,8 @@ from spanweight_client.results import (
     Applied,
     Audit,
     Bottleneck,
+    ClusterEvent,
+    ClusterLog,
     Clusters,
     Components,
     Edge,
@@ -47,7 +49,11 @@ log = logging.getLogger("spanweight_client")
 
 PAGE = 100_000
 ATTEMPTS = 5
-SAVED = {"forest_csv": ("forest.csv", {}), "vertices_csv": ("vertices", {"format": "csv"})}
+SAVED = {
+    "forest_csv": ("forest.csv", {}),
+    "newick": ("forest", {"format": "newick"}),
+    "vertices_csv": ("vertices", {"format": "csv"}),
+}
 
 R = TypeVar("R", bound=Reading)
 
@@ -77,10 +83,14 @@ def content(file: File) -> bytes | BinaryIO:
 
 def upload(path: str, graph: Any, how: dict[str, Any], aliases: Aliases) -> Steps[dict[str, Any]]:
     """A file, or an object's events as one. Warnings are logged."""
-    body, needs = (
-        (content(graph), {}) if isinstance(graph, FILES) else events.as_file(graph, aliases)
-    )
-    reply = yield from call(Request("POST", path, needs | sent_parameters(how), body))
+    if isinstance(graph, FILES):
+        body = content(graph)
+    else:
+        body, needs = tables.as_table(tables.events_of(graph), aliases)
+        how = needs | ({"format": "edge_list"} if needs else {"ids": "typed"}) | how
+    if how.get("no_edge", "") is None:
+        how = how | {"no_edge": "none"}
+    reply = yield from call(Request("POST", path, sent_parameters(how), body))
     for warning in reply["read_as"].get("warnings", ()):
         log.warning("%s: %s", path.removeprefix("sessions/").removesuffix("/import"), warning)
     return reply
@@ -202,7 +212,7 @@ class SessionOperations:
         2
         """
         if hasattr(table, "is_multigraph"):
-            table = graphs.nodes_as_file(table, self._aliases)
+            table, how = graphs.nodes_as_file(table, self._aliases), {"ids": "typed"} | how
         path, query = f"{self._path}/vertices/import", how | guard(if_version, changes)
         reply = yield from upload(path, table, query, self._aliases)
         return VerticesLoaded.after(reply, self._aliases)
@@ -247,17 +257,17 @@ class SessionOperations:
     ) -> Steps[Loaded]:
         """Add the edges of a file or of an object.
 
-        A file is a path, bytes or an open binary file, and `how` holds the parameters of an import,
-        such as `w=` or `header=`. An object is a NetworkX graph, a data frame, a sparse matrix or a
-        tuple (u, v, w) of columns. Its edges replace any between the same vertices, and `u=`, `v=`
-        and `w=` name its columns. A session that keeps vertices also gets a NetworkX graph's lone
-        nodes, and its nodes' attributes.
+        A file is a path, bytes or an open binary file. An object is a NetworkX graph, a data frame,
+        a NumPy array, a sparse matrix or a tuple (u, v, w) of columns. It is imported as a file
+        would be, except that its edges replace any between the same vertices. `how` holds the
+        parameters of the import, such as `w=` or `drop_above=`. A session that keeps vertices also
+        gets a NetworkX graph's lone nodes, and its nodes' attributes.
 
         For a session with a window, an object is as for `Client.timeline`, and `until=` stops at a
         time.
 
         Refusals: `invalid_file` and `ambiguous_file`, whose `fields["parameters"]` can settle them,
-        and those of `set`. An object that is not understood raises TypeError or ValueError.
+        and those of `set`. For an object those two are ValueErrors as well.
 
         >>> roads.load((["Thun"], ["Spiez"], [10])).rows
         1
@@ -267,19 +277,17 @@ class SessionOperations:
         if info is None or info.get("window"):
             reply = yield from upload(f"{self._path}/import", graph, how | query, self._aliases)
             return Loaded.after(reply, self._aliases)
-        if others := sorted(how.keys() - {"u", "v", "w"}):
-            raise TypeError(f"Only a file takes {', '.join(others)}.")
-        columns = graphs.columns_of(graph, how.get("u"), how.get("v"), how.get("w"))
-        kept, rows, loops = graphs.merged(columns, self._aliases, info["objective"] == "max")
-        duplicates = rows - loops - len(kept["w"])
-        counts = {"rows": rows, "duplicates_merged": duplicates, "self_loops_skipped": loops}
-        if info.get("keep_vertices") and hasattr(graph, "is_multigraph"):
-            file = graphs.nodes_as_file(graph, self._aliases) + graphs.edges_as_file(kept)
-            query |= {"format": "jsonl", "duplicates": "last"}
-            reply = yield from upload(f"{self._path}/import", file, query, self._aliases)
-            return Loaded.after(reply | counts, self._aliases)
-        applied = yield from batches.apply(f"{self._path}/batch", kept, self._aliases, False, query)
-        return Loaded.of(vars(applied), **counts)
+        how = {"ids": "typed", "replace": "duplicates" not in how} | how
+        file, how = graphs.as_file(graph, how, self._aliases, info.get("keep_vertices", False))
+        try:
+            reply = yield from upload(f"{self._path}/import", file, how | query, self._aliases)
+        except SpanweightError as error:
+            if error.code not in ("invalid_file", "ambiguous_file"):
+                raise
+            names_columns = "u" in error.fields.get("parameters", ())
+            detail = error.detail + " The ends and the weight are u=, v= and w=." * names_columns
+            raise UnreadableObject(error.code, detail, error.status, **error.fields) from None
+        return Loaded.after(reply, self._aliases)
 
     @operation
     def advance(
@@ -357,7 +365,7 @@ class SessionOperations:
 
     @operation
     def vertices(self, vertex: Hashable | None = None) -> Steps[Vertices]:
-        """All vertices, or just that `vertex`, each with its degree and its attributes.
+        """All vertices, or just that `vertex`, each with its degree, attributes and clusters.
 
         Refusals: `vertex_not_found`.
 
@@ -368,8 +376,8 @@ class SessionOperations:
             "/vertices", **({} if vertex is None else self._ends(id=vertex))
         )
         found = (fields for page in pages for fields in page["vertices"])
-        own = self._aliases.own
-        return Vertices.of(pages[-1], vertices=[Vertex.of(v, id=own(v["id"])) for v in found])
+        listed = [Vertex.of(fields, id=self._aliases.own(fields["id"])) for fields in found]
+        return Vertices.of(pages[-1], vertices=listed)
 
     @operation
     def forest(self) -> Steps[Forest]:
@@ -468,6 +476,8 @@ class SessionOperations:
     ) -> Steps[Clusters]:
         """Single-linkage clusters, largest first. Give either `threshold` or their `count`.
 
+        At one of the session's `levels`, they have `names`.
+
         Refusals: `cluster_count_out_of_range`.
 
         >>> roads.clusters(threshold=30).clusters
@@ -477,6 +487,21 @@ class SessionOperations:
         return Clusters.of(
             reply, clusters=[[*map(self._aliases.own, c)] for c in reply["clusters"]]
         )
+
+    @operation
+    def cluster_log(self, since: int = 0, level: float | None = None) -> Steps[ClusterLog]:
+        """What happened to the named clusters after version `since`, at one `level` or all.
+
+        Refusals: `invalid_request`, if the session has no such level.
+
+        >>> named = client.create("test-named", copy_of="test-roads", levels=[30])
+        >>> since = named.set("Basel", "Thun", 9).version - 1
+        >>> [(event.name, event.event) for event in named.cluster_log(since)]
+        [(1, 'grew'), (2, 'merged')]
+        """
+        pages = yield from self._pages("/clusters/log", since=since, level=level)
+        events = [ClusterEvent.decoded(event) for page in pages for event in page["events"]]
+        return ClusterLog.of(pages[-1], events=events, complete=pages[0]["complete"])
 
     @operation
     def bottleneck(self, u: Hashable, v: Hashable) -> Steps[Bottleneck]:
@@ -516,12 +541,24 @@ class SessionOperations:
         return (yield from send(Request("GET", f"{self._path}/forest.csv"))).content
 
     @operation
+    def newick(self, join: float | None = None) -> Steps[str]:
+        """The forest in Newick: a line for each tree, or one tree whose parts are `join` apart.
+
+        Refusals: `invalid_request`, for a label with a line break.
+
+        >>> roads.newick().count(";")
+        1
+        """
+        query = {"format": "newick", "join": join}
+        return (yield from send(Request("GET", f"{self._path}/forest", query))).text
+
+    @operation
     def save(
         self,
         file: BinaryIO,
-        format: Literal["csv", "jsonl", "graphml", "forest_csv", "vertices_csv"] = "csv",
+        format: Literal["csv", "jsonl", "graphml", "forest_csv", "newick", "vertices_csv"] = "csv",
     ) -> Steps[None]:
-        """As `export` or `forest_csv`, but written to the open binary `file` as it arrives.
+        """As `export`, `forest_csv` or `newick`, but written to the open binary `file` as it arrives.
 
         The `format` "vertices_csv" is the table of vertices.
 

@@ -46,6 +46,42 @@ class Edge(NamedTuple):
 
 
 @dataclass(frozen=True, repr=False)
+class ClusterEvent(Result):
+    version: int
+    level: float
+    name: int
+    size: int
+    event: str  # new, grew, shrank, merged, split or gone
+    into: int | None = field(default=None, kw_only=True)  # the name that it merged into
+    from_: int | None = field(default=None, kw_only=True)  # the name that it split from
+
+    @classmethod
+    def decoded(cls, reply: dict[str, Any]) -> Self:
+        return cls.of(reply, from_=reply.get("from"))
+
+    def given(self) -> dict[str, Any]:
+        return {name.removesuffix("_"): value for name, value in super().given().items()}
+
+
+@dataclass(frozen=True, repr=False)
+class ClusterLog(Result):
+    events: list[ClusterEvent]
+    complete: bool  # false if the server has dropped some of those that were asked for
+    version: int
+
+    def __iter__(self) -> Iterator[ClusterEvent]:
+        return iter(self.events)
+
+    def __len__(self) -> int:
+        return len(self.events)
+
+    def to_pandas(self) -> Any:
+        columns = ["version", "level", "name", "size", "event", "into", "from"]
+        frame = import_module("pandas").DataFrame([e.given() for e in self], columns=columns)
+        return frame.astype({"into": "Int64", "from": "Int64"})
+
+
+@dataclass(frozen=True, repr=False)
 class Change(Result):
     """A write's net effect on the forest, and the session after it."""
 
@@ -58,6 +94,7 @@ class Change(Result):
     left: list[Edge]
     reweighted: list[Edge]
     reset: bool  # forget the forest first: `entered` is all of it
+    cluster_events: list[ClusterEvent] | None = field(default=None, kw_only=True)  # with `levels`
 
     @classmethod
     def decoded(cls, reply: dict[str, Any], aliases: Aliases) -> Self:
@@ -66,7 +103,10 @@ class Change(Result):
             kind: [Edge(own(edge["u"]), own(edge["v"]), edge["w"]) for edge in reply[kind]]
             for kind in ("entered", "left", "reweighted")
         }
-        return cls.of(reply, **edges)
+        events = reply.get("cluster_events")
+        return cls.of(
+            reply, **edges, cluster_events=events and [*map(ClusterEvent.decoded, events)]
+        )
 
 
 @dataclass(frozen=True, repr=False)
@@ -105,7 +145,7 @@ class Loaded(Reading):
     rows: int
     duplicates_merged: int
     self_loops_skipped: int
-    read_as: dict[str, Any] | None = None  # of a file
+    read_as: dict[str, Any] | None = None
 
 
 @dataclass(frozen=True, repr=False)
@@ -133,6 +173,8 @@ class Vertex(Result):
     id: Hashable
     degree: int
     attributes: dict[str, Any]
+    clusters: list[int] | None = field(default=None, kw_only=True)  # its name at each level
+    address: str | None = field(default=None, kw_only=True)  # those, from the coarsest level
 
 
 @dataclass(frozen=True, repr=False)
@@ -140,6 +182,7 @@ class Vertices(Result):
     vertices: list[Vertex]
     attributes: list[str]  # their names
     version: int
+    levels: list[float] | None = field(default=None, kw_only=True)
 
     def __iter__(self) -> Iterator[Vertex]:
         return iter(self.vertices)
@@ -152,15 +195,17 @@ class Vertices(Result):
 
     def rows(self) -> list[dict[str, Any]]:
         """Flat, as in the CSV: an attribute whose name is taken gets `attributes.` before it."""
-        rows = []
+        rows, titles = [], [f"cluster_{x!r}".removesuffix(".0") for x in self.levels or ()]
         for vertex in self.vertices:
             own = {"id": vertex.id, "degree": vertex.degree}
+            if vertex.clusters:
+                own |= dict(zip(titles, vertex.clusters, strict=True), address=vertex.address)
             more = {"attributes." * (k in own) + k: v for k, v in vertex.attributes.items()}
             rows.append(own | more)
         return rows
 
     def to_pandas(self) -> Any:
-        """A row for each vertex, with a column for each attribute."""
+        """A row for each vertex, with a column for each level and each attribute."""
         return import_module("pandas").DataFrame(self.rows() or {"id": [], "degree": []})
 
 
@@ -193,6 +238,7 @@ class SessionInfo(Reading):
     time_unit: str | None = None
     keep_vertices: bool = False
     track_changes: bool = False
+    levels: list[float] | None = None
 
 
 @dataclass(frozen=True, repr=False)
@@ -242,9 +288,12 @@ class Clusters(Result):
     count: int
     threshold: float | None
     version: int
+    names: list[int] | None = field(default=None, kw_only=True)  # at one of the session's levels
 
     def to_pandas(self) -> Any:
-        rows = [(vertex, n) for n, cluster in enumerate(self.clusters) for vertex in cluster]
+        """A vertex's `cluster` is that cluster's name, or else its place in the list."""
+        named = zip(self.names or range(len(self.clusters)), self.clusters, strict=True)
+        rows = [(vertex, name) for name, cluster in named for vertex in cluster]
         return import_module("pandas").DataFrame(rows, columns=["vertex", "cluster"])
 
 

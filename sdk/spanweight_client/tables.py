@@ -1,59 +1,98 @@
-"""Other libraries' tables of events, as a file for the server's own rules to read."""
+"""Columns as a file, for the server's own rules to read."""
 
 import csv
 import io
+import json
 from collections.abc import Hashable
 from contextlib import suppress
-from typing import Any
+from typing import Any, NamedTuple
 
 from spanweight_client.batches import optional
 from spanweight_client.labels import Aliases, as_list, is_missing
 from spanweight_client.times import time_list
 
+Columns = dict[str, Any]
 
-def as_file(events: Any, aliases: Aliases) -> tuple[bytes, dict[str, Any]]:
-    """Arrow where pyarrow is installed and CSV where not, with the parameters that it needs."""
-    columns = _columns(events)
-    if len({len(column) for column in columns.values()}) > 1:
-        raise ValueError("The columns must be equally long.")
+
+class Upload(NamedTuple):
+    body: Any
+    parameters: dict[str, Any]  # that the import needs
+
+
+def as_table(columns: Columns, aliases: Aliases) -> Upload:
+    """Arrow where pyarrow is installed, and CSV where not."""
+    _check_lengths(columns)
     if pa := optional("pyarrow"):
         table = pa.table({name: _array(pa, column, aliases) for name, column in columns.items()})
         with pa.ipc.new_stream(sink := pa.BufferOutputStream(), table.schema) as writer:
             writer.write_table(table)
-        return sink.getvalue().to_pybytes(), {}
+        return Upload(sink.getvalue().to_pybytes(), {})
     writer = csv.writer(text := io.StringIO(), quoting=csv.QUOTE_NONNUMERIC)
     writer.writerow(columns)
     writer.writerows(zip(*(_cells(column, aliases) for column in columns.values()), strict=True))
-    return text.getvalue().encode(), {"format": "edge_list", "delimiter": "comma", "header": True}
+    return Upload(text.getvalue().encode(), {"delimiter": "comma", "header": True})
 
 
-def _columns(events: Any) -> dict[str, Any]:
+def as_lines(columns: Columns, aliases: Aliases) -> Upload:
+    """JSON Lines, which hold any label, and which a server reads sooner than a little Arrow."""
+    _check_lengths(columns)
+    rows = zip(*(_cells(column, aliases) for column in columns.values()), strict=True)
+    lines = (json.dumps(dict(zip(columns, row, strict=True))) + "\n" for row in rows)
+    return Upload("".join(lines).encode(), {"format": "jsonl"})
+
+
+def as_npy(array: Any) -> Upload:
+    numpy = optional("numpy")
+    if numpy.ma.isMaskedArray(array):
+        array = array.astype(float).filled(numpy.nan)
+    array = numpy.asarray(array, str if array.dtype.kind == "O" else None)
+    numpy.save(file := io.BytesIO(), array, allow_pickle=False)
+    return Upload(file.getvalue(), {})
+
+
+def columns_of(table: Any) -> dict[Any, Any] | None:
+    """Of a dictionary, or of a data frame without its index. None of anything else."""
+    if isinstance(table, dict):
+        return dict(table)
+    table = (
+        table.collect() if hasattr(table, "collect_schema") and hasattr(table, "collect") else table
+    )
+    names = getattr(table, "column_names", getattr(table, "columns", None))
+    return None if names is None else {name: table[name] for name in names}
+
+
+def events_of(events: Any) -> Columns:
+    """Also of a table of vertices."""
     if isinstance(events, tuple) and len(events) in (3, 4):
-        names = (
-            ("source", "target", "weight", "time")
-            if len(events) == 4
-            else ("source", "target", "time")
-        )
+        names = ("source", "target", *["weight"] * (len(events) - 3), "time")
         return dict(zip(names, events, strict=True))
     if hasattr(events, "is_multigraph"):
         rows = [fields | {"source": u, "target": v} for u, v, fields in events.edges(data=True)]
         keys = dict.fromkeys(("source", "target", *(key for row in rows for key in row)))
         return {str(key): [row.get(key) for row in rows] for key in keys}
-    if isinstance(events, dict):
-        return {str(name): column for name, column in events.items()}
-    if (found := getattr(events, "column_names", getattr(events, "columns", None))) is None:
+    if (found := columns_of(events)) is None:
         raise TypeError(
             "Events are a path, bytes, a data frame, a NetworkX graph, or a tuple of columns "
             f"(u, v, t) or (u, v, w, t), not a {type(events).__name__}."
         )
-    columns, index = {str(name): events[name] for name in found}, getattr(events, "index", None)
-    if index is not None and (index.name or index.dtype.kind == "M"):
+    columns = {str(name): column for name, column in found.items()}
+    if (index := index_of(events)) is not None and (index.name or index.dtype.kind == "M"):
         columns.setdefault(str(index.name or "time"), index)
     return columns
 
 
+def index_of(frame: Any) -> Any:
+    return frame.index if hasattr(frame, "iloc") else None
+
+
+def _check_lengths(columns: Columns) -> None:
+    if len({len(column) for column in columns.values()}) > 1:
+        raise ValueError("The columns must be equally long.")
+
+
 def _array(pa: Any, column: Any, aliases: Aliases) -> Any:
     with suppress(TypeError, ValueError, OverflowError, NotImplementedError):
+        column = column.to_arrow() if hasattr(column, "to_arrow") else column
         is_native = isinstance(column, pa.Array | pa.ChunkedArray)
         array = column if is_native else pa.array(column, from_pandas=True)
         if not pa.types.is_nested(array.type):

@@ -10,9 +10,8 @@ nx, np, pd, sparse = map(pytest.importorskip, ("networkx", "numpy", "pandas", "s
 def test_a_networkx_graph_comes_back_with_its_nodes(roads):
     graph, rng = nx.grid_2d_graph(6, 7), np.random.default_rng(1)
     nx.set_edge_attributes(graph, {ends: rng.random() for ends in graph.edges}, "km")
-    for wrong in ({}, {"w": "miles"}):
-        with pytest.raises(ValueError, match="weight"):
-            roads.load(graph, **wrong)
+    with pytest.raises(ValueError, match="weight"):
+        roads.load(graph, w="miles")
     roads.load(graph, w="km")
     forest = roads.forest().to_networkx()
     assert nx.utils.edges_equal(forest.edges, nx.minimum_spanning_tree(graph, "km").edges)
