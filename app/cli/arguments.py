@@ -51,7 +51,12 @@ def add_commands(add_parser: Callable[..., argparse.ArgumentParser]) -> None:
     add("sessions", "list the sessions")
     _add_session(critical := add("critical", "list the forest's edges, the worst to lose first"))
     critical.add_argument("--limit", type=_positive, default=20, help="how many (default: 20)")
-    _add_session(forest := add("forest", "write the forest's edges as CSV"))
+    _add_clusters(add("clusters", "list the clusters, with their names and attributes"))
+    _add_session(forest := add("forest", "write the forest as CSV or Newick"))
+    forest.add_argument(
+        "--format", choices=["csv", "newick"], help="default: newick for FILE.nwk, or else csv"
+    )
+    forest.add_argument("--join", type=_finite, help="in Newick, make one tree, this far apart")
     _add_session(export := add("export", "write every edge as a file that `load` reads"))
     export.add_argument(
         "--format", choices=EXPORT_FORMATS, help="default: by the output's name, or else csv"
@@ -69,6 +74,7 @@ def _add_session(parser: argparse.ArgumentParser, required: bool = False) -> Non
 
 
 def _add_create(parser: argparse.ArgumentParser) -> None:
+    how: dict[str, Any]
     for name, field in SessionConfig.model_fields.items():
         about, values = field.description or "", values_of(field.annotation)
         if name == "name":
@@ -78,14 +84,9 @@ def _add_create(parser: argparse.ArgumentParser) -> None:
             parser.add_argument(flag(name), action=argparse.BooleanOptionalAction, help=about)
             continue
         about += f" Default: {field.default}." * isinstance(field.default, float | str)
-        kind = (
-            str
-            if values or name == "window"
-            else int
-            if int in get_args(field.annotation)
-            else _finite
-        )
-        parser.add_argument(flag(name), type=kind, metavar=values, help=about)
+        kind = str if values else int if int in get_args(field.annotation) else _finite
+        how = {"window": {}, "levels": LEVELS}.get(name, {"type": kind, "metavar": values})
+        parser.add_argument(flag(name), **how, help=about)
     parser.add_argument("--copy-of", metavar="NAME", help="A session whose graph it starts with.")
 
 
@@ -102,11 +103,15 @@ def _add_load(parser: argparse.ArgumentParser) -> None:
     new.add_argument("--W", type=_finite, help="the heaviest weight allowed")
     new.add_argument("--w-min", type=_finite, help="the lightest weight allowed")
     new.add_argument("--objective", choices=["min", "max"], help="max asks for the heaviest forest")
+    new.add_argument("--levels", **LEVELS, help="thresholds at which clusters keep their names")
     reading = _add_reading(parser)
     reading.add_argument(
         "--duplicates",
         choices=["min", "max", "first", "last", "sum", "error"],
         help="What to keep of a pair that is listed again, or is already in the session.",
+    )
+    reading.add_argument(
+        "--replace", action="store_const", const="true", help="Its edges replace the session's."
     )
     reading.add_argument("--until", metavar="TIME", help="For a session with a window: stop there.")
 
@@ -117,6 +122,17 @@ def _add_vertices(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--session", metavar="NAME", help="another way to give NAME")
     parser.add_argument("-o", "--output", metavar="FILE", help="default: standard output")
     _add_reading(parser, VertexOptions)
+
+
+def _add_clusters(parser: argparse.ArgumentParser) -> None:
+    _add_session(parser)
+    parser.add_argument(
+        "--level", "--threshold", type=_finite, help="where to cut; default: the session's levels"
+    )
+    parser.add_argument("--min-size", type=_positive, help="default: 2 in the table, 1 in CSV")
+    parser.add_argument("--attributes", metavar="A,B", help="default: 3 in the table, all in CSV")
+    parser.add_argument("--csv", action="store_true", help="write a row for each vertex")
+    parser.add_argument("-o", "--output", metavar="FILE", help="write that CSV to a file")
 
 
 def _add_timeline(parser: argparse.ArgumentParser) -> None:
@@ -159,6 +175,9 @@ def _finite(text: str) -> float:
         if math.isfinite(value := float(text)):
             return value
     raise argparse.ArgumentTypeError("must be a finite number")
+
+
+LEVELS: dict[str, Any] = {"type": lambda text: [*map(_finite, text.split(","))], "metavar": "X,Y"}
 
 
 def _positive(text: str) -> int:

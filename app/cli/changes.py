@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 
+from app.cli.clusters import described
 from app.cli.output import counted, number, printable
 from spanweight_client import Change, Edge
 
@@ -13,6 +14,8 @@ def lines(changes: Iterable[Change]) -> Iterator[str]:
     for change in changes:
         state = f"weight {number(change.weight)}, {counted(change.components, 'component')}"
         yield printable(f"version {change.version}: {_what(change, before)}; {state}")
+        for event in change.cluster_events or ():
+            yield f"  at {number(event.level)}, {described(event)}"
         before = change
 
 

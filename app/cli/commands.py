@@ -4,6 +4,7 @@ import argparse
 import logging
 import os
 import sys
+from collections.abc import Callable
 from itertools import islice
 from typing import Any
 
@@ -11,6 +12,7 @@ import numpy as np
 
 from app.cli import changes, output
 from app.cli.arguments import flag
+from app.cli.clusters import clusters, report
 from app.cli.failure import Failure, connected
 from app.cli.files import read, reading_flags, remark
 from app.cli.load import create, load, session_named
@@ -25,6 +27,7 @@ from app.sessions.config import SessionConfig
 from spanweight_client import Client, Forest, Reading, Session, SpanweightError
 
 NO_SESSIONS = "No sessions yet. `spanweight load FILE` creates one."
+NEWICK = ".nwk", ".newick"
 
 
 def run(options: argparse.Namespace) -> None:
@@ -48,8 +51,12 @@ def _create(client: Client, options: argparse.Namespace) -> None:
 
 
 def _load(client: Client, options: argparse.Namespace) -> None:
-    name, loaded = load(client, options)
-    _print(loaded, options, session=name)
+    name, loaded, events = load(client, options)
+    if not options.json:
+        for line in report(events or ()):
+            say(line)
+    more = {} if events is None else {"cluster_events": [event.given() for event in events]}
+    _print(loaded, options, session=name, **more)
 
 
 def _stream(client: Client, options: argparse.Namespace) -> None:
@@ -128,8 +135,12 @@ def _critical(client: Client, options: argparse.Namespace) -> None:
 
 
 def _forest(client: Client, options: argparse.Namespace) -> None:
-    session = _session(client, options)
+    session, is_tree = _session(client, options), (options.output or "").endswith(NEWICK)
+    is_tree = options.format == "newick" if options.format else is_tree or options.join is not None
     with saving(options.output) as file:
+        if is_tree:
+            file.write(session.newick(options.join).encode())
+            return
         if options.json:
             file.write(output.as_json(session.forest(), next=None).encode() + b"\n")
             return
@@ -158,7 +169,7 @@ def _delete(client: Client, options: argparse.Namespace) -> None:
         say(f"Deleted the session {name}.")
 
 
-COMMANDS = {
+COMMANDS: dict[str, Callable[[Client, argparse.Namespace], None]] = {
     "create": _create,
     "load": _load,
     "timeline": timeline,
@@ -167,6 +178,7 @@ COMMANDS = {
     "watch": _watch,
     "sessions": _sessions,
     "vertices": _vertices,
+    "clusters": lambda client, options: clusters(_session(client, options), options),
     "critical": _critical,
     "forest": _forest,
     "export": _export,

@@ -14,22 +14,25 @@ from app.cli.plan import Json, name_after, plan
 from app.edge_list import EdgeList
 from app.formats import ReadOptions, read_file
 from app.sessions.config import LARGEST_WEIGHT
-from spanweight_client import Client, Loaded, Session, SessionInfo, SpanweightError
+from spanweight_client import Client, ClusterEvent, Loaded, Session, SessionInfo, SpanweightError
 
-SETTINGS = ("algorithm", "epsilon", "W", "w_min", "objective")
+SETTINGS = ("algorithm", "epsilon", "W", "w_min", "objective", "levels")
 
 
-def load(client: Client, options: argparse.Namespace) -> tuple[str, Loaded]:
+def load(
+    client: Client, options: argparse.Namespace
+) -> tuple[str, Loaded, list[ClusterEvent] | None]:
+    """The session's name, the reply, and what happened to its clusters if it names them."""
     name = name_after(options.file) if options.session is None else options.session
     flags = {key: value for key, value in vars(options).items() if value is not None}
     settings = {key: flags[key] for key in SETTINGS if key in flags}
     query, session = reading_flags(options), session_named(client, name)
     how, data = ReadOptions(**query), read(options.file)
-    query |= {key: flags[key] for key in ("duplicates", "until") if key in flags}
-    if is_new := not _exists(session):
-        create(
-            client, name, *plan(settings, lambda: _edges(data, how), options.duplicates == "sum")
-        )
+    query |= {key: flags[key] for key in ("duplicates", "replace", "until") if key in flags}
+    is_new = (before := _info(session)) is None
+    if before is None:
+        planned = plan(settings, lambda: _edges(data, how), options.duplicates == "sum")
+        before = create(client, name, *planned)
     else:
         say(f"Adding to the session {name}.")
         if settings:
@@ -45,7 +48,12 @@ def load(client: Client, options: argparse.Namespace) -> tuple[str, Loaded]:
                 error.detail += _wider(client, session.info(), options.file, query, error)
         raise
     _summarize(loaded)
-    return name, loaded
+    if not before.levels:
+        return name, loaded, None
+    log = session.cluster_log(since=max(before.version, loaded.version - 1))
+    if not log.complete:
+        say("The log has dropped some of these events. --max-cluster-events keeps more.")
+    return name, loaded, [event for event in log if event.version == loaded.version]
 
 
 def create(client: Client, name: str, settings: Json, reason: str | None = None) -> SessionInfo:
@@ -63,6 +71,8 @@ def create(client: Client, name: str, settings: Json, reason: str | None = None)
             f"window {made.window}, combining by {made.combine}, on the {made.clock} clock"
         )
     about += ["keeping vertices"] * made.keep_vertices + ["tracking changes"] * made.track_changes
+    if made.levels:
+        about.append(f"naming clusters at {' and '.join(map(number, made.levels))}")
     say(f"Created the session {name}: {', '.join(about)}.")
     return made
 
@@ -84,6 +94,7 @@ def _wider(client: Client, old: SessionInfo, file: str, query: Json, error: Span
         "algorithm": old.algorithm == "exact" and "exact",
         "epsilon": old.epsilon != 0.1 and old.epsilon,
         "objective": old.objective == "max" and "max",
+        "levels": ",".join(map(repr, old.levels or ())),
         **{
             key: getattr(old, key)
             for key in ("vertex_count", "window", "combine", "clock", "time_unit")
@@ -98,21 +109,20 @@ def _wider(client: Client, old: SessionInfo, file: str, query: Json, error: Span
         *["--track-changes"] * old.track_changes,
         *[f"--{'no-' * old.track_changes}keep-vertices"] * (old.keep_vertices != old.track_changes),
     ]
-    again = [flag(k) if k == "strict" else f"{flag(k)}={v}" for k, v in query.items()]
+    again = [flag(k) if k in ("strict", "replace") else f"{flag(k)}={v}" for k, v in query.items()]
     commands = (copy, ["load", file, "--session", name, *again])
     return " This keeps the edges and takes any weights: " + " && ".join(
         shlex.join(["spanweight", *words]) for words in commands
     )
 
 
-def _exists(session: Session) -> bool:
+def _info(session: Session) -> SessionInfo | None:
     try:
-        session.info()
+        return session.info()
     except SpanweightError as error:
         if error.code == "session_not_found":
-            return False
+            return None
         raise
-    return True
 
 
 def _edges(data: bytes, how: ReadOptions) -> EdgeList:

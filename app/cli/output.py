@@ -70,7 +70,7 @@ def session_table(sessions: list[SessionInfo]) -> str:
         weight = ("" if session.exact else "~") + number(session.weight)
         sizes = f"{session.vertices:,}", f"{session.edges:,}"
         rows.append((session.name, _algorithm(session), weight, *sizes))
-    return _table(rows, "<<>>>")
+    return table(rows, "<<>>>")
 
 
 def critical_table(links: Iterable[Link]) -> str:
@@ -81,10 +81,10 @@ def critical_table(links: Iterable[Link]) -> str:
             loss = f"costs {link.extra_cost:.10g}"
             replacement = f"{edge.u} to {edge.v} ({number(edge.w)})"
         rows.append((str(link.u), str(link.v), number(link.w), loss, replacement))
-    return _table(rows, "<<><<")
+    return table(rows, "<<><<")
 
 
-def _table(rows: Sequence[Sequence[str]], sides: str) -> str:
+def table(rows: Sequence[Sequence[str]], sides: str) -> str:
     rows = [[*map(printable, row)] for row in rows]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     layout = "  ".join(f"{{:{side}{width}}}" for side, width in zip(sides, widths, strict=True))
