@@ -14,6 +14,7 @@ from app.settings import Settings
 from tests.servers import ROOT, clean_environment, running_server
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PIPES = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
 MANUAL = "\n".join(page.read_text() for page in PAGES)
 
 
@@ -33,6 +34,11 @@ def test_links_and_paths_exist(page):
     assert [path for path in linked + named if not path.exists()] == []
 
 
+def finish(process, shown):
+    printed, errors = process.communicate(timeout=120)
+    assert (process.returncode, printed) == (0, shown), errors
+
+
 @pytest.mark.parametrize(
     "page", sorted(ROOT.glob("docs/tutorial-*.md")), ids=lambda page: page.name
 )
@@ -42,14 +48,17 @@ def test_a_tutorials_commands_print_what_it_shows(page):
     define = f'spanweight() {{ {shlex.quote(sys.executable)} -m app "$@"; }}; '
     with running_server() as server:
         environment = clean_environment(SPANWEIGHT_URL=server.url)
+        watchers = []
         for command, shown in steps:
-            done = subprocess.run(
-                define + command,
-                shell=True,
-                cwd=ROOT,
-                env=environment,
-                capture_output=True,
-                text=True,
+            process = subprocess.Popen(
+                define + command, shell=True, cwd=ROOT, env=environment, text=True, **PIPES
             )
-            assert (done.returncode, done.stdout) == (0, shown), done.stderr
+            if command.startswith("spanweight watch"):  # in a shell of its own
+                first, _, rest = shown.partition("\n")
+                assert process.stdout.readline() == first + "\n"
+                watchers.append((process, rest))
+            else:
+                finish(process, shown)
+        for watcher in watchers:
+            finish(*watcher)
     assert len(steps) > 3
