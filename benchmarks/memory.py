@@ -22,7 +22,7 @@ def bytes_per_edge(algorithm: str, graph: Rows, updates: Rows) -> float:
         service.post(f"{session}/import", as_csv(graph))
         for batch in as_batches(updates):
             service.post(f"{session}/batch?trace=true", batch)
-        return (_resident(service) - before) / len(graph[0])
+        return (resident(service) - before) / len(graph[0])
 
 
 def run(algorithms: Sequence[str]) -> None:
@@ -44,17 +44,17 @@ def _fresh(algorithm: str) -> Iterator[tuple[Service, str, int]]:
     with running(*SERVE) as service:
         # A first import loads libraries, which belong to no session.
         service.post(service.create("first", algorithm) + "/import", b"1,2,3\n")
-        yield service, service.create("measured", algorithm), _resident(service)
+        yield service, service.create("measured", algorithm), resident(service)
 
 
 def _empty(algorithm: str) -> float:
     with _fresh(algorithm) as (service, _, before):
         for number in range(1000):
             service.create(f"s{number}", algorithm)
-        return (_resident(service) - before) / 1e6
+        return (resident(service) - before) / 1e6
 
 
-def _resident(service: Service) -> int:
+def resident(service: Service) -> int:
     time.sleep(1)  # the server returns scratch memory shortly after a large request
     return int(psutil.Process(service.pid).memory_info().rss)
 
@@ -73,4 +73,4 @@ def _under_churn(algorithm: str) -> Iterator[float]:
                         f"{session}/batch?trace=true", *as_batches((u + first, v + first, w))
                     )
             if done + 1 in ROUNDS:
-                yield (_resident(service) - before) / 1e6
+                yield (resident(service) - before) / 1e6

@@ -14,16 +14,18 @@ from benchmarks.workloads import Workload, as_tuples
 
 ROUNDS, SECONDS, CONNECTIONS = 5, 2, 16
 
-# Gives the graph's edges new weights in turn: each request is a deletion and an insertion.
+# Gives each edge in turn the weight of a random one: each request is a deletion and an insertion.
 SCRIPT = """
-local ends, sent = {}, 0
+local ends, weights, sent = {}, {}, 0
 function init(args)
   math.randomseed(os.time())
-  for line in io.lines(args[1]) do ends[#ends + 1] = line end
+  for line in io.lines(args[1]) do
+    ends[#ends + 1], weights[#weights + 1] = line:match("(%S+) (%S+)")
+  end
 end
 function request()
   sent = sent + 1
-  local body = string.format('{%s,"w":%d}', ends[sent % #ends + 1], math.random(100))
+  local body = string.format('{%s,"w":%s}', ends[sent % #ends + 1], weights[math.random(#ends)])
   return wrk.format("PUT", nil, {["Content-Type"] = "application/json"}, body)
 end
 """
@@ -35,7 +37,7 @@ def requests_per_second(
     with tempfile.TemporaryDirectory() as folder:
         script, ends = Path(folder, "put.lua"), Path(folder, "ends")
         script.write_text(SCRIPT)
-        ends.write_text("".join(f'"u":{u},"v":{v}\n' for u, v, _ in as_tuples(workload.graph)))
+        ends.write_text("".join(f'"u":{u},"v":{v} {w}\n' for u, v, w in as_tuples(workload.graph)))
         url = f"{service.client.base_url}{session}/edges"
         load = ["-t1", f"-c{connections}", f"-d{SECONDS}s", "-s", str(script)]
         printed = subprocess.check_output(["wrk", *load, url, "--", str(ends)], text=True)
