@@ -16,11 +16,12 @@ class Attribute(NamedTuple):
     """Of some of the vertices. A value of None removes it."""
 
     rows: NDArray[np.int32]  # distinct
-    values: NDArray[Any]  # Python objects
+    values: NDArray[Any]  # Python objects, or an array of numbers or booleans
 
     @classmethod
     def of(cls, rows: Any, values: Any) -> Self:
-        return cls(np.asarray(rows, np.int32), np.asarray(values, object))
+        is_typed = isinstance(values, np.ndarray) and values.dtype.kind in "bif"
+        return cls(np.asarray(rows, np.int32), values if is_typed else np.asarray(values, object))
 
 
 @dataclass(frozen=True)
@@ -59,7 +60,8 @@ class VertexList:
         return list(zip(labels, found, strict=True))
 
 
-def texts_in(values: NDArray[Any]) -> Iterator[str]:
-    """In pieces, so that the GIL is not held for long."""
-    for start in range(0, len(values), 2**16):
-        yield from filter(str.__instancecheck__, values[start : start + 2**16].tolist())
+def texts_in(values: NDArray[Any], distinct: bool = False) -> Iterator[str]:
+    """In pieces, so that the GIL is not held for long. `distinct` drops repeats within each."""
+    for start in range(0, len(values) if values.dtype == object else 0, 2**16):
+        piece = values[start : start + 2**16].tolist()
+        yield from filter(str.__instancecheck__, {*piece} if distinct else piece)

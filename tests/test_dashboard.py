@@ -388,8 +388,9 @@ def test_a_table_of_vertices_makes_a_map_with_colours_and_attributes(page, expec
     expect(page.locator("#legend li")).to_have_text([f"{MARKUP}(1)", "port(2)", "none(1)"])
     assert eventually(lambda: pixels(page, "cluster-1") > pixels(page, "cluster-0") > 0)
     box = page.locator("#drawing").bounding_box()
-    side = box["height"] - 28  # and a degree of longitude is 0.68 of one of latitude here
-    page.locator("#drawing").click(position={"x": (box["width"] - 0.68 * side) / 2, "y": 14})
+    side = 130 / 0.68  # the usual edge is at most 130 pixels, and runs east: 0.68 of a degree north
+    corner = {"x": (box["width"] - 130) / 2, "y": (box["height"] - side) / 2}
+    page.locator("#drawing").click(position=corner)
     expect(page.locator("#attributes dd")).to_have_text(["7", "47", MARKUP])
     expect(page.locator("main img")).to_have_count(0)
 

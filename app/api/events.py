@@ -29,7 +29,7 @@ def listening(capacity: Capacity) -> Iterator[None]:
 class Listener(Streamed):
     """Counts against the limit for as long as it is being sent."""
 
-    def __init__(self, request: Request, events: AsyncIterator[bytes]) -> None:
+    def __init__(self, request: Request, events: AsyncIterator[str | bytes]) -> None:
         self._capacity = registry_of(request).capacity
         self._capacity.check_listeners()
         request.scope.setdefault("state", {})[LISTENER] = True  # which copies of the scope share

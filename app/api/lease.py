@@ -42,7 +42,7 @@ class Streamed(StreamingResponse):
 
     def __init__(
         self,
-        pieces: Iterator[bytes] | AsyncIterator[bytes],
+        pieces: Iterator[bytes] | AsyncIterator[str | bytes],
         media_type: str,
         headers: Mapping[str, str] | None = None,
     ) -> None:

@@ -45,7 +45,7 @@ class Driver(ABC):
     def update(self, u: int, v: int, w: float) -> float:
         if self._is_void:
             self.reload()
-        while isnan(weight := self._update(self._handle, u, v, w, UNLIMITED)):
+        while isnan(weight := self._update(self.handle, u, v, w, UNLIMITED)):
             if self._meter["status"] == DUE:
                 return self._reviewed()
             self._make_room(1, max(u, v) + 1)
@@ -59,7 +59,7 @@ class Driver(ABC):
         meter, self.reached = self._meter, 1
         deadline = int(meter["work"]) + QUICK_STEPS
         for u, v, w in () if self._is_void else updates:
-            if isnan(weight := self._update(self._handle, u, v, w, deadline - int(meter["work"]))):
+            if isnan(weight := self._update(self.handle, u, v, w, deadline - int(meter["work"]))):
                 break
             weights.append(weight)
 
@@ -92,7 +92,7 @@ class Driver(ABC):
         self._is_void = True
 
     def answer(self) -> Answer:
-        return Answer._make(self._answer(self._handle))
+        return Answer._make(self._answer(self.handle))
 
     @property
     def keeps_forest(self) -> bool:
@@ -160,7 +160,7 @@ class Driver(ABC):
         done, meter = 0, self._meter
         while done < len(w):
             before = int(meter["work"])
-            done = self.engine.run(self._handle, u, v, w, trace, done, budget)
+            done = self.engine.run(self.handle, u, v, w, trace, done, budget)
             self.reached = min(done + 1, len(w))
             budget -= int(meter["work"]) - before
             if meter["status"] == DUE:
@@ -183,5 +183,5 @@ class Driver(ABC):
         handle = Handle((state, self._meter))
         self._update = direct(engine.update, handle, 0, 0, 0.0, 0)
         self._answer = direct(engine.answer, handle)
-        self.engine, self.state, self._handle = engine, state, handle
+        self.engine, self.state, self.handle = engine, state, handle
         self._meter["overhead"] = engine.overhead

@@ -62,7 +62,8 @@ class Kept:
     def put_values(self, name: str, ids: Ints, values: Values) -> None:
         """Needs distinct vertices."""
         column = _fitted(self._columns.get(name, _NO_VALUES), ids, None)
-        gained = int(np.count_nonzero(is_set(values)) - np.count_nonzero(is_set(column[ids])))
+        lost = np.count_nonzero(is_set(column[ids])) if self._filled.get(name) else 0
+        gained = int(np.count_nonzero(is_set(values)) - lost)
         column[ids] = values
         self._columns[name], self._filled[name] = column, self._filled.get(name, 0) + gained
 
@@ -92,6 +93,8 @@ _NO_VALUES: Values = np.empty(0, object)
 
 
 def is_set(values: Values) -> NDArray[np.bool_]:
+    if values.dtype != object:
+        return np.ones(len(values), np.bool_)
     flags: NDArray[np.bool_] = np.not_equal(values, None)  # type: ignore[call-overload]
     return flags
 

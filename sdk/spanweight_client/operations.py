@@ -558,7 +558,7 @@ class SessionOperations:
         file: BinaryIO,
         format: Literal["csv", "jsonl", "graphml", "forest_csv", "newick", "vertices_csv"] = "csv",
     ) -> Steps[None]:
-        """As `export`, `forest_csv` or `newick`, but written to the open binary `file` as it arrives.
+        """As `export`, `forest_csv` or `newick`, but written to the open binary `file`.
 
         The `format` "vertices_csv" is the table of vertices.
 

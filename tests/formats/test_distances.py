@@ -55,6 +55,7 @@ def test_new_samples_against_all_need_no_parameter(corner, sign):
     labels, cells = samples(1, 30)
     text = table(labels[-4:], labels, cells[-4:], corner, sign)
     assert links(text) == pairs(labels, cells, range(26, 30))
+    assert len(parse(text).edges) == 4 * 26 + 6
 
 
 @pytest.mark.parametrize(("new", "old"), [(2, 3), (3, 3), (5, 20), (20, 5), (3, 30_000)])

@@ -133,3 +133,11 @@ def test_a_graphs_lone_nodes_and_attributes(write):
 )
 def test_declared_vertices(text, labels):
     assert sorted(merged(read_file(text.encode(), ReadOptions().with_vertices()))) == [*labels]
+
+
+@pytest.mark.parametrize("size", [1, 2, 7, 8, 9, 16, 17, 30])
+def test_a_repeated_id_is_found_whatever_its_length_and_its_neighbours(size):
+    ids = ["v" * size, "a", "b" * 20, "v" * size, "c"]
+    text = "id,x\n" + "".join(f"{id},{at}\n" for at, id in enumerate(ids))
+    (found,) = read_file(text.encode(), VertexOptions().for_reading()).all_vertices
+    assert sorted(found.labels.unpacked()) == sorted({*ids})

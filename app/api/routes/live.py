@@ -49,7 +49,7 @@ async def events(request: Request, session: NamedSession) -> StreamingResponse:
     return Listener(request, _stream(session))
 
 
-async def _stream(session: Session) -> AsyncIterator[bytes]:
+async def _stream(session: Session) -> AsyncIterator[str | bytes]:
     feed, seen = session.feed, None
 
     def has_news() -> bool:
@@ -59,7 +59,7 @@ async def _stream(session: Session) -> AsyncIterator[bytes]:
         if has_news():
             at, seen = feed.history[-1]
             reading = TimedReading.of(seen, time=at).model_dump_json()
-            yield f"id: {seen.version}\ndata: {reading}\n\n".encode()
+            yield f"id: {seen.version}\ndata: {reading}\n\n"
             await asyncio.sleep(LEAST_GAP)
         else:
             yield STILL_HERE

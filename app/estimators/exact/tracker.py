@@ -8,15 +8,16 @@ import math
 from typing import Self
 
 import numpy as np
-from numpy.typing import NDArray
 
+from app.estimators.engine import Metered
 from app.estimators.exact import Exact
+from app.estimators.exact.state import State
 from app.graph import edge_table
 from app.graph.arrays import NONE, Ints, Records, record_type
 from app.graph.edge_table import ABSENT, EdgeTable
 from app.graph.graph import Graph
 from app.graph.handle import Handle
-from app.graph.jit import direct, entry
+from app.graph.jit import direct, entry, inline
 
 # A weight is ABSENT while the pair is outside the forest.
 DIFFERENCE = record_type(u="i4", v="i4", before="f8", after="f8")
@@ -27,15 +28,15 @@ FEW_PAIRS = 200
 class Tracker:
     def __init__(self, estimator: Exact) -> None:
         self._estimator, self.forest = estimator, Graph()
-        tables, (u, v) = (estimator.graph.handle, self.forest.handle), np.zeros((2, 0), np.int32)
-        self._compare = direct(_compare, *tables, estimator.state.in_forest, u, v, NO_DIFFERENCES)
+        self._few = np.empty(FEW_PAIRS, DIFFERENCE)
+        self._compare_few = direct(_compare_few, estimator.handle, self.forest.handle, self._few)
 
-    @property
-    def is_quick(self) -> bool:
-        """Whether `differences` may run on the event loop."""
-        state = self._estimator.state
-        listed = state.head["touched"] <= min(state.touched.shape[1], FEW_PAIRS)
-        return bool(listed) and self._estimator.keeps_forest
+    def try_differences(self) -> Records | None:
+        """On the event loop. After None, `differences` must follow."""
+        if not self._estimator.keeps_forest:
+            return None
+        count = self._compare_few(self._estimator.handle, self.forest.handle, self._few)
+        return None if count == NONE else self._few[:count].copy() if count else NO_DIFFERENCES
 
     def differences(self) -> Records:
         """Since the last call, with each pair once. After an exception it can be called again."""
@@ -56,9 +57,7 @@ class Tracker:
         if forest.edge_count + room > len(forest.table.rows) or vertices > len(forest.table.degree):
             forest.reserve(room, vertices)
         found = np.empty(len(u), DIFFERENCE)
-        count = self._compare(estimator.graph.handle, forest.handle, state.in_forest, u, v, found)
-        state.head["touched"] = 0
-        return found[:count]
+        return found[: _compare_all(estimator.handle, forest.handle, u, v, found)]
 
     def take_back(self, differences: Records) -> None:
         """Of the last call, once the graph has been taken back or before it is."""
@@ -73,15 +72,27 @@ class Tracker:
 
 
 @entry
-def _compare(
-    graph: Handle[EdgeTable],
-    forest: Handle[EdgeTable],
-    in_forest: NDArray[np.bool_],
-    u: Ints,
-    v: Ints,
-    found: Records,
+def _compare_few(engine: Metered[State], forest: Handle[EdgeTable], found: Records) -> int:
+    """NONE, with nothing done, if there are more pairs than that or the copy may lack room."""
+    state, copy = engine.state[0], forest.state
+    count, pairs = state.head.touched, state.touched
+    if count > min(pairs.shape[1], len(found), len(copy.rows) - copy.head.edges):
+        return NONE
+    if len(state.table.degree) > len(copy.degree):
+        return NONE
+    return _compare(state, copy, pairs[0, :count], pairs[1, :count], found)
+
+
+@entry
+def _compare_all(
+    engine: Metered[State], forest: Handle[EdgeTable], u: Ints, v: Ints, found: Records
 ) -> int:
-    table, copy, count = graph.state, forest.state, 0
+    return _compare(engine.state[0], forest.state, u, v, found)
+
+
+@inline
+def _compare(state: State, copy: EdgeTable, u: Ints, v: Ints, found: Records) -> int:
+    table, in_forest, count = state.table, state.in_forest, 0
     for i in range(len(u)):
         edge_table.prefetch_ahead(table, u, v, i)
         edge_table.prefetch_ahead(copy, u, v, i)
@@ -91,4 +102,5 @@ def _compare(
             edge_table.put(copy, u[i], v[i], after)
             row = found[count]
             row.u, row.v, row.before, row.after, count = u[i], v[i], before, after, count + 1
+    state.head.touched = 0
     return count

@@ -66,6 +66,9 @@ def number_cells(
     )
     if all(column is not None for column in (*numbers[0], *numbers[1])):
         labels, codes = _number_integers(pa.concat_arrays(numbers[0] + numbers[1]))
+    elif len(columns) == 1 and _are_surely_distinct(columns[0]):
+        every = np.arange(rows, dtype=np.int32)
+        labels, codes = _number_texts(source, pa.DictionaryArray.from_arrays(every, columns[0]))
     else:
         labels, codes = _number_texts(source, _encoded(pa.concat_arrays(columns)))
     for at, is_text in enumerate(are_text if source.options.ids == "typed" else ()):
@@ -122,6 +125,18 @@ def _number_texts(source: Source, ends: pa.Array) -> tuple[PackedLabels, NDArray
         distinct, codes = merged.dictionary, merged.indices.to_numpy()[codes]
     remark_on(source, distinct)
     return _to_labels(distinct), codes
+
+
+def _are_surely_distinct(cells: Strings) -> bool:
+    """By their first and last eight bytes. Sorting those is far quicker than hashing the cells."""
+    offsets, octets = buffers(cells)
+    padded = np.concatenate((octets[: offsets[-1]], np.zeros(8, np.uint8)))
+    words = np.ndarray(len(padded) - 7, "<u8", padded, strides=(1,))
+    sizes = np.minimum(np.diff(offsets), 8)
+    first, last = words[offsets[:-1]], words[offsets[1:] - sizes]
+    keys = (first + last * np.uint64(0x9E3779B97F4A7C15)) << (64 - 8 * sizes).astype(np.uint64)
+    keys.sort()
+    return bool((keys[1:] != keys[:-1]).all())
 
 
 def _encoded(ends: pa.Array) -> pa.Array:

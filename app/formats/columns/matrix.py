@@ -124,11 +124,14 @@ def _read_rectangle(
     **how: Any,
 ) -> ParsedFile:
     """A label that is both on the side and on top is one vertex."""
-    budget.hold(_BYTES_PER_CELL * weights.size)
+    budget.hold(_BYTES_PER_CELL * weights.size + 9 * min(weights.shape) ** 2)
     present, own = np.isfinite(weights), pc.index_in(side, top).fill_null(-1).to_numpy()
     present[own >= 0, own[own >= 0]] = False
     if (no_edge := no_edge_in(source, weights, present, None, is_square=False)) is not None:
         present &= weights != no_edge
+    both = np.ix_(np.flatnonzero(own >= 0), own[own >= 0])
+    drop_mirrors(weights[both], among := present[both])
+    present[both] = among
     source.notes.append(f"Read as {len(side)} vertices against {len(top)}.")
     keep_vertices(source, labels := pa.concat_arrays([side, top]), len(labels))
     return _parsed(source, weights, present, labels, len(side), lines, format, **how)

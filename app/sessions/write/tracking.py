@@ -1,6 +1,7 @@
 """In a tracked session: what the parts of a write before this one did to the forest."""
 
 from app.estimators.exact.tracker import NO_DIFFERENCES
+from app.graph.arrays import Records
 from app.sessions.differences import labelled
 from app.sessions.network import Network
 from app.sessions.write.transaction import Change, Record
@@ -12,14 +13,12 @@ class Tracking(Change):
         self._network, self._tracker, self.found = network, network.tracker, NO_DIFFERENCES
 
     def try_apply(self, record: Record) -> bool:
-        if is_quick := self._tracker.is_quick:
-            self.apply(record)
-        return is_quick
+        if (found := self._tracker.try_differences()) is not None:
+            self._record(found, record)
+        return found is not None
 
     def apply(self, record: Record) -> None:
-        self.found = self._tracker.differences()
-        if len(self.found):
-            record.differences = labelled(self.found, self._network.labels)
+        self._record(self._tracker.differences(), record)
 
     def undo(self) -> None:
         self._tracker.take_back(self.found)
@@ -29,3 +28,8 @@ class Tracking(Change):
 
     def as_stored(self) -> None:
         return None
+
+    def _record(self, found: Records, record: Record) -> None:
+        self.found = found
+        if len(found):
+            record.differences = labelled(found, self._network.labels)

@@ -7,7 +7,7 @@ import numpy as np
 from app.errors import CapacityExceeded
 from app.graph.arrays import NONE, Ints
 from app.sessions.capacity import BYTES_PER_NEW_VERTEX
-from app.sessions.kept import LINKED, LONE, PASSING, Kept, States, Values, is_set
+from app.sessions.kept import LINKED, LONE, PASSING, Kept, States, Values
 from app.sessions.network import Network
 from app.sessions.rules import quoted
 from app.sessions.write.transaction import Change, Record
@@ -105,18 +105,17 @@ class Vertices(_States):
         return self._ids
 
     def _check(self) -> None:
-        network, labels, attributes = (
-            self._network,
-            self._vertices.labels,
-            self._vertices.attributes,
-        )
-        limits = network.capacity.limits
+        network, labels = self._network, self._vertices.labels
+        limits, attributes = network.capacity.limits, self._vertices.attributes
         new = np.flatnonzero(network.labels.find_all(labels) == NONE).astype(np.int32)
         text, longest = labels.measure(new, limits.max_label_length)
         limits.check("max_label_length", longest, "A vertex's label")
-        given = [name for name, (_, values) in attributes.items() if is_set(values).any()]
+        given = [
+            name for name, (_, values) in attributes.items() if any(x is not None for x in values)
+        ]
         for name in given:
-            longest = max(len(name), max(map(len, texts_in(attributes[name].values)), default=0))
+            texts = texts_in(attributes[name].values, distinct=True)
+            longest = max(len(name), max(map(len, texts), default=0))
             limits.check("max_attribute_length", longest, f"The attribute {quoted(name)}")
         names = {*self._kept.names, *given}
         if len(names) > max(limits.max_attributes, len(self._kept.names)):
