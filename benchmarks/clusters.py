@@ -86,7 +86,7 @@ def _weeks(service: Service, client: Client) -> list[list[object]]:
 def _rates(service: Service, client: Client) -> list[float]:
     """The levels take in a tenth, a third and half of the forest's edges."""
     workload = realistic.make("similar")
-    (plain := client.create("plain", algorithm="exact")).apply(*workload.graph)
+    (plain := client.create("plain", algorithm="exact")).load(workload.graph)
     levels = np.quantile([edge.w for edge in plain.forest()], [0.1, 1 / 3, 0.5])
     client.create("named", copy_of="plain", levels=levels.tolist())
     return compared(

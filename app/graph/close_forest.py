@@ -5,6 +5,7 @@ at the `u` of edge e, and 2e + 1 at its `v`.
 """
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +15,7 @@ from app.graph import edge_table
 from app.graph.arrays import NONE, Floats, Ints, Records, record_type, resized
 from app.graph.edge_table import ABSENT, EdgeTable
 from app.graph.handle import Handle
-from app.graph.jit import entry, inline, wide
+from app.graph.jit import direct, entry, inline, wide
 
 HALF = record_type(next="i4", previous="i4")
 
@@ -37,6 +38,7 @@ class CloseForest:
             edge_table.new_table(), halves, first, is_seen, sign * np.array(thresholds)
         )
         self._fit(self._state.table)
+        self._follow: Callable[..., int] | None = None
 
     def follow(self, differences: Records, names: Names, is_undone: bool = False) -> int:
         """Take a tracker's differences, or take them back.
@@ -46,7 +48,9 @@ class CloseForest:
         table, more = self._state.table, len(differences) * (not is_undone)
         if table.head["edges"] + more > len(table.rows) or len(names) > len(table.degree):
             self._fit(edge_table.with_room(table, int(table.head["edges"]) + more, len(names)))
-        return _follow(self._handle, differences, names, self._sign, is_undone)
+        arguments = self._handle, differences, names, self._sign, is_undone
+        self._follow = self._follow or direct(_follow, *arguments)
+        return self._follow(*arguments)
 
     def clusters(self, seeds: Ints, threshold: int, most: int) -> tuple[Ints, Ints] | None:
         """The members of the seeds' clusters and each one's cluster, or None if over `most`."""

@@ -1,12 +1,15 @@
 """Labels in the order of their text, by code point. That is the order of their UTF-8 bytes."""
 
+from collections.abc import Callable
+from functools import cache
+
 import numpy as np
 from numpy.typing import NDArray
 
 from app.graph.arrays import NONE, Ints
-from app.graph.jit import entry, inline, wide
+from app.graph.jit import direct, entry, inline, wide
 from app.graph.labels.label_keys import NUMERIC, Octets, write_text
-from app.graph.labels.label_table import LabelTable, key_of
+from app.graph.labels.label_table import LabelTable, key_of, new_table
 
 DIGITS = 20  # room for a number's text
 
@@ -14,10 +17,16 @@ DIGITS = 20  # room for a number's text
 def rank_groups(table: LabelTable, vertices: Ints, groups: NDArray[np.intp], count: int) -> Ints:
     """Each group's place in the order of their smallest labels. None of the `count` is empty."""
     smallest, order = np.full(count, NONE, np.int32), np.arange(count, dtype=np.int32)
-    _sort(table, vertices, groups, smallest, order, np.empty(2 * DIGITS, np.uint8))
+    _sorter()(table, vertices, groups, smallest, order, np.empty(2 * DIGITS, np.uint8))
     ranks = np.empty_like(order)
     ranks[order] = np.arange(count)
     return ranks
+
+
+@cache
+def _sorter() -> Callable[..., None]:
+    ids, groups, digits = (np.zeros(0, kind) for kind in (np.int32, np.intp, np.uint8))
+    return direct(_sort, new_table(), ids, groups, ids, ids, digits)
 
 
 @entry

@@ -16,7 +16,7 @@ def begin(network: Network, record: Record, vertices: Sequence[VertexList] = ())
     changes = record.changes
     if vertices and not network.kept:
         network.kept = Kept()
-    if network.kept and changes:
+    if network.kept and changes and changes[0].may_move_vertices:
         changes.append(Staying(network, changes[0]))
     for some in vertices:
         changes.append(Vertices(network, some))

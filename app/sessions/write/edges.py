@@ -66,6 +66,7 @@ class FewRows(Change):
             pending[pair] = update.w
             self._rows.append((u, v, update.w, previous))
         self._growth, self._new = growth, [end for end in ends.values() if end.is_new]
+        self.may_move_vertices = bool(self._crossing)
         if self._new or growth:
             lengths = [len(str(end.label)) for end in self._new]
             network.check_growth(growth, len(lengths), sum(lengths), max(lengths, default=0))

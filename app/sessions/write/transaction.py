@@ -16,6 +16,8 @@ from app.store.codec import Frame
 class Change(ABC):
     """A write's share of one kind of state. Making one checks it, and changes nothing."""
 
+    may_move_vertices = True  # False promises that `vertices` gives None
+
     def try_apply(self, record: "Record") -> bool:
         """As much of `apply` as is quick enough for the event loop. True if that was all."""
         return False
