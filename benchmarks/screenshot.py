@@ -32,6 +32,8 @@ def _fill(service: Service) -> None:
     ]
     service.client.post("/sessions", json={"name": "county"}).raise_for_status()
     service.client.post("/sessions/county/batch", json={"updates": roads}).raise_for_status()
+    places = "".join(f"site {n},{1000 * x},{600 * y}\n" for n, (x, y) in enumerate(sites))
+    service.post("/sessions/county/vertices/import", f"id,x,y\n{places}".encode())
     for step in range(WRITES):
         season = 1 + 0.3 * np.sin(step / 25)
         some = (roads[row] for row in rng.integers(len(roads), size=40))
@@ -45,7 +47,7 @@ def main(path: str) -> None:
         browser = driver.chromium.launch(executable_path=shutil.which("chromium"), args=FLAGS)
         page = browser.new_page(viewport={"width": 1360, "height": 900})
         page.goto(f"{service.client.base_url}/#county")
-        expect(page.locator("#drawing-note")).to_contain_text("tree", timeout=30_000)
+        expect(page.locator("#drawing-note")).to_contain_text("placed", timeout=30_000)
         page.locator("#threshold").fill(
             str(int(0.86 * int(page.get_attribute("#threshold", "max") or 0)))
         )

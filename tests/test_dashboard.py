@@ -3,6 +3,7 @@
 import random
 import re
 import shutil
+from xml.etree import ElementTree
 
 import networkx as nx
 import pytest
@@ -408,3 +409,27 @@ def test_a_tracked_session_lists_its_changes_and_marks_them(page, expect, new_se
     session.put("/edges", json={"u": 1, "v": "leaf", "w": 1})
     expect(page.locator("#changes li").first).to_contain_text("join")
     assert eventually(lambda: pixels(page, "entered") > 0)
+
+
+def test_named_clusters_are_labelled_and_the_picture_saves(page, expect, new_session):
+    session = new_session(levels=[2, 5])
+    session.post("/import", content=f"u,v,w\na,b,0\nb,c,2\nc,d,4\nd,{MARKUP},1\nd,far,77\n")
+    page.goto(f"/#{session.name}")
+    expect(page.locator("#clusters-note")).to_have_text("up to 5: 2 clusters")
+    page.get_by_label("Threshold", exact=True).fill("1.5")
+    page.keyboard.press("Enter")
+    expect(page.locator("#clusters-note")).to_have_text("up to 1.5: 4 clusters")
+    page.get_by_role("group", name="Levels").get_by_text("2").click()
+    expect(page.locator("#clusters-note")).to_have_text("up to 2: 3 clusters")
+
+    def saved(kind):
+        if not (button := page.get_by_role("button", name=kind)).is_visible():
+            page.get_by_text("Export").click()
+        with page.expect_download() as download:
+            button.click()
+        return download.value.path().read_bytes()
+
+    texts = {"".join(part.itertext()) for part in ElementTree.fromstring(saved("SVG")).iter()}
+    assert {"#1", "#2", "77", "far"} <= texts
+    assert any(text.startswith(MARKUP[:8]) for text in texts)
+    assert saved("PNG").startswith(b"\x89PNG")

@@ -128,3 +128,22 @@ def test_format_3_holds_events_and_a_clock(store, tmp_path):
         reading = calls.get("/weight").json()
         assert (reading["weight"], reading["t"], reading["version"]) == (6.25, 75, 4)
         assert accepted(calls.post("/clock", json={"t": 80}))["weight"] == 6
+
+
+def test_format_3_holds_vertices_and_names(store, tmp_path):
+    with (
+        serving(unpacked(3, store, tmp_path)) as (server, _),
+        server.client("/sessions/lab") as lab,
+    ):
+        assert sorted(lab.get("/vertices?format=csv").text.split()[1:]) == [
+            "7,3,1,1,1.1,,,", "Zürich,1,1,1,1.1,,,", "a,2,1,1,1.1,milk,1.0,true", "b,2,1,1,1.1,,,",
+            "lone,0,5,4,4.5,soil,2.5,false", "x,0,3,2,2.3,,,",
+        ]  # fmt: skip
+        events = lab.get("/clusters/log?since=2&level=2").json()["events"]
+        assert [(e["name"], e["event"]) for e in events] == [
+            (4, "gone"),
+            (1, "grew"),
+            (2, "merged"),
+        ]
+        assert accepted(lab.put("/vertices", json={"id": "new"}))["version"] == 5
+        assert lab.get("/vertices?id=new").json()["vertices"][0]["clusters"] == [6, 5]

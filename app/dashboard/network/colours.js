@@ -42,9 +42,10 @@ export function byAttribute({ attributes, labels }, name) {
     entries = starts.map((low, i) => ({ colour: `shade-${i}`, text: span(low, last(i)) }));
     entryOf = (value) => entries[starts.findLastIndex((low) => value >= low)];
   } else {
-    // In order of text, so that a value keeps its colour as the counts change.
+    // In order of text, so that a value keeps its colour as the counts change. Rare ones come last.
     const commonest = [...groups.keys()].sort((a, b) => groups.get(b).length - groups.get(a).length).slice(0, COLOURS);
-    commonest.sort((a, b) => String(a).localeCompare(String(b), "en", { numeric: true }));
+    const isRare = (value) => 20 * groups.get(value).length < given.length;
+    commonest.sort((a, b) => isRare(a) - isRare(b) || String(a).localeCompare(String(b), "en", { numeric: true }));
     const own = new Map(commonest.map((value, i) => [value, { colour: `cluster-${i}`, text: shown(value) }]));
     entries = [...own.values(), { colour: "quiet", text: `${number(groups.size - own.size)} others` }];
     entryOf = (value) => own.get(value) ?? entries.at(-1);
