@@ -122,3 +122,10 @@ def test_a_list_may_mark_a_missing_edge_in_words(cell, mark):
 def test_listeria_needs_no_parameter(session, data):
     reply = session.post("/import", content=(data / "Lm_dist_hamming.tsv").read_bytes())
     assert accepted(reply)["weight"] == 63_835
+
+
+def test_a_rectangle_as_a_spreadsheet_saves_it():
+    text = "dists,s1,s2,s3\nn1,4,9,6\nn2,8,2,7\n"
+    assert links(text.replace("\n", ",\n"), format="matrix") == links(text, format="matrix")
+    (warning,) = parse(text + "Total,12,11,13\n", format="matrix").read_as.warnings
+    assert "'Total', is read as a vertex" in warning

@@ -141,3 +141,9 @@ def test_a_repeated_id_is_found_whatever_its_length_and_its_neighbours(size):
     text = "id,x\n" + "".join(f"{id},{at}\n" for at, id in enumerate(ids))
     (found,) = read_file(text.encode(), VertexOptions().for_reading()).all_vertices
     assert sorted(found.labels.unpacked()) == sorted({*ids})
+
+
+def test_a_row_of_totals_earns_a_warning():
+    file = b"id,people\nBern,3\nThun,4\nTotal,7\n"
+    assert "'Total'" in read_file(file, VertexOptions().for_reading()).read_as.warnings[0]
+    assert read_file(file, VertexOptions(ids="text").for_reading()).read_as.warnings == []

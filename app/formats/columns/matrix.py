@@ -10,6 +10,7 @@ from app.formats.arrow import Strings, pa, pc, texts
 from app.formats.columns.entries import read_cells, without_word
 from app.formats.columns.labels import edges_among, keep_vertices
 from app.formats.columns.marks import Flags, Weights, Zero, no_edge_in
+from app.formats.columns.oddities import doubt_total
 from app.formats.columns.square import find_rectangle, find_square
 from app.formats.models import ParsedFile
 from app.formats.refusals import invalid
@@ -46,7 +47,8 @@ def read_if_matrix(
     square, semicolons = find_square(rows, options.header), how.get("delimiter") == "semicolon"
     is_open = not square or (options.header and not square.names) or square.has_words_on_top
     if is_open and (sides := find_rectangle(rows, is_told=options.format == "matrix")):
-        inner, width = [row[1:] for row in rows[1:]], len(sides[1])
+        width = len(sides[1])
+        inner = [row[1:][:width] for row in rows[1:]]
         cells = read_cells(source, inner, lambda cell: int(numbers[1 + cell // width]), semicolons)
         how |= {"header": True} if "delimiter" in how else {}
         weights, lines = cells.reshape(-1, width), numbers[1:] if has_lines else None
@@ -132,6 +134,7 @@ def _read_rectangle(
     both = np.ix_(np.flatnonzero(own >= 0), own[own >= 0])
     drop_mirrors(weights[both], among := present[both])
     present[both] = among
+    doubt_total(source, side)
     source.notes.append(f"Read as {len(side)} vertices against {len(top)}.")
     keep_vertices(source, labels := pa.concat_arrays([side, top]), len(labels))
     return _parsed(source, weights, present, labels, len(side), lines, format, **how)

@@ -27,6 +27,7 @@ _ODDITIES = (
 _NUMBER = r"^[+-]?([0-9]{1,40}(\.[0-9]{0,40})?|\.[0-9]{1,40})([eE][+-]?0?[0-9]{1,2})?$"
 _PLAIN = r"^(0|-?[1-9][0-9]*)$"
 _GUARD = "^'[" + "".join(rf"\x{ord(sign):02x}" for sign in GUARDED) + "]"
+_TOTAL = r"(?i)^((grand )?totals?|sum|mean|average):?$"
 _EXACT = Context(prec=100)
 _PIECE = 10_000
 
@@ -55,6 +56,15 @@ def remark_on(source: Source, distinct: Strings) -> None:
         )
     elif alike:
         source.warn(f"The labels {alike} are read as two vertices. {settle}", "labels")
+
+
+def doubt_total(source: Source, side: Strings) -> None:
+    """Of the rows' labels, in a table with a row for each vertex."""
+    if source.options.ids not in ("text", "numbers") and matches(side[-1:], _TOTAL).true_count:
+        last = shown(side[-1].as_py())
+        source.warn(
+            f"The last row, {last}, is read as a vertex. Drop it, or pass ids=text.", "labels"
+        )
 
 
 def unguarded(source: Source, labels: Strings) -> Strings:

@@ -44,7 +44,8 @@ class Square:
 
     @property
     def has_words_on_top(self) -> bool:
-        return len(self.rows) > 1 and _are_words(self.rows[0][1:_CORNER].to_pylist())
+        top = [cell for row in self.rows[:1] for cell in row[1:_CORNER].to_pylist() if cell]
+        return bool(top) and _are_words(top)
 
     def is_plainly_one(self) -> bool:
         """Three rows of three numbers may as well be edges, so they are left in doubt."""
@@ -93,6 +94,8 @@ def find_rectangle(rows: list[Strings], is_told: bool) -> tuple[Strings, Strings
 
     Those have a 0 in their own columns. If those columns come first, a square may have been cut.
     """
+    if all(len(row) > 1 and not row[-1].as_py() for row in rows):  # trailing delimiters
+        rows = [row[:-1] for row in rows]
     if len(rows) < 2 or len({*map(len, rows[1:])}) > 1 or (width := len(rows[1]) - 1) < 1:
         return None
     side, top = texts(row[0].as_py() for row in rows[1:]), rows[0][-width:]

@@ -14,7 +14,7 @@ from app.formats.arrow import Strings, as_text, buffers, holds, matches, pa, pc,
 from app.formats.columns import names
 from app.formats.columns.choose import position_of
 from app.formats.columns.labels import number_cells
-from app.formats.columns.oddities import MISSING
+from app.formats.columns.oddities import MISSING, doubt_total
 from app.formats.columns.table import NUMERIC, SAMPLE, Field, Table
 from app.formats.columns.weights import find_decimal, read_numbers
 from app.formats.models import Column, ParsedFile
@@ -45,6 +45,7 @@ def read_vertex_table(
         for i, name in _attribute_names(source, table, at).items()
     }
     _keep(source, table.fields[at], table, fields)
+    doubt_total(source, _cells(table.fields[at]))
     column, none = Column(position=at + 1, name=table.fields[at].name), np.zeros(0, np.int32)
     return source.parsed(EdgeList([], none, none, np.zeros(0)), None, format, id=column, **how)
 
