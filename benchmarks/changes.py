@@ -11,9 +11,10 @@ import numpy as np
 import pandas
 
 from benchmarks import realistic, report, workloads
-from benchmarks.requests import requests_per_second
+from benchmarks.requests import CONNECTIONS, requests_per_second, updates_per_second
 from benchmarks.service import SERVE, Service, running
 from benchmarks.sizes import SETTLING, seconds
+from benchmarks.workloads import Workload
 from spanweight_client import Client
 
 ROUNDS = 9
@@ -48,12 +49,30 @@ def _rates(service: Service, client: Client) -> Iterator[list[object]]:
         return rate
 
     yield ["Arrow batches", *compared(batch_rate, [*settings])]
-    for name, more in settings.items():
-        client.create(name, algorithm="exact", **more).apply(*workload.graph)
-    rates = compared(
-        lambda n: requests_per_second(service, f"/sessions/{n}", workload), [*settings]
-    )
-    yield ["single updates", *rates]
+    yield from single_rates(service, client, workload, settings["tracked"])
+
+
+def single_rates(
+    service: Service, client: Client, workload: Workload, settings: dict[str, Any]
+) -> Iterator[list[object]]:
+    """Under `exact`, without those settings and with them. Each round starts from the graph."""
+    client.create("graph", algorithm="exact").load(workload.graph)
+
+    def rate(load: Callable[[Service, str, Workload], float], name: str) -> float:
+        client.create(
+            name, algorithm="exact", copy_of="graph", **(settings if name == "with" else {})
+        )
+        time.sleep(SETTLING)
+        found = load(service, f"/sessions/{name}", workload)
+        client.delete(name)
+        return found
+
+    for title, load in (
+        ("its updates singly, on one connection", updates_per_second),
+        (f"random reweights, on {CONNECTIONS}", requests_per_second),
+    ):
+        yield [title, *compared(partial(rate, load), ["without", "with"])]
+    client.delete("graph")
 
 
 def compared(rate: Callable[[str], float], names: list[str]) -> list[float]:

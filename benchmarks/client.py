@@ -8,27 +8,25 @@ from typing import Any
 
 import numpy as np
 
-from benchmarks import baselines, report, workloads
-from benchmarks.service import SERVE, running
-from benchmarks.workloads import Rows
+from benchmarks import baselines, realistic, report
+from benchmarks.requests import updates_per_second
+from benchmarks.service import SERVE, Service, running
+from benchmarks.workloads import Rows, Workload
 from spanweight_client import Client
 
 ROUNDS = 7
 
 
 def run() -> None:
-    columns = [
-        "algorithm",
-        "µs per update",
-        "× SciPy",
-        "string labels, share of that",
-        "SQLite, share",
-    ]
-    report.table("One traced batch of 100,000 from the client (`random`)", columns, _rows())
+    columns = ["workload", "algorithm", "µs per update", "× SciPy", "string labels, share"]
+    columns += ["SQLite, share", "a request each, × SciPy"]
+    names = [name for name in realistic.available() if name in ("random", "roads")]
+    rows = (row for name in names for row in _rows(name))
+    report.table("One traced batch of 100,000 from the client", columns, rows)
 
 
-def _rows() -> Iterator[list[object]]:
-    workload = workloads.make("random", 10**5)
+def _rows(name: str) -> Iterator[list[object]]:
+    workload = realistic.make(name)
     numbers = workload.graph, workload.updates
     strings = _named(workload.graph), _named(workload.updates)
     with (
@@ -45,11 +43,21 @@ def _rows() -> Iterator[list[object]]:
                         _seconds(str(service.client.base_url), algorithm, *rows)
                         for service, rows in cases
                     ),
+                    _singly(plain, algorithm, workload),
                 ]
                 for _ in range(ROUNDS)
             ]
-            scipy, ours, named, durable = map(statistics.median, zip(*rounds, strict=True))
-            yield [algorithm, ours * 1e6, scipy / ours, ours / named, ours / durable]
+            scipy, ours, named, durable, rate = map(statistics.median, zip(*rounds, strict=True))
+            shares = ours / named, ours / durable
+            yield [name, algorithm, ours * 1e6, scipy / ours, *shares, scipy * rate]
+
+
+def _singly(service: Service, algorithm: Any, workload: Workload) -> float:
+    with Client(str(service.client.base_url)) as client:
+        client.create("measured", algorithm=algorithm).apply(*workload.graph)
+        rate = updates_per_second(service, "/sessions/measured", workload)
+        client.delete("measured")
+    return rate
 
 
 def _named(rows: Rows) -> tuple[Any, Any, Any]:

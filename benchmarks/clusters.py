@@ -1,6 +1,7 @@
 """Named clusters over HTTP: a week of new samples, and what the names cost a single update."""
 
 import statistics
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -8,9 +9,8 @@ from scipy.cluster.hierarchy import fcluster, linkage
 from scipy.spatial.distance import cdist, pdist
 
 from benchmarks import realistic, report
-from benchmarks.changes import compared
+from benchmarks.changes import single_rates
 from benchmarks.memory import resident
-from benchmarks.requests import requests_per_second
 from benchmarks.service import SERVE, Service, running
 from benchmarks.sizes import seconds
 from spanweight_client import Client
@@ -28,8 +28,8 @@ def run() -> None:
         )
         report.table(
             "Single updates a second on `similar`",
-            ["`exact`", "with three levels", "share"],
-            [_rates(service, client)],
+            ["sent as", "plain", "with three levels", "share"],
+            _rates(service, client),
         )
 
 
@@ -83,12 +83,10 @@ def _weeks(service: Service, client: Client) -> list[list[object]]:
     ]
 
 
-def _rates(service: Service, client: Client) -> list[float]:
+def _rates(service: Service, client: Client) -> Iterator[list[object]]:
     """The levels take in a tenth, a third and half of the forest's edges."""
     workload = realistic.make("similar")
     (plain := client.create("plain", algorithm="exact")).load(workload.graph)
     levels = np.quantile([edge.w for edge in plain.forest()], [0.1, 1 / 3, 0.5])
-    client.create("named", copy_of="plain", levels=levels.tolist())
-    return compared(
-        lambda name: requests_per_second(service, f"/sessions/{name}", workload), ["plain", "named"]
-    )
+    client.delete("plain")
+    return single_rates(service, client, workload, {"levels": levels.tolist()})

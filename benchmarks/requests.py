@@ -5,7 +5,7 @@ import statistics
 import subprocess
 import tempfile
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 from benchmarks import baselines, report, workloads
@@ -29,18 +29,46 @@ function request()
   return wrk.format("PUT", nil, {["Content-Type"] = "application/json"}, body)
 end
 """
+# The workload's own updates, in order.
+REPLAY = """
+local requests, sent = {}, 0
+function init(args)
+  for line in io.lines(args[1]) do
+    local method, query, body = line:match("(%S+) (%S*) (%S*)")
+    requests[#requests + 1] = wrk.format(method, wrk.path .. query, nil, body ~= "" and body or nil)
+  end
+  sent = -1  -- wrk asks for one request that it does not send
+end
+function request()
+  sent = sent + 1
+  return requests[math.max(sent, 1)]
+end
+"""
 
 
 def requests_per_second(
     service: Service, session: str, workload: Workload, connections: int = CONNECTIONS
 ) -> float:
+    lines = (f'"u":{u},"v":{v} {w}\n' for u, v, w in as_tuples(workload.graph))
+    return _rate(f"{service.client.base_url}{session}/edges", SCRIPT, lines, connections)
+
+
+def updates_per_second(service: Service, session: str, workload: Workload) -> float:
+    """Of a session that holds the workload's graph as it was made. One connection keeps order."""
+    lines = (
+        f"DELETE ?u={u}&v={v} \n" if w != w else f'PUT  {{"u":{u},"v":{v},"w":{w}}}\n'
+        for u, v, w in as_tuples(workload.updates)
+    )
+    return _rate(f"{service.client.base_url}{session}/edges", REPLAY, lines, 1)
+
+
+def _rate(url: str, script: str, lines: Iterable[str], connections: int) -> float:
     with tempfile.TemporaryDirectory() as folder:
-        script, ends = Path(folder, "put.lua"), Path(folder, "ends")
-        script.write_text(SCRIPT)
-        ends.write_text("".join(f'"u":{u},"v":{v} {w}\n' for u, v, w in as_tuples(workload.graph)))
-        url = f"{service.client.base_url}{session}/edges"
-        load = ["-t1", f"-c{connections}", f"-d{SECONDS}s", "-s", str(script)]
-        printed = subprocess.check_output(["wrk", *load, url, "--", str(ends)], text=True)
+        lua, data = Path(folder, "script.lua"), Path(folder, "lines")
+        lua.write_text(script)
+        data.write_text("".join(lines))
+        load = ["-t1", f"-c{connections}", f"-d{SECONDS}s", "-s", str(lua)]
+        printed = subprocess.check_output(["wrk", *load, url, "--", str(data)], text=True)
     rate = re.search(r"Requests/sec:\s*([\d.]+)", printed)
     if rate is None or "Non-2xx" in printed or "Socket errors" in printed:
         raise RuntimeError(printed)

@@ -11,7 +11,7 @@ from app.graph.labels import Labels
 from app.packed_labels import Label, PackedLabels
 
 FEW, PIECE = 20, 2000
-BYTES_PER_ROW = 200  # as Python objects, besides the labels' text
+BYTES_PER_ROW = 150  # as Python objects, besides the labels
 
 # The ends, and the weight in the forest before and after. It is NaN while they are outside it.
 Row = tuple[Label, Label, float, float]
@@ -57,7 +57,10 @@ def rows(differences: Differences, test: Test | None = None) -> Iterator[Row]:
 def size(differences: Differences) -> int:
     """In bytes, roughly."""
     if isinstance(differences, list):
-        return sum([BYTES_PER_ROW + len(f"{u}{v}") for u, v, _, _ in differences])
+        total = 0
+        for u, v, _, _ in differences:
+            total += BYTES_PER_ROW + u.__sizeof__() + v.__sizeof__()
+        return total
     return sum(part.nbytes for part in (*differences.u, *differences.v, *differences[2:]))
 
 

@@ -24,7 +24,7 @@ def merged(parsed):
         labels = some.labels.unpacked()
         found = {label: {} for label in labels} | found
         for name, (rows, values) in some.attributes.items():
-            for row, value in zip(rows, values, strict=True):
+            for row, value in zip(rows, values.tolist(), strict=True):
                 found[labels[row]][name] = value
     return found
 
@@ -139,7 +139,7 @@ def test_declared_vertices(text, labels):
 def test_a_repeated_id_is_found_whatever_its_length_and_its_neighbours(size):
     ids = ["v" * size, "a", "b" * 20, "v" * size, "c"]
     text = "id,x\n" + "".join(f"{id},{at}\n" for at, id in enumerate(ids))
-    (found,) = read_file(text.encode(), VertexOptions().for_reading()).all_vertices
+    found = read_file(text.encode(), VertexOptions().for_reading()).all_vertices[0]
     assert sorted(found.labels.unpacked()) == sorted({*ids})
 
 

@@ -1,4 +1,7 @@
-"""Takes updates straight to their handlers. The layers skipped cost more than an update."""
+"""Takes updates, and polls for them, straight to their handlers.
+
+The layers skipped cost more than an update.
+"""
 
 import re
 from collections.abc import Sequence
@@ -12,7 +15,7 @@ from app.api.problems import problem_response
 from app.api.routing import StrictRoute
 from app.errors import SpanweightError
 
-PATH = re.compile("/sessions/([^/]+)/(edges|batch)")
+PATH = re.compile("/sessions/([^/]+)/(edges|batch|changes)")
 
 
 class Shortcut:
