@@ -19,7 +19,7 @@ WEIGHTS = ("w", "weight")
 DURATION = re.compile(r"(?i)t|time(_?[a-z]{1,3})?")
 EPOCH = 10**8  # from here on, numbers under such a name are moments and not durations
 
-FEW_EDGES = 10_000
+FEW_EDGES = 10_000  # which go sooner as JSON, since the server reads Arrow in a child process
 
 
 def as_file(graph: Any, how: dict[str, Any], aliases: Aliases, with_nodes: bool) -> Upload:
@@ -30,10 +30,8 @@ def as_file(graph: Any, how: dict[str, Any], aliases: Aliases, with_nodes: bool)
         picks = {"u": "source", "v": "target", "w": "weight" if "weight" in columns else None}
         nodes = nodes_as_file(graph, aliases) if with_nodes else b""
     elif hasattr(graph, "tocoo") or (isinstance(graph, tuple) and len(graph) == 3):
-        columns = dict(
-            zip("uvw", graph if isinstance(graph, tuple) else _entries(graph), strict=True)
-        )
-        picks = {role: role for role in "uvw"}
+        three = graph if isinstance(graph, tuple) else _entries(graph)
+        columns, picks = dict(zip("uvw", three, strict=True)), {role: role for role in "uvw"}
     elif (found := tables.columns_of(graph)) is not None:
         columns, picks = found, _settled(found, picks)
     elif hasattr(graph, "__array_interface__"):
@@ -81,10 +79,16 @@ def _settled(columns: dict[Any, Any], picks: dict[str, Any]) -> dict[str, Any]:
     rest = [name for name in columns if name not in (u, v)]
     if w is None:
         w = next((name for name in WEIGHTS if name in rest), None)
-    if w is None and len(rest) == 1 and DURATION.fullmatch(str(rest[0])):
-        values = as_list(columns[rest[0]])
-        w = rest[0] if all(isinstance(x, Real) and x < EPOCH for x in values) else None
+    if w is None and len(rest) == 1 and _weighs(rest[0], columns[rest[0]]):
+        w = rest[0]
     return {"u": u, "v": v, "w": w}
+
+
+def _weighs(name: Any, column: Any) -> bool:
+    """Of a lone third column that a file's would not: booleans, or durations."""
+    if DURATION.fullmatch(str(name)):
+        return all(isinstance(x, Real) and x < EPOCH for x in as_list(column))
+    return str(getattr(column, "dtype", "")).lower().startswith("bool")
 
 
 def _edge_list(
@@ -134,15 +138,9 @@ def _frame(frame: Any, columns: dict[Any, Any], how: dict[str, Any], aliases: Al
     if (index := tables.index_of(frame)) is not None:
         side, is_numbered = as_list(index), index.dtype.kind in "iu"
         if is_numbered and top == [*range(len(top))] and side == [*range(len(side))]:
-            return (
-                tables.as_npy(frame.to_numpy())
-                if len(top) == len(side)
-                else _bare(columns, aliases)
-            )
-        if index.dtype.kind == "M" or (
-            is_numbered and not {*side} <= {*top} and how.get("format") != "matrix"
-        ):
-            side = []
+            return tables.as_npy(frame.to_numpy()) if top == side else _bare(columns, aliases)
+        are_labels = not is_numbered or {*side} <= {*top} or how.get("format") == "matrix"
+        side = side if are_labels and index.dtype.kind != "M" else []
     table: Columns = {"": [str(aliases.sent(label)) for label in side]} if side else {}
     table |= {str(aliases.sent(name)): column for name, column in columns.items()}
     body, needs = tables.as_table(table, aliases)

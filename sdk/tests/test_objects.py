@@ -70,7 +70,7 @@ def test_none_says_that_no_number_means_no_edge(roads):
             {"source": "xy", "target": "yz", "u": "ab", "v": "bc", "w": [3, 4], "weight": [8, 9]},
             [3, 4],
         ),
-        ({"src": "ab", "dst": "bc", "weight": [True, False]}, [1, 0]),
+        ({"src": "ab", "dst": "bc", "open": [True, False]}, [1, 0]),
         ({"src": "ab", "dst": "bc"}, [1, 1]),
         ({0: "ab", 1: "bc", 2: [3, 4]}, [3, 4]),
     ],

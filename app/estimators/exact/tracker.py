@@ -28,15 +28,15 @@ FEW_PAIRS = 200
 class Tracker:
     def __init__(self, estimator: Exact) -> None:
         self._estimator, self.forest = estimator, Graph()
-        self._few = np.empty(FEW_PAIRS, DIFFERENCE)
-        self._compare_few = direct(_compare_few, estimator.handle, self.forest.handle, self._few)
+        self._few = direct(_compare_few, estimator.handle, self.forest.handle, NO_DIFFERENCES)
 
     def try_differences(self) -> Records | None:
         """On the event loop. After None, `differences` must follow."""
         if not self._estimator.keeps_forest:
             return None
-        count = self._compare_few(self._estimator.handle, self.forest.handle, self._few)
-        return None if count == NONE else self._few[:count].copy() if count else NO_DIFFERENCES
+        found = np.empty(FEW_PAIRS, DIFFERENCE)  # first, since nothing may fail once it has run
+        count = self._few(self._estimator.handle, self.forest.handle, found)
+        return None if count == NONE else found[:count] if count else NO_DIFFERENCES
 
     def differences(self) -> Records:
         """Since the last call, with each pair once. After an exception it can be called again."""

@@ -107,7 +107,8 @@ def find_rectangle(rows: list[Strings], is_told: bool) -> tuple[Strings, Strings
         has_labels = (
             len(rows[0]) == width or not rows[0][0].as_py() or _are_words(rows[0][:1].to_pylist())
         )
-        return (side, top) if has_labels else None
+        is_list = names_both_ends(rows[0][:_CORNER].to_pylist())
+        return (side, top) if has_labels and not is_list else None
     own = pc.index_in(side, top).to_pylist()
     if None in own or own == [*range(len(own))] or not _are_words(side.to_pylist()):
         return None
