@@ -379,3 +379,20 @@ def test_watch_names_each_change_and_outlasts_a_restart(tmp_path):
         "version 7: loss: a to \\x1b (1) left, 1 vertex went; weight 7, 1 component",
         "version 7: reset: 2 forest edges; weight 7, 1 component",
     ]
+
+
+def test_clusters_and_what_a_load_did_to_them(server, client, load, tmp_path):
+    reply = json.loads(load("a,b,1\nb,=c,4\n=c,d,9\n", "--levels", "2,5", "--json")[1])
+    assert reply["cluster_events"] == client.get("/sessions/cli/clusters/log").json()["events"]
+    assert "cluster 2 grew to 3 members" in load("b,d,2\n")[2]
+    assert "luster" not in load("b,d,2\n")[2]
+
+    def clusters(*flags):
+        return run(server.url, "clusters", "cli", *flags)
+
+    found = [json.loads(line) for line in clusters("--level", 2, "--json")[1].splitlines()]
+    assert [(one["name"], len(one["members"])) for one in found] == [(2, 3), (1, 1)]
+    assert sorted(clusters("--threshold", 3, "--csv")[1].split())[:2] == ["'=c,2,2", "a,1,1"]
+    assert "No vertex has the attribute 'ward'" in clusters("--attributes", "ward")[2]
+    assert run(server.url, "forest", "cli", "-o", tree := tmp_path / "tree.nwk")[0] == 0
+    assert tree.read_text() == client.get("/sessions/cli/forest?format=newick").text

@@ -72,7 +72,7 @@ def create(client: Client, name: str, settings: Json, reason: str | None = None)
         )
     about += ["keeping vertices"] * made.keep_vertices + ["tracking changes"] * made.track_changes
     if made.levels:
-        about.append(f"naming clusters at {' and '.join(map(number, made.levels))}")
+        about.append(f"naming clusters at {', '.join(map(number, made.levels))}")
     say(f"Created the session {name}: {', '.join(about)}.")
     return made
 
