@@ -1,12 +1,11 @@
 """Following a session's changes, by polls that wait. Each has the cursor, so any may be lost."""
 
 from collections.abc import Hashable, Iterator
-from importlib import import_module
 from typing import Any
 
 from spanweight_client.errors import SpanweightError
 from spanweight_client.labels import Aliases
-from spanweight_client.results import Change, Edge
+from spanweight_client.results import Change, Edge, EdgeViews
 from spanweight_client.steps import Awaiting, Blocking, Request, Steps, call, operation
 
 WAIT_SECONDS = 20.0  # well within what proxies allow a quiet request
@@ -42,7 +41,7 @@ class Follower:
         return changes
 
 
-class MirrorOperations:
+class MirrorOperations(EdgeViews):
     def __init__(self, http: Any, follower: Follower) -> None:
         self._http, self._follower = http, follower
         self.version, self.weight, self.components, self.vertices = 0, 0.0, 0, 0
@@ -85,14 +84,6 @@ class MirrorOperations:
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} of {len(self):,} edges at version {self.version}>"
-
-    def to_networkx(self) -> Any:
-        graph = import_module("networkx").Graph()
-        graph.add_weighted_edges_from(self.edges)
-        return graph
-
-    def to_pandas(self) -> Any:
-        return import_module("pandas").DataFrame(self.edges, columns=["u", "v", "w"])
 
 
 class Mirror(MirrorOperations, Blocking):

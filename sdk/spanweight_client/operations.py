@@ -619,4 +619,4 @@ class SessionOperations:
         return [self._edge(edge) for page in pages for edge in page["edges"]]
 
     def _edge(self, edge: dict[str, Any]) -> Edge:
-        return Edge(self._aliases.own(edge["u"]), self._aliases.own(edge["v"]), edge["w"])
+        return Edge.decoded(edge, self._aliases)

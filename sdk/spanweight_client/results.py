@@ -1,6 +1,6 @@
 """What the server answers. docs/api.md gives each field's meaning."""
 
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, fields
 from importlib import import_module
 from typing import Any, NamedTuple, Self
@@ -43,6 +43,22 @@ class Edge(NamedTuple):
     u: Hashable
     v: Hashable
     w: float
+
+    @classmethod
+    def decoded(cls, reply: dict[str, Any], aliases: Aliases) -> Self:
+        return cls(aliases.own(reply["u"]), aliases.own(reply["v"]), reply["w"])
+
+
+class EdgeViews:
+    """Whatever iterates over edges, as other libraries have them."""
+
+    def to_networkx(self: Iterable[Edge]) -> Any:
+        graph = import_module("networkx").Graph()
+        graph.add_weighted_edges_from(self)
+        return graph
+
+    def to_pandas(self: Iterable[Edge]) -> Any:
+        return import_module("pandas").DataFrame([*self], columns=["u", "v", "w"])
 
 
 @dataclass(frozen=True, repr=False)
@@ -98,9 +114,8 @@ class Change(Result):
 
     @classmethod
     def decoded(cls, reply: dict[str, Any], aliases: Aliases) -> Self:
-        own = aliases.own
         edges = {
-            kind: [Edge(own(edge["u"]), own(edge["v"]), edge["w"]) for edge in reply[kind]]
+            kind: [Edge.decoded(edge, aliases) for edge in reply[kind]]
             for kind in ("entered", "left", "reweighted")
         }
         events = reply.get("cluster_events")
@@ -251,7 +266,7 @@ class Components(Result):
 
 
 @dataclass(frozen=True, repr=False)
-class Edges(Result):
+class Edges(Result, EdgeViews):
     edges: Sequence[Edge]
     version: int
 
@@ -260,14 +275,6 @@ class Edges(Result):
 
     def __len__(self) -> int:
         return len(self.edges)
-
-    def to_networkx(self) -> Any:
-        graph = import_module("networkx").Graph()
-        graph.add_weighted_edges_from(self.edges)
-        return graph
-
-    def to_pandas(self) -> Any:
-        return import_module("pandas").DataFrame(self.edges, columns=["u", "v", "w"])
 
 
 @dataclass(frozen=True, repr=False)

@@ -102,6 +102,18 @@ def failing(nth):
     return watch
 
 
+async def lands(nth, write, argument):
+    """Whether the write gets through with that allocation failing."""
+    sys.setprofile(failing(nth))
+    try:
+        await write(argument)
+        return True
+    except SpanweightError:
+        return False
+    finally:
+        sys.setprofile(None)
+
+
 async def assert_holds(session, version, edges):
     def look(network):
         listed = queries.list_edges(network, None, None, "0", 1000).edges
@@ -210,14 +222,8 @@ def test_in_a_window(combine, trace):
             session = Session(SessionConfig(name="s", window=16, combine=combine))
             await session.write(events(first))
             write = events(second)
-            sys.setprofile(failing(nth))
-            try:
-                await session.write(write)
+            if await lands(nth, session.write, write):
                 return nth
-            except SpanweightError:
-                pass
-            finally:
-                sys.setprofile(None)
             if not session.damage:
                 await assert_holds(session, 1, START)
                 await session.write(events(second))
@@ -251,14 +257,8 @@ def test_with_vertices_and_a_feed(kind):
         for nth in itertools.count():
             session = await started()
             end = session.changes.end
-            sys.setprofile(failing(nth))
-            try:
-                await write(session)
+            if await lands(nth, write, session):
                 return nth
-            except SpanweightError:
-                pass
-            finally:
-                sys.setprofile(None)
             if not session.damage:
                 assert (await session.read(look), session.changes.end) == (before, end)
                 again = (await write(session)).change
