@@ -3,11 +3,11 @@
 from app.graph import edge_table
 from app.graph.arrays import NONE, Record
 from app.graph.edge_table import ABSENT
-from app.graph.exact_sum import add, nearest
 from app.graph.jit import inline, wide
-from app.graph.window.heaps import following, meld, without
+from app.graph.window.heaps import meld, without
 from app.graph.window.queue import dequeue, enqueue
 from app.graph.window.state import COUNT, MAX, MEAN, MIN, SUM, State
+from app.graph.window.sums import add_to_sum, nearest_sum
 
 
 @inline
@@ -19,7 +19,8 @@ def attach(state: State, event: int) -> None:
     pair.live += 1
     enqueue(state, event)
     head.live += 1
-    _add_to_sum(head, pair, row.w)
+    if _is_summed(head):
+        add_to_sum(state, pair, row.w)
 
 
 @inline
@@ -31,7 +32,8 @@ def detach(state: State, event: int) -> None:
     head.live -= 1
     if pair.live:
         pair.top = without(state.events, _sign(head), wide(pair.top), event)
-        _add_to_sum(head, pair, -row.w)
+        if _is_summed(head):
+            add_to_sum(state, pair, -row.w)
     else:
         pair.high, pair.low, pair.is_rounded = 0.0, 0.0, False
 
@@ -69,13 +71,12 @@ def weight_of(state: State, number: int) -> float:
         return ABSENT
     if head.combine == COUNT:
         return float(pair.live)
-    if head.combine != SUM and head.combine != MEAN:
+    if not _is_summed(head):
         return float(state.events[pair.top].w)
-    if pair.is_rounded:
-        _sum_afresh(state, pair)
+    total = nearest_sum(state, pair)
     if head.combine == SUM:
-        return float(pair.high)
-    return float(min(max(pair.high / pair.live, head.lightest), head.heaviest))
+        return total
+    return float(min(max(total / pair.live, head.lightest), head.heaviest))
 
 
 @inline
@@ -93,32 +94,5 @@ def _touched(state: State, number: int) -> Record:
 
 
 @inline
-def _add_to_sum(head: Record, pair: Record, w: float) -> None:
-    if head.combine == SUM or head.combine == MEAN:
-        high, carried = _two_sum(pair.high, w)
-        low, lost = _two_sum(pair.low, carried)
-        pair.high, pair.low = _two_sum(high, low)
-        pair.is_rounded |= lost != 0.0
-
-
-@inline
-def _two_sum(a: float, b: float) -> tuple[float, float]:
-    """The rounded sum, and what the rounding lost."""
-    total = a + b
-    from_b = total - a
-    return total, (a - (total - from_b)) + (b - from_b)
-
-
-@inline
-def _sum_afresh(state: State, pair: Record) -> None:
-    """O(its events). Only weights some 15 powers of ten apart make two floats too few."""
-    total, event = state.total, wide(pair.top)
-    total.head.count = 0
-    while event != NONE:
-        add(total, state.events[event].w)
-        event = following(state.events, event)
-    pair.high = nearest(total)
-    add(total, -pair.high)
-    pair.low = nearest(total)
-    add(total, -pair.low)
-    pair.is_rounded = total.head.count > 0
+def _is_summed(head: Record) -> bool:
+    return bool(head.combine == SUM or head.combine == MEAN)

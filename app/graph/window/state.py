@@ -5,14 +5,25 @@ from typing import NamedTuple
 
 import numpy as np
 
-from app.graph import edge_table
-from app.graph.arrays import NONE, Ints, Record, Records, grown, new_record, record_type, resized
+from app.graph import edge_table, exact_sum
+from app.graph.arrays import (
+    NONE,
+    Floats,
+    Ints,
+    Record,
+    Records,
+    grown,
+    new_record,
+    record_type,
+    resized,
+)
 from app.graph.edge_table import EdgeTable
 from app.graph.exact_sum import ExactSum, new_sum
 
 COMBINES = ("last", "min", "max", "mean", "sum", "count")
 LAST, MIN, MAX, MEAN, SUM, COUNT = range(len(COMBINES))
 LISTED = -2
+MANY_EVENTS = 32  # of one pair: too many to sum afresh at each change
 
 HEAD = record_type(
     combine="i8",
@@ -31,6 +42,9 @@ HEAD = record_type(
     added="i8",  # the lengths of the three stacks
     removed="i8",
     dirty="i8",
+    used_sums="i8",  # as `used` and `free`, for the long sums
+    free_sum="i8",
+    summed_afresh="i8",  # events, ever
 )
 EVENT = record_type(
     t="f8",
@@ -50,6 +64,7 @@ PAIR = record_type(
     held="i4",  # its events, with those whose removal may yet be undone
     is_dirty="?",
     is_rounded="?",  # if not, its events' weights sum to exactly `high` + `low`
+    has_long_sum="?",  # then it is rounded, and `low` is its row among the long sums
     high="f8",
     low="f8",
 )
@@ -66,17 +81,18 @@ class State(NamedTuple):
     removed: Ints
     dirty: Ints  # pairs whose weight may have changed
     total: ExactSum  # scratch
+    sum_heads: Records  # a long sum is a row of each. A free row's count is the next free row
+    sum_parts: Floats
 
 
 def new_state(combine: str, span: float, weights: tuple[float, float]) -> State:
     head = new_record(HEAD, combine=COMBINES.index(combine), span=span, clock=-math.inf, free=NONE)
-    head["first"] = head["last"] = NONE
+    head["first"] = head["last"] = head["free_sum"] = NONE
     head["lightest"], head["heaviest"] = weights
     pairs, events, slots = (np.zeros(0, kind) for kind in (PAIR, EVENT, SLOT))
     added, removed, dirty = (np.zeros(0, np.int32) for _ in range(3))
-    return State(
-        head, edge_table.new_table(), pairs, events, slots, added, removed, dirty, new_sum()
-    )
+    sums = new_sum(), np.zeros(0, exact_sum.HEAD), np.zeros((0, exact_sum.ROOM))
+    return State(head, edge_table.new_table(), pairs, events, slots, added, removed, dirty, *sums)
 
 
 def with_room(state: State, more: int, vertices: int) -> State:
@@ -84,6 +100,13 @@ def with_room(state: State, more: int, vertices: int) -> State:
     head = state.head
     table = edge_table.with_room(state.table, int(state.table.head["edges"]) + more, vertices)
     events = grown(state.events, int(head["live"] + head["removed"]) + more)
+    if head["combine"] in (SUM, MEAN) and events is not state.events:
+        # Only rows that have been used are copied, so that the others never become resident.
+        used, most = int(head["used_sums"]), len(events) // MANY_EVENTS
+        state = state._replace(
+            sum_heads=resized(state.sum_heads[:used], most),
+            sum_parts=resized(state.sum_parts[:used], most),
+        )
     return state._replace(
         table=table,
         events=events,
