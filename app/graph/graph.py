@@ -95,6 +95,26 @@ class Graph:
         _take_back(self.table, u, v, previous)
 
 
+def edges_in(table: EdgeTable, u: Ints, v: Ints) -> Ints:
+    """Each pair's edge number, or NONE. An end may be NONE."""
+    edges = np.empty(len(u), np.int32)
+    _find_all(table, u, v, edges)
+    return edges
+
+
+def weights_in(table: EdgeTable, u: Ints, v: Ints) -> Floats:
+    """Each pair's weight, or ABSENT. An end may be NONE."""
+    edges = edges_in(table, u, v)
+    return np.where(edges == NONE, edge_table.ABSENT, table.rows["w"][edges])
+
+
+@entry
+def _find_all(table: EdgeTable, u: Ints, v: Ints, edges: Ints) -> None:
+    for i in range(len(u)):
+        edge_table.prefetch_ahead(table, u, v, i)
+        edges[i] = NONE if u[i] == NONE or v[i] == NONE else edge_table.find(table, u[i], v[i])
+
+
 @entry
 def _weight(handle: Handle[EdgeTable], u: int, v: int) -> float:
     return edge_table.weight_of(handle.state, u, v)

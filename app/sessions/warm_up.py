@@ -11,6 +11,7 @@ from app.estimators import ALGORITHMS
 from app.estimators.adaptive.ladder import lowest_rung
 from app.estimators.groundwork import Groundwork
 from app.graph import jit
+from app.graph.graph import weights_in
 from app.graph.kruskal import spanning_forest
 from app.graph.labels.label_json import as_json
 from app.graph.window import UNCHECKED, Rows, Window
@@ -55,6 +56,7 @@ def _writes() -> Network:
     validate.merge(network, edges, "min", in_batch)
     validate.batch(network, BATCH, trace=True).run()
     network.graph.take_back(edges.u[:0].copy(), edges.v[:0].copy(), edges.w[:0])
+    weights_in(network.graph.table, edges.u, edges.v)
     queries.list_edges(network, "0", "a", "0", 1)
     as_json(edges.packed)
     return network
