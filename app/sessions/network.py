@@ -124,7 +124,8 @@ class Network:
 
     def release_unused(self, vertices: Ints) -> None:
         passing = vertices[~self.kept.stays(vertices)] if self.kept else vertices
-        self.labels.release_unused(passing, self.graph.table.degree)
+        # Backwards, so that after an undo the same vertices get the same numbers again.
+        self.labels.release_unused(passing[::-1].copy(), self.graph.table.degree)
 
     @property
     def has_shrunk(self) -> bool:

@@ -6,11 +6,13 @@ A vertex keeps its number until the commit, even without an edge, so an undo nee
 from math import isnan
 
 import numpy as np
+from numpy.typing import NDArray
 
 from app.edge_list import EdgeList, Label
 from app.errors import SpanweightError
 from app.graph.arrays import NONE, Floats, Ints
 from app.graph.edge_table import ABSENT, EdgeTable
+from app.graph.graph import Graph, edges_in
 from app.graph.labels import Labels
 from app.sessions.network import Network
 from app.sessions.rules import Locate
@@ -64,6 +66,8 @@ class FewRows(Change):
             except SpanweightError as error:
                 raise (locate(row, error) if locate else error) from None
             pending[pair] = update.w
+            if not isnan(previous) and _is_stored_reversed(graph, u.number, v.number):
+                u, v = v, u
             self._rows.append((u, v, update.w, previous))
         self._growth, self._new = growth, [end for end in ends.values() if end.is_new]
         self.may_move_vertices = bool(self._crossing)
@@ -146,8 +150,9 @@ class ManyRows(Change):
         if one_by_one or len(edges) < network.graph.edge_count:  # a bulk load makes its own room
             network.estimator.reserve(self._growth, len(network.labels) + len(self.new))
         network.labels.add_all(edges.packed, self.new, ids, self._text)
-        self._numbered = ids[edges.u], ids[edges.v]
-        weights = apply_rows(network, *self._numbered, edges.w, one_by_one)
+        self._numbered = u, v = ids[edges.u], ids[edges.v]
+        _turn_as_stored(network.graph, u, v, np.flatnonzero(~np.isnan(self._previous)))
+        weights = apply_rows(network, u, v, edges.w, one_by_one)
         self._is_applied = True
         record.trace = weights if self._trace else None
 
@@ -196,6 +201,18 @@ class FirstRows(Change):
 
     def as_stored(self) -> EdgeList:
         return self._edges
+
+
+def _is_stored_reversed(graph: Graph, u: int, v: int) -> bool:
+    edge = NONE if NONE in (u, v) else graph.edge_number(u, v)
+    return edge != NONE and graph.table.rows.item(edge)[0] == v
+
+
+def _turn_as_stored(graph: Graph, u: Ints, v: Ints, rows: NDArray[np.intp]) -> None:
+    """An edge stays the way round that it was first written, even through an undo."""
+    edges = edges_in(graph.table, u[rows], v[rows])
+    rows = rows[(edges != NONE) & (graph.table.rows["u"][edges] == v[rows])]
+    u[rows], v[rows] = v[rows], u[rows]
 
 
 def newcomers(edges: EdgeList, ids: Ints) -> Ints:
