@@ -1,6 +1,7 @@
 """Edges under their users' labels: what files, requests and sessions hand to one another."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -58,7 +59,14 @@ class EdgeList:
     def ends(self, row: int) -> tuple[Label, Label]:
         return self.packed.label(self.u[row]), self.packed.label(self.v[row])
 
-    def take(self, rows: NDArray[Any]) -> "EdgeList":
+    @classmethod
+    def joined(cls, parts: Sequence["EdgeList"]) -> "EdgeList":
+        """One or more that share their labels, one after the other."""
+        names = "uvw" if parts[0].t is None else "uvwt"
+        columns = {name: np.concatenate([getattr(part, name) for part in parts]) for name in names}
+        return parts[0].replace(**columns)
+
+    def take(self, rows: NDArray[Any] | slice) -> "EdgeList":
         """Those rows, by index or by flag, among the same labels."""
         t = None if self.t is None else self.t[rows]
         return EdgeList(self.packed, self.u[rows], self.v[rows], self.w[rows], t, self.clock)

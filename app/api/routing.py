@@ -7,7 +7,7 @@ then fills them in itself, because FastAPI's handler reads JSON only under a JSO
 
 from collections.abc import Awaitable, Callable, Coroutine
 from functools import cache
-from typing import Annotated, Any, TypeVar, cast, get_type_hints
+from typing import Annotated, Any, TypeVar, cast, get_origin, get_type_hints
 from urllib.parse import parse_qsl
 
 from fastapi import Depends, Path, Request, Response
@@ -171,11 +171,24 @@ def _defaults(model: type[BaseModel]) -> BaseModel:
     return _validate_query(model, b"")
 
 
+@cache
+def _lists_of(model: type[BaseModel]) -> set[str]:
+    """The parameters that may be repeated."""
+    fields = model.model_fields.items()
+    return {name for name, field in fields if get_origin(field.annotation) is list}
+
+
 def _validate_query(model: type[M], raw: bytes) -> M:
     try:
         pairs = parse_qsl(raw.decode(), keep_blank_values=True, errors="strict")
-        if len(fields := dict(pairs)) < len(pairs):
-            raise InvalidRequest("A query parameter is given twice; give each once.")
+        fields: dict[str, Any] = {}
+        for name, value in pairs:
+            if name in _lists_of(model):
+                fields.setdefault(name, []).append(value)
+            elif name in fields:
+                raise InvalidRequest("A query parameter is given twice; give each once.")
+            else:
+                fields[name] = value
         return model.model_validate(fields)
     except UnicodeDecodeError:
         raise InvalidRequest("The query string must be percent-encoded UTF-8.") from None

@@ -47,6 +47,7 @@ class WriteParameters(Parameters):
         None, ge=0, description="Refuse the write unless the session is at this version."
     )
     changes: bool = Field(False, description="In a tracked session: add this write's `change`.")
+    dry_run: bool = Field(False, description="Give the write's reply, and change nothing.")
 
 
 class PageParameters(Parameters):

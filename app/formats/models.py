@@ -1,5 +1,6 @@
 """What a reader is told and what it hands back. Light enough to import at start-up."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal, Self
@@ -8,7 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import BaseModel, ConfigDict, Field, FiniteFloat, PrivateAttr
 
+from app.dropped_rows import AllRows, Bounds
 from app.edge_list import EdgeList
+from app.errors import AmbiguousFile
 from app.formats.read import FORMATS, SHAPES
 from app.times import TimeUnit
 from app.vertex_list import VertexList
@@ -34,6 +37,7 @@ SETTLED_BY = {
     "rectangle": ("u", "v", "w", "weighted", "t", "format"),
     "missing_weight": ("no_edge", "w", "weighted"),
     "dropped": ("drop_above", "drop_below"),
+    "existing_pairs": ("replace", "duplicates"),
     "time_column": ("t", "u", "v"),
     "labels": ("ids",),
     "id_column": ("id", "skip"),
@@ -101,9 +105,9 @@ class ReadOptions(TableOptions):
         None, description="The half of a square matrix to read."
     )
     drop_above: FiniteFloat | None = Field(
-        None, description="Leave out heavier edges, but keep their vertices."
+        None, description="A pair that ends heavier than this is no edge. Its vertices stay."
     )
-    drop_below: FiniteFloat | None = Field(None, description="The same for lighter edges.")
+    drop_below: FiniteFloat | None = Field(None, description="The same for lighter pairs.")
 
     # What times are read for: nothing, a preview, events that may have them, or events that must.
     _times: Literal["unused", "described", "wanted", "needed"] = PrivateAttr("unused")
@@ -126,6 +130,11 @@ class ReadOptions(TableOptions):
     @property
     def drops(self) -> bool:
         return (self.drop_above, self.drop_below) != (None, None)
+
+    @property
+    def bounds(self) -> Bounds:
+        low = -math.inf if self.drop_below is None else self.drop_below
+        return Bounds(low, math.inf if self.drop_above is None else self.drop_above)
 
     @property
     def wants_times(self) -> bool:
@@ -204,6 +213,13 @@ class ReadAs(BaseModel):
         default=[], description="One for each warning.", exclude_if=lambda details: not details
     )
 
+    def warn(self, warning: str, code: str, options: TableOptions) -> None:
+        """Adds a doubt that arose after the reading. Only `strict=all` refuses for it."""
+        if str(options.strict) == "all":
+            raise AmbiguousFile(f"With strict=all: {warning}", warnings=[warning], reason=code)
+        self.warnings = [*self.warnings, warning]
+        self.warning_details = [*self.warning_details, Advice.of(warning, code)]
+
 
 class Preview(BaseModel):
     """What an import of the file would do."""
@@ -231,6 +247,7 @@ class ParsedFile:
     # The 1-based file line of a 0-based row of `edges`; None if there is none to give.
     line_of: Callable[[int], int | None]
     vertices: tuple[VertexList, ...] = ()  # those that the file lists, if they were asked for
+    all_rows: AllRows | None = None  # if `drop_above` or `drop_below` has left some out of `edges`
 
     @property
     def time_unit(self) -> TimeUnit | None:

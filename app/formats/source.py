@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from app.dropped_rows import AllRows
 from app.edge_list import EdgeList
 from app.errors import InvalidFile
 from app.formats.arrow import pc
@@ -36,6 +37,7 @@ class Source:
         self.plain_body: tuple[bytes, int, bytes] | None = None
         self.vertices: list[VertexList] = []  # that the file lists, if the options want them
         self.is_square = False  # whether it has been read as a square matrix
+        self.all_rows: AllRows | None = None  # once some have been dropped
         self._found: dict[object, Any] = {}
 
     @lazy
@@ -75,8 +77,9 @@ class Source:
     def warn(self, warning: str, code: str) -> None:
         self._warnings[warning] = Advice.of(warning, code)
 
-    def drop(self, weights: NDArray[np.float64], kept: NDArray[np.bool_]) -> None:
-        """Clears the flags of those past `drop_above` or `drop_below`."""
+    def drop(self, weights: NDArray[np.float64], kept: NDArray[np.bool_]) -> bool:
+        """Clears the flags of those past `drop_above` or `drop_below`. True if there were any."""
+        has_dropped = False
         bounds = {"above": self.options.drop_above, "below": self.options.drop_below}
         for (side, bound), within in zip(
             bounds.items(), (np.less_equal, np.greater_equal), strict=True
@@ -86,6 +89,8 @@ class Source:
                 kept &= within(weights, bound)
                 if count := before - np.count_nonzero(kept):
                     self.notes.append(f"Edges left out as {side} {bound:.15g}: {count}.")
+                    has_dropped = True
+        return has_dropped
 
     def parsed(
         self, edges: EdgeList, lines: NDArray[np.int64] | None, format: str, **how: Any
@@ -104,8 +109,10 @@ class Source:
             kept = edges.w != (no_edge if isinstance(no_edge, float) else np.inf)
             if count := len(kept) - kept.sum():
                 self.notes.append(f"Rows left out as no edge: {count}.")
-            self.drop(edges.w, kept)
-            edges, lines = edges.take(kept), None if lines is None else lines[kept]
+                edges, lines = edges.take(kept), None if lines is None else lines[kept]
+            if self.drop(edges.w, kept := np.ones(len(edges), np.bool_)):
+                self.all_rows = AllRows.of(edges, lines)
+                edges, lines = edges.take(kept), None if lines is None else lines[kept]
         read_as = ReadAs(
             format=format,
             notes=list(dict.fromkeys(self.notes + self.outer_notes)),
@@ -114,4 +121,4 @@ class Source:
             **how,
         )
         parsed = ParsedFile.of(edges, read_as, np.zeros(0, np.int64) if lines is None else lines)
-        return replace(parsed, vertices=tuple(self.vertices))
+        return replace(parsed, vertices=tuple(self.vertices), all_rows=self.all_rows)

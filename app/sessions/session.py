@@ -25,7 +25,7 @@ from app.sessions.network import Network
 from app.sessions.questions import forests
 from app.sessions.updates import Update
 from app.sessions.write import timed, validate
-from app.sessions.write.transaction import Record, Transaction, commit_all
+from app.sessions.write.transaction import Record, Transaction, commit_all, undo_all
 
 A = TypeVar("A")
 T = TypeVar("T")
@@ -67,16 +67,21 @@ class Session:
         estimator = self._network.estimator
         return {"engine": estimator.engine.name, **estimator.details()}
 
-    def update(self, update: Update, if_version: int | None = None) -> Coroutine[Any, Any, Record]:
-        return self._perform(Write(lambda n: validate.few(n, [update]), if_version, True))
+    def update(
+        self, update: Update, if_version: int | None = None, dry_run: bool = False
+    ) -> Coroutine[Any, Any, Record]:
+        return self.write(lambda n: validate.few(n, [update]), if_version, True, dry_run)
 
-    async def write(
+    def write(
         self,
         check: Callable[[Network], Transaction],
         if_version: int | None = None,
         is_short: bool = False,
-    ) -> Record:
-        return await self._perform(Write(check, if_version, is_short))
+        dry_run: bool = False,
+    ) -> Coroutine[Any, Any, Record]:
+        """A dry run gives the record that the write would, and leaves the session as it was."""
+        write = Write(check, if_version, is_short)
+        return self._rehearse(write) if dry_run else self._perform(write)
 
     async def expire(self) -> None:
         """On a wall clock: apply the expiries that are due. If that fails, a later call will."""
@@ -144,6 +149,21 @@ class Session:
             await self._commit([transaction], write.is_short)
             return transaction.record
 
+    async def _rehearse(self, write: Write) -> Record:
+        async with self._lock:
+            await self._refresh()
+            self.check_open()
+            transaction = await self._apply(write, self.committed.version)
+            await self._undo([transaction])
+        record = transaction.record
+        if self.is_tracked:
+            change = self._change(record.committed, record.differences, record.cluster_events)
+            record.change = change._replace(time=time.time())
+        return record
+
+    async def _refresh(self) -> None:
+        """Under the lock: take in what other servers have written. In memory there are none."""
+
     async def _apply(self, write: Write, version: int) -> Transaction:
         """All of the write, as the version after that one, or none of it and an exception."""
         check_version(version, write.if_version)
@@ -206,13 +226,9 @@ class Session:
             self.changes = ChangeFeed(self._capacity.limits.max_feed_bytes, components)
 
     async def _undo(self, transactions: list[Transaction]) -> None:
-        def undo() -> None:
-            for transaction in reversed(transactions):
-                transaction.undo()
-
         try:
             if transactions:
-                await in_thread(undo)
+                await in_thread(undo_all, self._network, transactions)
         except Exception as error:
             raise self._failed_halfway(error) from None
 

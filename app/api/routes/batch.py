@@ -57,7 +57,7 @@ async def apply_batch(
         check = partial(validate.few, updates=few, trace=query.trace, locate=in_batch)
     else:
         check = partial(validate.batch, batch=body.batch(), trace=query.trace)
-    record = await session.write(check, query.if_version, is_short=few is not None)
+    record = await session.write(check, query.if_version, few is not None, query.dry_run)
     if record.trace is None:
         return reply_to(record, query)
     trace = np.asarray(record.trace)

@@ -99,7 +99,7 @@ async def insert_edge(
     session: NamedSession, body: NewEdge, query: Annotated[WriteParameters, Query()]
 ) -> Response:
     """Add an edge that is not there yet."""
-    return reply_to(await _update(session, "insert", body, query.if_version), query, 201)
+    return reply_to(await _update(session, "insert", body, query), query, 201)
 
 
 @router.put("/edges", response_model=Reading, responses=writes(*BAD_EDGE))
@@ -107,12 +107,12 @@ async def set_edge(
     session: NamedSession, body: NewEdge, query: Annotated[WriteParameters, Query()]
 ) -> Response:
     """Add an edge, or change its weight."""
-    return reply_to(await _update(session, "set", body, query.if_version), query)
+    return reply_to(await _update(session, "set", body, query), query)
 
 
 @router.delete("/edges", response_model=Reading, responses=writes(EdgeNotFound, SelfLoop))
 async def delete_edge(session: NamedSession, query: Annotated[PairParameters, Query()]) -> Response:
-    return reply_to(await _update(session, "delete", query, query.if_version), query)
+    return reply_to(await _update(session, "delete", query, query), query)
 
 
 @router.get("/edges", responses=reads(CursorExpired))
@@ -132,16 +132,14 @@ async def move_clock(
     if not session.config.window:
         raise InvalidRequest("The session has no window, and so no clock.")
     check = partial(timed.advance, t=body.t)
-    return reply_to(await session.write(check, query.if_version), query)
+    return reply_to(await session.write(check, query.if_version, dry_run=query.dry_run), query)
 
 
-def _update(session: Session, op: Op, given: Any, if_version: int | None) -> Awaitable[Record]:
+def _update(session: Session, op: Op, given: Any, query: WriteParameters) -> Awaitable[Record]:
     if session.config.window:
         fields: Any = vars(given) | {"op": op}
         batch = Batch.of_events([fields])
-        return session.write(
-            partial(timed.batch, batch=batch, locate=timed.unlocated), if_version, True
-        )
-    return session.update(
-        Update(op, given.u, given.v, ABSENT if op == "delete" else given.w), if_version
-    )
+        check = partial(timed.batch, batch=batch, locate=timed.unlocated)
+        return session.write(check, query.if_version, True, query.dry_run)
+    update = Update(op, given.u, given.v, ABSENT if op == "delete" else given.w)
+    return session.update(update, query.if_version, query.dry_run)

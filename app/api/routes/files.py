@@ -9,6 +9,7 @@ from fastapi.responses import StreamingResponse
 from pydantic import Field
 
 from app.api.bodies import LARGE_BODY, read_body
+from app.api.importing import Import, ImportParameters
 from app.api.lease import Streamed
 from app.api.problems import documented
 from app.api.routing import (
@@ -21,7 +22,7 @@ from app.api.routing import (
     registry_of,
     writes,
 )
-from app.api.schemas import TEXT, Reading, WriteParameters
+from app.api.schemas import TEXT, Reading
 from app.api.written import reply_to
 from app.errors import (
     AmbiguousFile,
@@ -29,33 +30,21 @@ from app.errors import (
     EdgeExists,
     EdgeNotFound,
     InvalidFile,
-    InvalidRequest,
     SelfLoop,
-    SpanweightError,
     VertexCountExceeded,
     WeightOutOfRange,
 )
-from app.formats import ParsedFile, Preview, ReadAs, ReadOptions, preview_file, read_file
+from app.formats import Preview, ReadAs, ReadOptions, preview_file, read_file
 from app.formats.write import WRITERS, ExportFormat, export
 from app.limits import Limits
 from app.runtime.threads import in_thread
-from app.sessions.network import Network
 from app.sessions.questions import queries
 from app.sessions.questions.vertices import copy_kept
-from app.sessions.rules import Locate
-from app.sessions.updates import Duplicates
-from app.sessions.write import timed, validate
-from app.sessions.write.transaction import Transaction
-from app.times import TimeText
 
 router = APIRouter(tags=["files"], route_class=StrictRoute)
 
 T = TypeVar("T")
 
-PARALLEL = (
-    "A pair that is listed again is one edge, so /critical may call parallel lines a bridge. To "
-    "keep them apart, give each further line a vertex of its own: see docs/planning.md."
-)
 BINARY = {"type": "string", "format": "binary"}
 FILE_BODY = {
     "required": True,
@@ -65,22 +54,6 @@ FILE_BODY = {
         "multipart/form-data": {"schema": {"type": "object", "properties": {"file": BINARY}}},
     },
 }
-
-
-class ImportParameters(WriteParameters, ReadOptions):
-    duplicates: Duplicates | None = Field(
-        None,
-        description="What to keep of a pair that is listed again, or is already in the session. "
-        "By default the session's objective.",
-    )
-    replace: bool = Field(
-        False,
-        description="The file's edges replace the session's, and only its own can be duplicates.",
-    )
-    until: TimeText | None = Field(
-        None,
-        description="Into a session with a window: stop at this time, and move its clock there.",
-    )
 
 
 class PreviewParameters(Parameters, ReadOptions):
@@ -96,6 +69,12 @@ class Imported(Reading):
     rows: int
     duplicates_merged: int
     self_loops_skipped: int
+    edges_reweighted: int = Field(
+        description="Edges of the session that took another weight. With a window, always 0."
+    )
+    edges_dropped: int = Field(
+        description="Edges of the session that went, as they ended beyond a bound."
+    )
 
 
 @router.post(
@@ -117,38 +96,19 @@ async def import_file(
     request: Request, session: NamedSession, query: Annotated[ImportParameters, Query()]
 ) -> Response:
     """Add the edges of the file that is the body, or apply its updates: all or none."""
-    config = session.config
-    if config.window and (query.duplicates or query.replace):
-        raise InvalidRequest(
-            "The session's `combine` says what to keep. Leave out duplicates= and replace=."
-        )
-    if query.until is not None and not config.window:
-        raise InvalidRequest("until= is only for a session with a window.")
-    options = query.for_events(config.combine, config.clock == "events") if config.window else query
-    keeps = config.keep_vertices or query.drops
-    parsed = await read_upload(request, read_file, options.with_vertices() if keeps else options)
-    locate, kept = locator(parsed), parsed.all_vertices if keeps else []
-
-    def check(network: Network) -> Transaction:
-        if config.window:
-            return timed.merge(network, parsed.edges, parsed.time_unit, query.until, locate, kept)
-        if parsed.is_stream:
-            return validate.stream(network, parsed.edges, locate)
-        duplicates = query.duplicates or config.objective
-        return validate.merge(network, parsed.edges, duplicates, locate, kept, query.replace)
-
-    if parsed.is_stream and query.duplicates not in (None, "error"):
-        cause = "An update stream merges no duplicates. Leave out duplicates=."
-        raise InvalidFile(cause, reason="duplicates")
-    record = await session.write(check, query.if_version)
-    parsed.read_as.notes += [PARALLEL] * bool(record.duplicates_merged)
+    importing = Import(session.config, query)
+    parsed = await read_upload(request, read_file, importing.options())
+    check = partial(importing.check, parsed)
+    record = await session.write(check, query.if_version, dry_run=query.dry_run)
     return reply_to(
         record,
         query,
-        read_as=parsed.read_as,
-        rows=record.rows,
+        read_as=importing.read_as(parsed, record),
+        rows=len(parsed.edges),
         duplicates_merged=record.duplicates_merged,
         self_loops_skipped=record.self_loops_skipped,
+        edges_reweighted=record.edges_reweighted,
+        edges_dropped=record.edges_dropped,
     )
 
 
@@ -184,14 +144,6 @@ async def export_file(
         media_type=WRITERS[query.format].media_type,
         headers={"Content-Disposition": f'attachment; filename="{name}"'},
     )
-
-
-def locator(parsed: ParsedFile) -> Locate:
-    def locate(row: int, error: SpanweightError) -> SpanweightError:
-        line = parsed.line_of(row)
-        return error.at(f"Edge {row + 1}") if line is None else error.at(f"Line {line}", line=line)
-
-    return locate
 
 
 async def read_upload(

@@ -10,9 +10,10 @@ from fastapi import APIRouter, Query, Request, Response
 from pydantic import BaseModel, Field
 
 from app.api.bodies.batch import ARROW
+from app.api.importing import locator
 from app.api.problems import documented
 from app.api.replies import PIECE, in_pieces
-from app.api.routes.files import BINARY, FILE_BODY, locator, read_upload
+from app.api.routes.files import BINARY, FILE_BODY, read_upload
 from app.api.routing import ANY_REQUEST, ANY_WRITE, Parameters, StrictRoute, registry_of
 from app.api.schemas import TEXT
 from app.errors import AmbiguousFile, InvalidFile, WeightOutOfRange

@@ -70,7 +70,7 @@ class NewVertex(BaseModel):
 
 
 class VertexParameters(WriteParameters):
-    id: VertexText = Field(examples=["Bern"])
+    id: list[VertexText] = Field(description="Repeat it for several.", examples=[["Bern"]])
 
 
 class VertexFilter(PageParameters):
@@ -113,7 +113,7 @@ async def set_vertex(
 ) -> Response:
     """Make a vertex stay, with or without edges, until it is deleted."""
     check = partial(validate.vertex_lists, vertices=[VertexList.of_one(body.id, body.attributes)])
-    return reply_to(await session.write(check, query.if_version), query)
+    return reply_to(await session.write(check, query.if_version, dry_run=query.dry_run), query)
 
 
 @router.post(
@@ -128,7 +128,7 @@ async def import_vertices(
     """As `PUT /vertices` for each row of the table that is the body: all or none."""
     parsed = await read_upload(request, read_file, query.for_reading())
     check = partial(validate.vertex_lists, vertices=parsed.all_vertices)
-    record = await session.write(check, query.if_version)
+    record = await session.write(check, query.if_version, dry_run=query.dry_run)
     return reply_to(record, query, read_as=parsed.read_as, rows=record.rows)
 
 
@@ -157,9 +157,12 @@ async def list_vertices(session: NamedSession, query: Annotated[VertexFilter, Qu
 async def delete_vertex(
     session: NamedSession, query: Annotated[VertexParameters, Query()]
 ) -> Response:
-    """Delete a vertex, with its edges and its attributes, as one write."""
-    check = partial(validate.vertex_deletion, label=query.id)
-    record = await session.write(check, query.if_version)
+    """Delete vertices, with their edges and their attributes, as one write."""
+    record = await session.write(
+        lambda network: validate.vertex_deletion(network, *query.id),
+        query.if_version,
+        dry_run=query.dry_run,
+    )
     return reply_to(record, query, edges_deleted=record.rows)
 
 

@@ -1,10 +1,13 @@
 """From a matrix to its edges, whichever format it came in."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from app.dropped_rows import PIECE, AllRows, Piece
+from app.edge_list import EdgeList
 from app.errors import InvalidFile
 from app.formats.arrow import Strings, pa, pc, texts
 from app.formats.columns.entries import read_cells, without_word
@@ -151,14 +154,44 @@ def _parsed(
     **how: Any,
 ) -> ParsedFile:
     """Cells that are dropped never become rows, so memory follows the close pairs."""
-    source.drop(weights, present)
-    budget.hold(_BYTES_PER_EDGE * int(np.count_nonzero(present)))
-    # Not `nonzero`, whose indexes are twice as wide.
-    rows, columns = (np.arange(size, dtype=np.int32) for size in weights.shape)
-    u = np.repeat(rows, np.count_nonzero(present, axis=1))
-    v = np.broadcast_to(columns + first_column, weights.shape)[present]
-    edges = edges_among(source, labels, u, v, weights[present])
+    kept = present.copy() if source.options.drops else present
+    if source.drop(weights, kept) and source.options.wants_vertices:
+        source.all_rows = _all_rows(source, weights, present, labels, first_column, lines)
+    budget.hold(_BYTES_PER_EDGE * int(np.count_nonzero(kept)))
+    u, v = _cells(kept)
+    v += first_column
+    edges = edges_among(source, labels, u, v, weights[kept])
     return source.parsed(edges, None if lines is None else lines[u], format, **how)
+
+
+def _all_rows(
+    source: Source,
+    weights: Weights,
+    present: Flags,
+    labels: Strings | int,
+    first_column: int,
+    lines: NDArray[np.int64] | None,
+) -> AllRows:
+    """They are made a band at a time, and only if they are asked for."""
+    every = np.arange(first_column + weights.shape[1], dtype=np.int32)
+    vertices, height = edges_among(source, labels, every, every, None), 1 + PIECE // len(every)
+
+    def pieces() -> Iterator[Piece]:
+        for start in range(0, len(weights), height):
+            band = slice(start, start + height)
+            rows, columns = _cells(present[band])
+            u, v = vertices.u[start + rows], vertices.u[first_column + columns]
+            edges = EdgeList(vertices.packed, u, v, weights[band][present[band]])
+            yield Piece(edges, None if lines is None else lines[start + rows])
+
+    return AllRows(vertices.packed, pieces)
+
+
+def _cells(flags: Flags) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
+    """As `nonzero`, whose indexes are twice as wide."""
+    rows, columns = (np.arange(size, dtype=np.int32) for size in flags.shape)
+    counts = np.count_nonzero(flags, axis=1)
+    return np.repeat(rows, counts), np.broadcast_to(columns, flags.shape)[flags]
 
 
 def drop_mirrors(weights: Weights, present: Flags) -> bool:

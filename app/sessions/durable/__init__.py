@@ -64,6 +64,12 @@ class DurableSession(Follower):
             self._draining = asyncio.create_task(self._drain(), context=Context())
         return await reply
 
+    async def _refresh(self) -> None:
+        try:
+            await self._catch_up()
+        except MemoryError as error:
+            raise self._refusal(error) from None
+
     async def _drain(self) -> None:
         while self._waiting:
             async with self._lock:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from app.dropped_rows import NO_BOUNDS, Bounds
 from app.edge_list import EdgeList
 from app.errors import InvalidRequest, SpanweightError
 from app.graph.labels import distinct
@@ -16,6 +17,7 @@ from app.sessions import clock
 from app.sessions.network import Network
 from app.sessions.rules import Locate, in_batch
 from app.sessions.updates import Batch
+from app.sessions.write import dropping
 from app.sessions.write.begin import begin
 from app.sessions.write.events import Events
 from app.sessions.write.transaction import Record, Transaction
@@ -57,14 +59,17 @@ def merge(
     until: float | None,
     locate: Locate,
     vertices: Sequence[VertexList] = (),
+    bounds: Bounds = NO_BOUNDS,
 ) -> Transaction:
     """A file's events, or another session's, in any order. Self-loops are skipped.
 
-    Up to a time, the vertices that stay are only those of the events until then.
+    Up to a time, the vertices that stay are only those of the events until then. A pair whose
+    weight ends beyond the `bounds` is no edge, and loses its events.
     """
     budget.hold(BYTES_PER_ROW * len(edges))
     config, rows, loops = network.config, len(edges), edges.u == edges.v
-    network.rules.check_weights(np.where(loops, math.nan, edges.w), locate)
+    unused = loops if config.combine in dropping.ADDING_RULES else loops | bounds.exclude(edges.w)
+    network.rules.check_weights(np.where(unused, math.nan, edges.w), locate)
     if unit and edges.t is not None:
         edges = edges.replace(
             t=_in_unit(network, edges.t, unit), clock=_in_unit(network, edges.clock, unit)
@@ -80,9 +85,11 @@ def merge(
             vertices = [VertexList(distinct(edges.packed, ends)[0])]
     late = int(np.count_nonzero(kept & (t <= start - config.span)))
     events = edges.take(kept & ((t > edges.clock - config.span) | np.isnan(edges.w)))
-    change = Events(network, events, UNCHECKED, False, locate)
-    skipped = int(np.count_nonzero(loops))
-    return begin(network, Record([change], rows, self_loops_skipped=skipped, late=late), vertices)
+    record = Record([], rows, self_loops_skipped=int(np.count_nonzero(loops)), late=late)
+    if bounds != NO_BOUNDS:
+        events, record.edges_dropped = dropping.bounded_events(network, events, bounds)
+    record.changes.append(Events(network, events, UNCHECKED, False, locate))
+    return begin(network, record, vertices)
 
 
 def deletions(network: Network, edges: EdgeList) -> Events:

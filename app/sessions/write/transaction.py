@@ -51,6 +51,11 @@ class Record:
     rows: int
     duplicates_merged: int = 0
     self_loops_skipped: int = 0
+    # Of an import: the session's edges to which it gave another weight, those among them that took
+    # one, and those that went because of its bounds.
+    edges_disputed: int = 0
+    edges_reweighted: int = 0
+    edges_dropped: int = 0
     late: int | None = None  # in a session with a window: events that were outside it already
     trace: Floats | list[float] | None = None  # the weight after each row, if it was asked for
     differences: Differences = field(default_factory=list)  # in a tracked forest
@@ -102,6 +107,15 @@ class Transaction:
         self.apply(0)
         commit_all(self._network, [self])
         return self.record
+
+
+def undo_all(network: Network, transactions: list[Transaction]) -> None:
+    for transaction in reversed(transactions):
+        transaction.undo()
+    if network.kept:
+        network.kept.drop_empty_columns()
+    if network.tracker:
+        network.tracker.try_differences()  # finds none, and forgets the pairs that were touched
 
 
 def commit_all(network: Network, transactions: list[Transaction]) -> None:
