@@ -16,6 +16,10 @@ from app.sessions.config import SessionConfig
 from app.times import Combine
 
 DEFAULT_URL = "http://127.0.0.1:8000"
+STRICT = (
+    ("--strict", "true", "Refuse the file for a fixed set of warnings, which never grows."),
+    ("--strict=all", "all", "Refuse the file for any warning."),
+)
 
 
 def add_commands(add_parser: Callable[..., argparse.ArgumentParser]) -> None:
@@ -153,7 +157,11 @@ def _add_reading(parser: argparse.ArgumentParser, model: type[BaseModel] = ReadO
     for name, field in model.model_fields.items():
         about = (field.description or "").replace("%", "%%")
         if name == "strict":
-            reading.add_argument(flag(name), action="store_const", const="true", help=about)
+            # Two flags, since one with an optional value would take the FILE that follows it.
+            for spelling, level, what in STRICT:
+                reading.add_argument(
+                    spelling, dest=name, action="store_const", const=level, help=what
+                )
         else:
             reading.add_argument(flag(name), metavar=values_of(field.annotation), help=about)
     return reading

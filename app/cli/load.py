@@ -17,6 +17,7 @@ from app.sessions.config import LARGEST_WEIGHT
 from spanweight_client import Client, ClusterEvent, Loaded, Session, SessionInfo, SpanweightError
 
 SETTINGS = ("algorithm", "epsilon", "W", "w_min", "objective", "levels")
+SWITCHES = (("strict", "true"), ("replace", "true"))  # flags that take no value
 
 
 def load(
@@ -109,7 +110,7 @@ def _wider(client: Client, old: SessionInfo, file: str, query: Json, error: Span
         *["--track-changes"] * old.track_changes,
         *[f"--{'no-' * old.track_changes}keep-vertices"] * (old.keep_vertices != old.track_changes),
     ]
-    again = [flag(k) if k in ("strict", "replace") else f"{flag(k)}={v}" for k, v in query.items()]
+    again = [flag(k) if (k, v) in SWITCHES else f"{flag(k)}={v}" for k, v in query.items()]
     commands = (copy, ["load", file, "--session", name, *again])
     return " This keeps the edges and takes any weights: " + " && ".join(
         shlex.join(["spanweight", *words]) for words in commands

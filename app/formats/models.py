@@ -81,7 +81,11 @@ class TableOptions(BaseModel):
     )
     sheet: str | None = Field(None, description="A workbook's sheet, by name or position from 1.")
     member: str | None = Field(None, description="The file in an archive, or a Pajek network.")
-    strict: bool | None = Field(None, description="Refuse a file that would earn a warning.")
+    strict: bool | Literal["all"] | None = Field(
+        None,
+        description="`all` refuses a file that would earn any warning. `true` refuses for a fixed "
+        "set of warnings, so a file that it has taken once is always taken.",
+    )
 
 
 class ReadOptions(TableOptions):
@@ -215,7 +219,7 @@ class ReadAs(BaseModel):
 
     def warn(self, warning: str, code: str, options: TableOptions) -> None:
         """Adds a doubt that arose after the reading. Only `strict=all` refuses for it."""
-        if str(options.strict) == "all":
+        if options.strict == "all":
             raise AmbiguousFile(f"With strict=all: {warning}", warnings=[warning], reason=code)
         self.warnings = [*self.warnings, warning]
         self.warning_details = [*self.warning_details, Advice.of(warning, code)]

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from app.errors import AmbiguousFile, InvalidFile
 from app.formats.columns import plain
-from app.formats.models import Advice, ParsedFile, Preview, ReadOptions
+from app.formats.models import Advice, ParsedFile, Preview, ReadAs, ReadOptions
 from app.formats.recognise import reader, recognise
 from app.formats.refusals import DATA_BINARY, invalid
 from app.formats.source import PREVIEW_ROWS, Source
@@ -57,12 +57,18 @@ def _read(source: Source) -> ParsedFile:
         parsed = replace(parsed, edges=parsed.edges.replace(t=parsed.edges.w))
     if source.options.sheet is not None and not reader("xlsx").fits(source):
         raise InvalidFile("The file is no workbook. Leave out sheet=.", reason="sheet")
-    if source.options.strict and (warnings := parsed.read_as.warnings):
-        reason = parsed.read_as.warning_details[0].code
-        raise AmbiguousFile(
-            f"With strict=true: {' '.join(warnings)}", warnings=warnings, reason=reason
-        )
+    if source.options.strict:
+        _refuse_doubts(source, parsed.read_as)
     return parsed
+
+
+def _refuse_doubts(source: Source, read_as: ReadAs) -> None:
+    level, doubts = "all", read_as.warning_details
+    if source.options.strict is True:
+        level, doubts = "true", [one for one in doubts if one.detail in source.strict_warnings]
+    if doubts:
+        detail = f"With strict={level}: {' '.join(one.detail for one in doubts)}"
+        raise AmbiguousFile(detail, warnings=read_as.warnings, reason=doubts[0].code)
 
 
 def preview(data: bytes, options: ReadOptions, limits: Limits) -> Preview:

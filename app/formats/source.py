@@ -32,6 +32,7 @@ class Source:
         self.notes: list[str] = []
         self.outer_notes: list[str] = []  # on the packing and the encoding
         self._warnings: dict[str, Advice] = {}
+        self.strict_warnings: set[str] = set()  # those that `strict=true` refuses for
         self.first_rows: tuple[list[str | None], list[list[str]]] | None = None  # of a table
         # If `data` is only the top of a file: all of it, where its rows start, and its delimiter.
         self.plain_body: tuple[bytes, int, bytes] | None = None
@@ -75,7 +76,13 @@ class Source:
         return found
 
     def warn(self, warning: str, code: str) -> None:
+        """Only `strict=all` refuses the file for it."""
         self._warnings[warning] = Advice.of(warning, code)
+
+    def warn_strictly(self, warning: str, code: str) -> None:
+        """`strict=true` refuses too. Never for a file that some release took under it."""
+        self.warn(warning, code)
+        self.strict_warnings.add(warning)
 
     def drop(self, weights: NDArray[np.float64], kept: NDArray[np.bool_]) -> bool:
         """Clears the flags of those past `drop_above` or `drop_below`. True if there were any."""

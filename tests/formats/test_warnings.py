@@ -7,6 +7,9 @@ import pytest
 from app.errors import AmbiguousFile
 from tests.formats.reading import SAMPLES, links, parse, rows
 
+# The starts of the files whose doubts `strict=true` lets pass.
+LATER = ("a,b,-1\n", ",a,b,c\na,0,1,2\n", "4\na\n")
+
 
 @pytest.mark.parametrize(
     ("text", "assumed", "option", "value", "told"),
@@ -52,7 +55,7 @@ def test_a_warning_names_what_settles_it(text, assumed, option, value, told):
     assert sorted(links(text).values()) == assumed
     assert f"{option}=" in parse(text).read_as.warnings[0]
     with pytest.raises(AmbiguousFile, match=f"strict.*{option}=") as refusal:
-        parse(text, strict=True)
+        parse(text, strict="all" if text.startswith(LATER) else True)
     assert refusal.value.fields["warnings"] == parse(text).read_as.warnings
     assert sorted(links(text, strict=True, **{option: value}).values()) == told
 

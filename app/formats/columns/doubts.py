@@ -1,7 +1,6 @@
 """Warnings on a table that reads well enough, and may still mean something else."""
 
 from collections.abc import Iterator
-from itertools import repeat
 
 import numpy as np
 
@@ -11,6 +10,7 @@ from app.formats.columns.choose import Choice
 from app.formats.columns.marks import doubt_about, likely_marks
 from app.formats.columns.table import Table
 from app.formats.models import ReadOptions
+from app.formats.source import Source
 from app.times import PER_SECOND, SINCE_1970
 
 _TIMES = (
@@ -20,17 +20,25 @@ _TIMES = (
 )
 
 
-def doubts(
-    table: Table, choice: Choice, edges: EdgeList, options: ReadOptions
-) -> Iterator[tuple[str, str]]:
-    """Each with its code."""
+def doubt(source: Source, table: Table, choice: Choice, edges: EdgeList, format: str) -> None:
+    options = source.options
     if options.u is None and options.v is None and "u" not in table.given and len(edges):
-        yield from zip(_leading_times(table, choice), repeat("time_column"))
-        yield from zip(_ends(table, choice), repeat("end_columns"))
+        for warning in _leading_times(table, choice):
+            source.warn(warning, "time_column")
+        for warning in _ends(table, choice):
+            source.warn_strictly(warning, "end_columns")
     if options.w is None and options.weighted is not False and len(edges):
-        yield from zip(_weight(table, choice, edges, options), repeat("weight_column"))
+        unused = _unused_numbers(table, choice)
+        is_drawn = format == "graphml" and [table.fields[i].name for i in unused] == ["label"]
+        warn = source.warn if is_drawn else source.warn_strictly  # yEd's labels of edges
+        for warning in _weight(table, choice, unused, edges, options):
+            warn(warning, "weight_column")
     if options.no_edge is None and choice.w is not None:
-        yield from zip([*_stacked_matrix(edges)] or _negative_mark(edges), repeat("no_edge"))
+        stacked = [*_stacked_matrix(edges)]
+        for warning in stacked:
+            source.warn_strictly(warning, "no_edge")
+        for warning in () if stacked else _negative_mark(edges):
+            source.warn(warning, "no_edge")
 
 
 def _leading_times(table: Table, choice: Choice) -> Iterator[str]:
@@ -69,15 +77,23 @@ def _ends(table: Table, choice: Choice) -> Iterator[str]:
         yield f"Vertices are read from {table.title(0)}, which may number the rows. Pass {settle}"
 
 
-def _weight(table: Table, choice: Choice, edges: EdgeList, options: ReadOptions) -> Iterator[str]:
-    name = "" if choice.w is None else table.fields[choice.w].name or ""
-    if names.is_called_weight(name):
-        return
-    unused = [
+def _unused_numbers(table: Table, choice: Choice) -> list[int]:
+    """The other columns that could be the weight. There are none beside one that is called so."""
+    if choice.w is not None and names.is_called_weight(table.fields[choice.w].name or ""):
+        return []
+    return [
         index
         for index, field in enumerate(table.fields[:1000])
         if index not in choice and field.name and not names.names_an_id(field.name) and field.values
     ]
+
+
+def _weight(
+    table: Table, choice: Choice, unused: list[int], edges: EdgeList, options: ReadOptions
+) -> Iterator[str]:
+    name = "" if choice.w is None else table.fields[choice.w].name or ""
+    if names.is_called_weight(name):
+        return
     if choice.w is None:
         if unused:
             yield (

@@ -11,7 +11,7 @@ from app.edge_list import EdgeList
 from app.errors import AmbiguousFile, InvalidFile
 from app.formats.arrow import Strings, as_text, pa, texts
 from app.formats.columns.choose import Choice, choose
-from app.formats.columns.doubts import doubts
+from app.formats.columns.doubts import doubt
 from app.formats.columns.labels import are_plain_integers, build_edges, edges_among
 from app.formats.columns.matrix import MOST_ROWS, read_if_matrix
 from app.formats.columns.plain import with_numbers
@@ -67,8 +67,7 @@ def read_table(
             len(table),
         )
         edges = EdgeList(edges.packed, edges.u, edges.v, weights)
-    for warning, code in doubts(table, choice, edges, options):
-        source.warn(warning, code)
+    doubt(source, table, choice, edges, format)
     if choice.t is not None and len(table) and options.wants_times:
         t, how["times"] = read_times(source, table, choice.t, choice.hour)
         edges = edges.replace(t=t)

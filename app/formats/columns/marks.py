@@ -37,12 +37,12 @@ def no_edge_in(
         are_twins = is_square and zero != "no edge" and _are_twins(weights, zeros)
         if zero == "distance":
             if high / 2 < low <= high and not are_twins:
-                marks.append(0)  # similarities, with no hit
+                source.warn(doubt_about(0), "no_edge")  # similarities, with no hit
         elif zero is None:
             is_adjacency = low >= high and (high == 1 or is_sparse)
             are_distances = are_twins if is_square else not is_sparse
             is_no_edge &= bool(is_adjacency or low < 0 or not are_distances)
-            source.warn(
+            source.warn_strictly(
                 "A 0 off the diagonal is read as no edge. Pass no_edge=none if it is a distance, "
                 "as between identical samples, or no_edge=0."
                 if is_no_edge
@@ -55,7 +55,7 @@ def no_edge_in(
             ]
     source.notes[:0] = ["A 0 is read as no edge."] * is_no_edge
     for mark in marks:
-        source.warn(doubt_about(mark), "no_edge")
+        source.warn_strictly(doubt_about(mark), "no_edge")
     return 0 if is_no_edge else None
 
 

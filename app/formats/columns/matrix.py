@@ -9,12 +9,12 @@ from numpy.typing import NDArray
 from app.dropped_rows import PIECE, AllRows, Piece
 from app.edge_list import EdgeList
 from app.errors import InvalidFile
-from app.formats.arrow import Strings, pa, pc, texts
+from app.formats.arrow import Strings, matches, pa, pc, texts
 from app.formats.columns.entries import read_cells, without_word
 from app.formats.columns.labels import edges_among, keep_vertices
 from app.formats.columns.marks import Flags, Weights, Zero, no_edge_in
 from app.formats.columns.oddities import doubt_total
-from app.formats.columns.square import find_rectangle, find_square
+from app.formats.columns.square import ENTRY, find_rectangle, find_square
 from app.formats.models import ParsedFile
 from app.formats.refusals import invalid
 from app.formats.source import Source
@@ -58,7 +58,9 @@ def read_if_matrix(
         return _read_rectangle(source, weights, *sides, lines, format, **how)
     if options.format != "matrix" and not (square and square.is_plainly_one()):
         if square and square.may_be_one():
-            source.warn(
+            has_words = matches(square.diagonal, ENTRY).false_count > 0
+            warn = source.warn if has_words else source.warn_strictly
+            warn(
                 "The rows are read as edges, but would also make a matrix. "
                 f"Pass format=matrix or {settled_by}.",
                 "matrix_or_list",
@@ -73,7 +75,7 @@ def read_if_matrix(
     if names and (len(set(names)) < size or "" in names):
         raise invalid(top, "two columns of the matrix have one label, or one has none. Mend it.")
     if names is None and options.header is None and size > 2 and _could_be_labelled(rows[0]):
-        source.warn(
+        source.warn_strictly(
             "The first row and column are read as weights, but could be labels. Pass "
             "format=matrix with header=true if they are, or with header=false.",
             "matrix_or_list",

@@ -45,24 +45,24 @@ def remark_on(source: Source, distinct: Strings) -> None:
     settle = "Mend the file, or pass ids=text."
     if (index := first(pc.is_in(distinct, texts(MISSING)))) is not None:
         missing = shown(distinct[index].as_py())
-        source.warn(
+        source.warn_strictly(
             f"Edges that end at {missing} are read as meeting at one vertex. {settle}", "labels"
         )
     if same := _same_number(distinct):
-        source.warn(
+        source.warn_strictly(
             f"The labels {same} are one number, but two vertices. "
             "Pass ids=numbers to join them, or ids=text.",
             "labels",
         )
     elif alike:
-        source.warn(f"The labels {alike} are read as two vertices. {settle}", "labels")
+        source.warn_strictly(f"The labels {alike} are read as two vertices. {settle}", "labels")
 
 
 def doubt_total(source: Source, side: Strings) -> None:
     """Of the rows' labels, in a table with a row for each vertex."""
     if source.options.ids not in ("text", "numbers") and matches(side[-1:], _TOTAL).true_count:
         last = shown(side[-1].as_py())
-        source.warn(
+        source.warn_strictly(
             f"The last row, {last}, is read as a vertex. Drop it, or pass ids=text.", "labels"
         )
 

@@ -72,7 +72,7 @@ def read_times(source: Source, table: Table, at: int, hour: int | None) -> tuple
             )
             t = np.round((t - _SERIALS[0]) * 86_400)
             return t, Times(first=t.min(), last=t.max(), unit="s", since_1970=True)
-        source.warn(
+        source.warn_strictly(
             "Times are read as plain numbers, but may be a spreadsheet's days. Save them as dates "
             "if so, or else pass time_unit=.",
             "time_unit",

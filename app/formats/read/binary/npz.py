@@ -73,7 +73,9 @@ def _read_sparse(source: Source, load: Callable[[str], Array]) -> ParsedFile:
     except (ValueError, IndexError, TypeError):
         raise damaged("sparse matrix") from None
     if source.options.no_edge is None and np.any((w == 0) & (u != v)):
-        source.warn("A stored 0 is read as a weight. Pass no_edge=0 or no_edge=none.", "no_edge")
+        source.warn_strictly(
+            "A stored 0 is read as a weight. Pass no_edge=0 or no_edge=none.", "no_edge"
+        )
     kept = np.isfinite(w)
     source.notes.append("Vertices are numbered from 0.")
     keep_vertices(source, 0, size)

@@ -95,7 +95,7 @@ def _is_no_end(name: str) -> bool:
 
 def _doubt_third(source: Source, name: str) -> None:
     if unlike_a_weight(name):
-        source.warn(
+        source.warn_strictly(
             f"Weights are read from column 3, which a comment calls {shown(name)}. "
             "Pass w=3 if they are weights, or else weighted=false.",
             "weight_column",
@@ -105,7 +105,7 @@ def _doubt_third(source: Source, name: str) -> None:
 def _use_konect_columns(source: Source, table: Table, weights: str | None) -> None:
     table.given = {"u": 0, "v": 1, "w": 2}
     if weights == "dynamic" and source.options.w is source.options.weighted is None:
-        source.warn(
+        source.warn_strictly(
             "Column 3 is read as weights, but in this KONECT file it says whether an edge comes "
             "or goes. Pass weighted=false, or w=3.",
             "weight_column",

@@ -39,7 +39,7 @@ def header_without_corner(source: Source, rows: Lines, delimiter: Delimiter) -> 
         if not index.counts_rows or table.fields[2].has_fractions:
             return None
         if source.options.u is None:
-            source.warn(
+            source.warn_strictly(
                 "The first column has no name, and is read as row numbers. Pass u=2 if it is, "
                 f"or skip={line} to read the rows as u, v and w.",
                 "row_numbers",
@@ -84,7 +84,7 @@ def has_header(source: Source, cells: Cells, delimiter: Delimiter, is_headed: bo
         return True
     if is_new and is_worded and named.fields[choice.w].values:
         if not hints_at_a_weight(name):
-            source.warn(
+            source.warn_strictly(
                 f"The first row, {named.top}, is read as a header. Pass header=true if so.",
                 "header",
             )
@@ -132,14 +132,14 @@ def _is_no_edge(source: Source, cells: Cells, choice: Choice, delimiter: Delimit
     if numbered and not recurs and not is_number(cells.row(1)[choice.u]):
         return True  # as pandas has it
     if numbered and cells.line_of(0) == 1 and delimiter != "whitespace":
-        source.warn(
+        source.warn_strictly(
             f"The first row, {','.join(row)[:80]}, is read as an edge, but pandas numbers its "
             "columns so. Pass header=true to leave it out, or header=false.",
             "header",
         )
     if recurs:
         if is_pivot(row, cells.columns[0][1:20].to_pylist()):
-            source.warn(
+            source.warn_strictly(
                 f"The first row, {shown(', '.join(row))}, is read as an edge, but may head a pivot "
                 "table, which must be sent as rows of u, v and w. For an edge, pass header=false.",
                 "header",

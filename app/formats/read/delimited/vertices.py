@@ -63,7 +63,7 @@ def _has_header(source: Source, table: Table) -> bool:
         return True
     if any(map(is_number, names)):
         return False
-    source.warn(
+    source.warn_strictly(
         f"The first row, {table.top}, is read as {'a header' if names[1:] else 'a vertex'}. "
         "Pass header=true if it is a header, or else header=false.",
         "header",

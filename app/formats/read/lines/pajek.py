@@ -80,7 +80,7 @@ def _network(source: Source) -> list[Section]:
     names = [name or str(at) for at, (name, _) in enumerate(networks, 1)]
     choice = f"Pass member= one of {listed(names)}, or a position from 1."
     if member is None and len(names) > 1:
-        source.warn(f"The first of {len(names)} networks is read. {choice}", "member")
+        source.warn_strictly(f"The first of {len(names)} networks is read. {choice}", "member")
     for keys in (names, [str(at + 1) for at in range(len(names))]):
         if member is None or member in keys:
             return networks[0 if member is None else keys.index(member)][1]
