@@ -2,6 +2,7 @@
 
 import contextlib
 import gzip
+import json
 import signal
 import sqlite3
 import struct
@@ -115,6 +116,23 @@ def test_a_frame_is_laid_out_as_documented_and_an_unknown_type_is_named():
     assert (edges.ends(0), edges.w[0], codec.encode([edges])) == (("a", 7), 2.5, frame(0))
     with pytest.raises(Damaged, match="type 200"):
         codec.decode([frame(0) + frame(200)])
+
+
+def test_a_released_store_gives_the_answers_that_its_release_gave(store, tmp_path):
+    """Each kind of session, with snapshots and journals, as commit 9616388 wrote and read them."""
+    recorded = Path(__file__).with_name("format-3-9616388.json.gz").read_bytes()
+    with serving(unpacked("3-9616388", store, tmp_path)) as (server, _):
+        for name, answers in json.loads(gzip.decompress(recorded)).items():
+            with server.client(f"/sessions/{name}") as session:
+                for path, expected in answers.items():
+                    reply = session.get(path)
+                    if isinstance(expected, list):
+                        lines = map(json.loads, reply.text.splitlines())
+                        pairs = zip(lines, expected, strict=True)
+                    else:
+                        pairs = [(reply.json(), expected)]
+                    for now, then in pairs:  # a reply may have gained fields
+                        assert {key: now[key] for key in then} == then, (name, path)
 
 
 def test_format_3_holds_events_and_a_clock(store, tmp_path):
