@@ -105,14 +105,14 @@ def apply(
     if count > MANY_ROWS and (limits := (yield Request("GET", "limits"))).is_success:
         size = min(count, parsed(limits)["max_batch_updates"])
         if size < count:
-            _warn_of_split(count, "max_batch_updates")
+            _announce_split(count, "max_batch_updates", guard)
     while True:
         try:
             reply = yield from send(Request("POST", path, query, *updates.body(done, done + size)))
         except SpanweightError as error:
             if error.fields.get("limit") in SPLITTING_HELPS and size > 1:
                 if size == count:
-                    _warn_of_split(count, error.fields["limit"])
+                    _announce_split(count, error.fields["limit"], guard)
                 size = (size + 1) // 2
                 continue
             raise _located(error, done) from None
@@ -130,8 +130,23 @@ def apply(
             return Applied.of(reading, trace=joined, batches=len(traces), **whole)
 
 
-def _warn_of_split(count: int, limit: str) -> None:
-    detail = f"{count:,} updates are past the server's {limit}, so they go as several batches."
+def _announce_split(count: int, limit: str, guard: dict[str, Any]) -> None:
+    if guard["dry_run"]:
+        raise too_large_to_try(f"A batch of {count:,} updates", limit) from None
+    warn_of_split(
+        f"{count:,} updates are past the server's {limit}, so they go as several batches."
+    )
+
+
+def too_large_to_try(what: str, limit: str) -> SpanweightError:
+    detail = (
+        f"{what} is past the server's {limit}, and a dry run cannot go in parts, since no part "
+        "would see those before it. Try it on a copy of the session, or have the limit raised."
+    )
+    return SpanweightError("request_too_large", detail, 413, limit=limit)
+
+
+def warn_of_split(detail: str) -> None:
     warnings.warn(detail, SplitBatchWarning, _depth())
 
 

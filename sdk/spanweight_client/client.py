@@ -15,10 +15,11 @@ from spanweight_client.batches import as_json
 from spanweight_client.errors import SpanweightError, lost, refusal
 from spanweight_client.following import AsyncMirror, Follower, Mirror
 from spanweight_client.labels import Aliases
-from spanweight_client.operations import File, SessionOperations, content, session_path, upload
+from spanweight_client.operations import SessionOperations, session_path
 from spanweight_client.results import Change, Preview, SessionInfo, TimedReading, Timeline
 from spanweight_client.steps import Awaiting, Blocking, Request, Steps, call, operation, send
 from spanweight_client.times import sent_parameters
+from spanweight_client.uploads import File, content, upload
 from spanweight_client.writer import AsyncWriter, Writer
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -68,6 +69,7 @@ class Session(SessionOperations, Blocking):
     A vertex is an integer, a string or any other hashable. Each write returns the reading after it,
     and with `if_version` is refused unless the session is at that version, which makes a retry
     safe. In a tracked session, `changes=True` adds what the write did to the forest as `change`.
+    With `dry_run=True` a write gives the result that it would give, and changes nothing.
 
     Every method raises SpanweightError, whose `code` is `session_not_found`, `version_mismatch`,
     `capacity_exceeded`, `unreachable`, `no_reply` or one of the refusals that it lists. In the

@@ -12,7 +12,7 @@ class SpanweightError(Exception):
         super().__init__(code, detail, status)
         self.code, self.detail, self.status = code, detail, status
         self.fields = fields  # the rest of the server's problem document
-        self.applied = 0  # updates of a split batch that landed before this
+        self.applied = 0  # updates of a split batch, or rows of an object, that landed before this
 
     def __str__(self) -> str:
         return f"{self.code}: {self.detail}"
@@ -34,7 +34,7 @@ class UnreadableObject(SpanweightError, ValueError):
 
 
 class SplitBatchWarning(UserWarning):
-    """A batch was past the server's limit and goes as several, so it is not all or nothing."""
+    """A batch or an object is past the server's limit and goes in parts, so is not one write."""
 
 
 def refusal(reply: httpx.Response) -> SpanweightError:

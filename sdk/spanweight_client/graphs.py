@@ -5,6 +5,7 @@ What a name or a type leaves open, the server's rules decide.
 
 import json
 import re
+from collections.abc import Iterable
 from numbers import Real
 from typing import Any
 
@@ -24,18 +25,31 @@ FEW_EDGES = 10_000  # which go sooner as JSON, since the server reads Arrow in a
 
 def as_file(graph: Any, how: dict[str, Any], aliases: Aliases, with_nodes: bool) -> Upload:
     """Its parameters are `how`, with the picks of columns as the file has them."""
-    picks, nodes = {role: how.get(role) for role in "uvw"}, b""
+    if _is_array(graph):
+        return Upload(tables.as_npy(graph).body, how)
+    (columns, picks), nodes = columns_of(graph, how), b""
+    if with_nodes and hasattr(graph, "is_multigraph"):
+        nodes = nodes_as_file(graph, aliases)
+    if picks["u"] in columns and picks["v"] in columns:
+        body, needs = _edge_list(columns, picks, aliases, bool(nodes))
+    else:
+        body, needs = _frame(graph, columns, how, aliases)
+    return Upload(nodes + body, how | needs)
+
+
+def columns_of(graph: Any, how: dict[str, Any]) -> tuple[dict[Any, Any], dict[str, Any]]:
+    """Its columns, and which are `u`, `v` and `w`. A pick of None is left to the server."""
+    picks = {role: how.get(role) for role in "uvw"}
     if hasattr(graph, "is_multigraph"):
         columns = _edges_of(graph, picks["w"])
         picks = {"u": "source", "v": "target", "w": "weight" if "weight" in columns else None}
-        nodes = nodes_as_file(graph, aliases) if with_nodes else b""
     elif hasattr(graph, "tocoo") or (isinstance(graph, tuple) and len(graph) == 3):
         three = graph if isinstance(graph, tuple) else _entries(graph)
         columns, picks = dict(zip("uvw", three, strict=True)), {role: role for role in "uvw"}
     elif (found := tables.columns_of(graph)) is not None:
         columns, picks = found, _settled(found, picks)
-    elif hasattr(graph, "__array_interface__"):
-        return Upload(tables.as_npy(graph).body, how)
+    elif _is_array(graph):
+        columns = _columns_of_array(graph, has_picks=any(picks.values()))
     else:
         raise TypeError(
             "Load a path, bytes, a NetworkX graph, a data frame, an array, a sparse matrix or a "
@@ -43,11 +57,22 @@ def as_file(graph: Any, how: dict[str, Any], aliases: Aliases, with_nodes: bool)
         )
     if how.get("weighted") is False and how.get("w") is None:
         picks["w"] = None
-    if picks["u"] in columns and picks["v"] in columns:
-        body, needs = _edge_list(columns, picks, aliases, bool(nodes))
-    else:
-        body, needs = _frame(graph, columns, how, aliases)
-    return Upload(nodes + body, how | needs)
+    return columns, picks
+
+
+def _is_array(graph: Any) -> bool:
+    return hasattr(graph, "__array_interface__") and not hasattr(graph, "columns")
+
+
+def _columns_of_array(array: Any, has_picks: bool) -> dict[Any, Any]:
+    """Of records, or of an edge in each row or in each column."""
+    if array.dtype.names:
+        return {name: array[name] for name in array.dtype.names}
+    if array.ndim != 2:
+        raise ValueError(f"An array of shape {array.shape} is no graph.")
+    array = tables.plain_array(array)
+    is_lying = len(array) in (2, 3) and array.shape[1] > len(array) + 1 and not has_picks
+    return _named_by_place([*(array if is_lying else array.T)])
 
 
 def _edges_of(graph: Any, w: Any) -> dict[Any, Any]:
@@ -72,10 +97,14 @@ def _entries(matrix: Any) -> tuple[Any, Any, Any]:
     return entries.row, entries.col, entries.data
 
 
+def named_ends(columns: dict[Any, Any]) -> tuple[str, str] | None:
+    return next((pair for pair in ENDS if {*pair} <= {*columns}), None)
+
+
 def _settled(columns: dict[Any, Any], picks: dict[str, Any]) -> dict[str, Any]:
     u, v, w = picks.values()
     if u is None and v is None:
-        u, v = next((pair for pair in ENDS if {*pair} <= {*columns}), (None, None))
+        u, v = named_ends(columns) or (None, None)
     rest = [name for name in columns if name not in (u, v)]
     if w is None:
         w = next((name for name in WEIGHTS if name in rest), None)
@@ -108,14 +137,14 @@ def _edge_list(
     others = {name: column for name, column in columns.items() if name not in (u, v)}
     if w in others:
         others = {w: _weights(others[w])}
-    table = {_name(name): column for name, column in ({u: ends[0], v: ends[1]} | others).items()}
+    table = {title(name): column for name, column in ({u: ends[0], v: ends[1]} | others).items()}
     is_lines = needs_lines or len(ends[0]) <= FEW_EDGES or not optional("pyarrow")
     body, needs = (tables.as_lines if is_lines else tables.as_table)(table, aliases)
-    named = {role: _name(pick) if pick in columns else pick for role, pick in picks.items()}
+    named = {role: title(pick) if pick in columns else pick for role, pick in picks.items()}
     return Upload(body, needs | named)
 
 
-def _name(column: Any) -> str:
+def title(column: Any) -> str:
     """Digits would be taken for a position."""
     return "column " * str(column).isdigit() + str(column)
 
@@ -134,13 +163,11 @@ def _weights(column: Any) -> Any:
 
 def _frame(frame: Any, columns: dict[Any, Any], how: dict[str, Any], aliases: Aliases) -> Upload:
     """Its ends are not known, so it may be a matrix, with its index as the labels at the side."""
-    side, top = [], [*columns]
-    if (index := tables.index_of(frame)) is not None:
-        side, is_numbered = as_list(index), index.dtype.kind in "iu"
-        if is_numbered and top == [*range(len(top))] and side == [*range(len(side))]:
-            return tables.as_npy(frame.to_numpy()) if top == side else _bare(columns, aliases)
-        are_labels = not is_numbered or {*side} <= {*top} or how.get("format") == "matrix"
-        side = side if are_labels and index.dtype.kind != "M" else []
+    side, top = side_of(frame, columns, how), [*columns]
+    if _is_numbered(frame, top):
+        if len(frame) == len(top):
+            return tables.as_npy(frame.to_numpy())
+        return tables.as_table(_named_by_place([*columns.values()]), aliases)
     table: Columns = {"": [str(aliases.sent(label)) for label in side]} if side else {}
     table |= {str(aliases.sent(name)): column for name, column in columns.items()}
     body, needs = tables.as_table(table, aliases)
@@ -148,16 +175,37 @@ def _frame(frame: Any, columns: dict[Any, Any], how: dict[str, Any], aliases: Al
     return Upload(body, needs | ({"format": "matrix", "header": True} if is_matrix else {}))
 
 
-def _bare(columns: dict[Any, Any], aliases: Aliases) -> Upload:
+def side_of(frame: Any, columns: dict[Any, Any], how: dict[str, Any]) -> list[Any]:
+    """Its index, if that may hold the labels of a matrix."""
+    if (index := tables.index_of(frame)) is None or index.dtype.kind == "M":
+        return []
+    side, is_numbered = as_list(index), index.dtype.kind in "iu"
+    are_labels = not is_numbered or {*side} <= {*columns} or how.get("format") == "matrix"
+    return side if are_labels else []
+
+
+def _is_numbered(frame: Any, top: list[Any]) -> bool:
+    """Whether its rows and columns only count from 0, as those of a bare array."""
+    index = tables.index_of(frame)
+    if index is None or index.dtype.kind not in "iu" or top != [*range(len(top))]:
+        return False
+    return as_list(index) == [*range(len(index))]
+
+
+def _named_by_place(columns: list[Any]) -> Columns:
     """Columns without names are rows of u, v and w."""
-    names = [*"uvw"[: len(columns)]] if len(columns) < 4 else map(_name, columns)
-    return tables.as_table(dict(zip(names, columns.values(), strict=True)), aliases)
+    names = "uvw"[: len(columns)] if len(columns) < 4 else map(title, range(len(columns)))
+    return dict(zip(names, columns, strict=True))
 
 
 def nodes_as_file(graph: Any, aliases: Aliases) -> bytes:
+    return as_vertex_lines(graph.nodes(data=True), aliases)
+
+
+def as_vertex_lines(nodes: Iterable[tuple[Any, Any]], aliases: Aliases) -> bytes:
     """JSON Lines. A `pos` of two numbers is `x` and `y`, and what is not flat becomes text."""
     lines = []
-    for node, fields in graph.nodes(data=True):
+    for node, fields in nodes:
         values = {str(name): _flat(value) for name, value in fields.items()}
         if _is_place(place := fields.get("pos")):
             del values["pos"]

@@ -1,16 +1,12 @@
 """Every route of a session, as steps."""
 
-import io
-import logging
-import os
 import sys
 from collections.abc import Hashable, Iterable, Mapping
-from pathlib import Path
 from typing import Any, BinaryIO, Literal, TypeVar
-from urllib.parse import quote
+from urllib.parse import quote, urlencode
 
-from spanweight_client import batches, graphs, tables
-from spanweight_client.errors import SpanweightError, UnreadableObject
+from spanweight_client import batches, graphs, loading
+from spanweight_client.errors import SpanweightError
 from spanweight_client.labels import Aliases, is_missing
 from spanweight_client.planning import (
     Critical,
@@ -43,12 +39,12 @@ from spanweight_client.results import (
     VerticesLoaded,
 )
 from spanweight_client.steps import Request, Steps, call, operation, send
-from spanweight_client.times import sent_parameters, sent_time
-
-log = logging.getLogger("spanweight_client")
+from spanweight_client.times import sent_time
+from spanweight_client.uploads import FILES, upload
 
 PAGE = 100_000
 ATTEMPTS = 5
+MOST_QUERY_BYTES = 60_000  # httpx and the server take an address of 64 KiB
 SAVED = {
     "forest_csv": ("forest.csv", {}),
     "newick": ("forest", {"format": "newick"}),
@@ -57,43 +53,16 @@ SAVED = {
 
 R = TypeVar("R", bound=Reading)
 
-File = str | os.PathLike[str] | bytes | BinaryIO
-FILES: Any = (str, os.PathLike, bytes, io.IOBase)
 
-
-def guard(if_version: int | None, changes: bool) -> dict[str, Any]:
+def guard(if_version: int | None, changes: bool, dry_run: bool) -> dict[str, Any]:
     """The parameters that any write takes."""
-    return {"if_version": if_version, "changes": changes or None}
+    return {"if_version": if_version, "changes": changes or None, "dry_run": dry_run or None}
 
 
 def session_path(name: str) -> str:
     if not name.strip(".") or "/" in name:  # would be another path altogether
         raise ValueError(f"{name!r} cannot be a session's name.")
     return "sessions/" + quote(name, safe="")
-
-
-def content(file: File) -> bytes | BinaryIO:
-    if isinstance(file, str | os.PathLike):
-        return Path(file).read_bytes()
-    if isinstance(file, io.TextIOBase):
-        raise TypeError('Open the file as bytes, with the mode "rb".')
-    # httpx would declare the whole file's length for what is left of it.
-    return file if isinstance(file, bytes) or (file.seekable() and not file.tell()) else file.read()
-
-
-def upload(path: str, graph: Any, how: dict[str, Any], aliases: Aliases) -> Steps[dict[str, Any]]:
-    """A file, or an object's events as one. Warnings are logged."""
-    if isinstance(graph, FILES):
-        body = content(graph)
-    else:
-        body, needs = tables.as_table(tables.events_of(graph), aliases)
-        how = needs | ({"format": "edge_list"} if needs else {"ids": "typed"}) | how
-    if how.get("no_edge", "") is None:
-        how = how | {"no_edge": "none"}
-    reply = yield from call(Request("POST", path, sent_parameters(how), body))
-    for warning in reply["read_as"].get("warnings", ()):
-        log.warning("%s: %s", path.removeprefix("sessions/").removesuffix("/import"), warning)
-    return reply
 
 
 class SessionOperations:
@@ -113,6 +82,7 @@ class SessionOperations:
         t: Any = None,
         if_version: int | None = None,
         changes: bool = False,
+        dry_run: bool = False,
     ) -> Steps[Reading]:
         """Add the edge between the vertices `u` and `v`, or change its weight to `w`.
 
@@ -124,7 +94,7 @@ class SessionOperations:
         >>> roads.set("Bern", "Basel", 50).weight
         78.0
         """
-        return self._put("PUT", u, v, w, t, guard(if_version, changes))
+        return self._put("PUT", u, v, w, t, guard(if_version, changes, dry_run))
 
     @operation
     def insert(
@@ -136,6 +106,7 @@ class SessionOperations:
         t: Any = None,
         if_version: int | None = None,
         changes: bool = False,
+        dry_run: bool = False,
     ) -> Steps[Reading]:
         """As `set`, for an edge that is not there yet.
 
@@ -144,11 +115,17 @@ class SessionOperations:
         >>> roads.insert("Thun", "Spiez", 10).weight
         136.0
         """
-        return self._put("POST", u, v, w, t, guard(if_version, changes))
+        return self._put("POST", u, v, w, t, guard(if_version, changes, dry_run))
 
     @operation
     def delete(
-        self, u: Hashable, v: Hashable, *, if_version: int | None = None, changes: bool = False
+        self,
+        u: Hashable,
+        v: Hashable,
+        *,
+        if_version: int | None = None,
+        changes: bool = False,
+        dry_run: bool = False,
     ) -> Steps[Reading]:
         """Delete the edge between `u` and `v`.
 
@@ -157,12 +134,17 @@ class SessionOperations:
         >>> roads.delete("Bern", "Basel").weight
         148.0
         """
-        query = self._ends(u=u, v=v) | guard(if_version, changes)
+        query = self._ends(u=u, v=v) | guard(if_version, changes, dry_run)
         return self._write(Reading, Request("DELETE", f"{self._path}/edges", query))
 
     @operation
     def delete_vertex(
-        self, vertex: Hashable, *, if_version: int | None = None, changes: bool = False
+        self,
+        vertex: Hashable,
+        *,
+        if_version: int | None = None,
+        changes: bool = False,
+        dry_run: bool = False,
     ) -> Steps[VertexDeleted]:
         """Delete the `vertex` and its edges, as one write.
 
@@ -171,7 +153,34 @@ class SessionOperations:
         >>> roads.delete_vertex("Thun").edges_deleted
         2
         """
-        query = self._ends(id=vertex) | guard(if_version, changes)
+        query = self._ends(id=vertex) | guard(if_version, changes, dry_run)
+        return self._write(VertexDeleted, Request("DELETE", f"{self._path}/vertices", query))
+
+    @operation
+    def delete_vertices(
+        self,
+        vertices: Iterable[Hashable],
+        *,
+        if_version: int | None = None,
+        changes: bool = False,
+        dry_run: bool = False,
+    ) -> Steps[VertexDeleted]:
+        """Delete all the `vertices` and their edges, or none, as one write.
+
+        Refusals: `vertex_not_found`. Raises ValueError for more than a request's address can hold.
+
+        >>> roads.delete_vertices(["Thun", "Basel"]).edges_deleted
+        3
+        """
+        if isinstance(vertices, str):
+            raise TypeError("Pass a list of vertices, or call `delete_vertex` for one.")
+        labels = [*dict.fromkeys(str(self._aliases.sent(vertex)) for vertex in vertices)]
+        if len(urlencode({"id": labels}, doseq=True)) > MOST_QUERY_BYTES:
+            raise ValueError(
+                f"{len(labels):,} vertices are too many for one request, whose address holds "
+                f"{MOST_QUERY_BYTES:,} bytes of labels. Delete fewer at a time."
+            )
+        query = {"id": labels} | guard(if_version, changes, dry_run)
         return self._write(VertexDeleted, Request("DELETE", f"{self._path}/vertices", query))
 
     @operation
@@ -182,6 +191,7 @@ class SessionOperations:
         *,
         if_version: int | None = None,
         changes: bool = False,
+        dry_run: bool = False,
     ) -> Steps[Reading]:
         """Make the `vertex` stay, with or without edges, until it is deleted.
 
@@ -194,12 +204,21 @@ class SessionOperations:
         """
         values = {k: None if is_missing(v) else v for k, v in (attributes or {}).items()}
         body = batches.as_json(self._ends(id=vertex) | {"attributes": values})
-        request = Request("PUT", f"{self._path}/vertices", guard(if_version, changes), *body)
+        request = Request(
+            "PUT", f"{self._path}/vertices", guard(if_version, changes, dry_run), *body
+        )
         return self._write(Reading, request)
 
     @operation
     def load_vertices(
-        self, /, table: Any, *, if_version: int | None = None, changes: bool = False, **how: Any
+        self,
+        /,
+        table: Any,
+        *,
+        if_version: int | None = None,
+        changes: bool = False,
+        dry_run: bool = False,
+        **how: Any,
     ) -> Steps[VerticesLoaded]:
         """As `set_vertex` for each row of a `table`, all or none.
 
@@ -213,7 +232,7 @@ class SessionOperations:
         """
         if hasattr(table, "is_multigraph"):
             table, how = graphs.nodes_as_file(table, self._aliases), {"ids": "typed"} | how
-        path, query = f"{self._path}/vertices/import", how | guard(if_version, changes)
+        path, query = f"{self._path}/vertices/import", how | guard(if_version, changes, dry_run)
         reply = yield from upload(path, table, query, self._aliases)
         return VerticesLoaded.after(reply, self._aliases)
 
@@ -229,12 +248,14 @@ class SessionOperations:
         trace: bool = False,
         if_version: int | None = None,
         changes: bool = False,
+        dry_run: bool = False,
     ) -> Steps[Applied]:
         """Apply updates in order, all or none.
 
         `u`, `v` and `w` are equally long sequences or arrays. A NaN or None weight deletes, unless
         `op` gives "insert", "set" or "delete" for each. `trace` asks for the weight after each. A
-        batch that is past the server's limit goes in parts, with a SplitBatchWarning.
+        batch that is past the server's limit goes in parts, with a SplitBatchWarning, unless it is
+        a dry run, which is refused.
 
         For a session with a window, `t` is a column of times.
 
@@ -248,12 +269,19 @@ class SessionOperations:
         columns = {"u": u, "v": v, "w": w} | {
             k: c for k, c in (("op", op), ("t", t)) if c is not None
         }
-        query = guard(if_version, changes)
+        query = guard(if_version, changes, dry_run)
         return batches.apply(f"{self._path}/batch", columns, self._aliases, trace, query)
 
     @operation
     def load(
-        self, /, graph: Any, *, if_version: int | None = None, changes: bool = False, **how: Any
+        self,
+        /,
+        graph: Any,
+        *,
+        if_version: int | None = None,
+        changes: bool = False,
+        dry_run: bool = False,
+        **how: Any,
     ) -> Steps[Loaded]:
         """Add the edges of a file or of an object.
 
@@ -262,6 +290,12 @@ class SessionOperations:
         would be, except that its edges replace any between the same vertices. `how` holds the
         parameters of the import, such as `w=` or `drop_above=`. A session that keeps vertices also
         gets a NetworkX graph's lone nodes, and its nodes' attributes.
+
+        `edges_reweighted` counts the session's edges that took another weight. Unless `replace=` or
+        `duplicates=` says what to keep, a warning is logged if the two differ on a pair.
+
+        An object that is past the server's `max_file_bytes` goes in parts, with a
+        SplitBatchWarning, and is then not one write. A dry run of it is refused.
 
         For a session with a window, an object is as for `Client.timeline`, and `until=` stops at a
         time.
@@ -272,26 +306,15 @@ class SessionOperations:
         >>> roads.load((["Thun"], ["Spiez"], [10])).rows
         1
         """
-        info = None if isinstance(graph, FILES) else (yield from self._get(""))
-        query = guard(if_version, changes)
-        if info is None or info.get("window"):
-            reply = yield from upload(f"{self._path}/import", graph, how | query, self._aliases)
-            return Loaded.after(reply, self._aliases)
-        how = {"ids": "typed", "replace": "duplicates" not in how} | how
-        file, how = graphs.as_file(graph, how, self._aliases, info.get("keep_vertices", False))
-        try:
-            reply = yield from upload(f"{self._path}/import", file, how | query, self._aliases)
-        except SpanweightError as error:
-            if error.code not in ("invalid_file", "ambiguous_file"):
-                raise
-            names_columns = "u" in error.fields.get("parameters", ())
-            detail = error.detail + " The ends and the weight are u=, v= and w=." * names_columns
-            raise UnreadableObject(error.code, detail, error.status, **error.fields) from None
+        query = guard(if_version, changes, dry_run)
+        if not isinstance(graph, FILES):
+            return (yield from loading.load_object(self._path, graph, how, query, self._aliases))
+        reply = yield from upload(f"{self._path}/import", graph, how | query, self._aliases)
         return Loaded.after(reply, self._aliases)
 
     @operation
     def advance(
-        self, t: Any, *, if_version: int | None = None, changes: bool = False
+        self, t: Any, *, if_version: int | None = None, changes: bool = False, dry_run: bool = False
     ) -> Steps[Reading]:
         """Move a window's clock on to `t`, so that edges expire. It never goes back.
 
@@ -302,7 +325,7 @@ class SessionOperations:
         (1, 0)
         """
         body = batches.as_json({"t": sent_time(t)})
-        request = Request("POST", f"{self._path}/clock", guard(if_version, changes), *body)
+        request = Request("POST", f"{self._path}/clock", guard(if_version, changes, dry_run), *body)
         return self._write(Reading, request)
 
     @operation

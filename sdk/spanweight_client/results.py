@@ -161,6 +161,11 @@ class Loaded(Reading):
     duplicates_merged: int
     self_loops_skipped: int
     read_as: dict[str, Any] | None = None
+    # The session's edges that took another weight, and those that went as beyond a bound.
+    edges_reweighted: int | None = field(default=None, kw_only=True)
+    edges_dropped: int | None = field(default=None, kw_only=True)
+    batches: int | None = field(default=None, kw_only=True)  # of an object that went in parts
+    changes: list[Change] | None = field(default=None, kw_only=True)  # if so, each part's
 
 
 @dataclass(frozen=True, repr=False)

@@ -42,12 +42,16 @@ def as_lines(columns: Columns, aliases: Aliases) -> Upload:
 
 
 def as_npy(array: Any) -> Upload:
+    optional("numpy").save(file := io.BytesIO(), plain_array(array), allow_pickle=False)
+    return Upload(file.getvalue(), {})
+
+
+def plain_array(array: Any) -> Any:
+    """With NaN for what is masked, and text for objects."""
     numpy = optional("numpy")
     if numpy.ma.isMaskedArray(array):
         array = array.astype(float).filled(numpy.nan)
-    array = numpy.asarray(array, str if array.dtype.kind == "O" else None)
-    numpy.save(file := io.BytesIO(), array, allow_pickle=False)
-    return Upload(file.getvalue(), {})
+    return numpy.asarray(array, str if array.dtype.kind == "O" else None)
 
 
 def columns_of(table: Any) -> dict[Any, Any] | None:
