@@ -396,3 +396,52 @@ def test_clusters_and_what_a_load_did_to_them(server, client, load, tmp_path):
     assert "No vertex has the attribute 'ward'" in clusters("--attributes", "ward")[2]
     assert run(server.url, "forest", "cli", "-o", tree := tmp_path / "tree.nwk")[0] == 0
     assert tree.read_text() == client.get("/sessions/cli/forest?format=newick").text
+
+
+def test_strict_stays_a_flag_and_all_refuses_more(load, server, client, tmp_path):
+    (file := tmp_path / "closed.csv").write_text(text := "source,target,km\na,b,-1\nb,c,2\nc,d,3\n")
+    status, _, errors = load(text, "--strict=all")
+    assert (status, "strict=all" in errors) == (1, True)
+    status, out, errors = run(server.url, "load", "--strict", file, "--session", "cli")
+    assert (status, out.split()[1], "WARNING: -1 is read" in errors) == (0, "4", True)
+
+
+def test_a_dry_run_into_a_new_session_leaves_none(load, server, client):
+    before = client.get("/sessions").json()
+    status, out, errors = load(TRIANGLE, "--levels", 2, "--dry-run")
+    assert (status, out) == (0, "weight 5 (exact), 3 vertices, 3 edges, version 1\n")
+    for words in ("Would create the session cli", "is new, with 2 members", "nothing has changed"):
+        assert words in errors
+    assert load(TRIANGLE, "--W", 3, "--dry-run")[0] == 1
+    assert run(server.url, "load", "-", "--session", "a b", "--dry-run", text=TRIANGLE)[0] == 1
+    assert client.get("/sessions").json() == before
+
+
+def test_a_correction_is_tried_and_then_made(load, client):
+    load(TRIANGLE, "--levels", 4)
+    fix, flags = "from,to,km\na,b,40\nb,c,4\n", ("--replace", "--drop-above", 15)
+    assert "--replace" in load(fix, "--dry-run")[2].partition("WARNING:")[2]
+    _, out, errors = load(fix, *flags, "--dry-run")
+    assert "1 edge of the session reweighted, 1 edge of the session dropped" in errors
+    assert "cluster 2 split from 1, with 1 member" in errors
+    tried = json.loads(load(fix, *flags, "--dry-run", "--json")[1])
+    assert client.get("/sessions/cli/weight").json()["version"] == 1
+    assert tried == json.loads(load(fix, *flags, "--json")[1]) | {"dry_run": True}
+    assert out == "weight 13 (exact), 3 vertices, 2 edges, version 2\n"
+
+
+def test_vertices_are_deleted_all_or_none(load, server, client):
+    def vertices(*arguments, text=""):
+        return run(server.url, "vertices", "cli", *arguments, text=text)
+
+    load("from,to,km\na,b,1\nb,c,1\nc,d,1\nd,7,1\n", "--levels", 4)
+    status, _, errors = vertices("--delete", "b", "nobody")
+    assert (status, '"nobody"' in errors, "Nothing was deleted" in errors) == (1, True, True)
+    _, tried, errors = vertices("--delete", "b", 7, "--dry-run")
+    assert "Would delete 2 vertices and 3 edges" in errors
+    assert "Would load 1 vertex" in vertices("-", "--dry-run", text="id,ward\nz,1\n")[2]
+    assert (vertices("--dry-run")[0], vertices("-", "--delete", "b")[0]) == (1, 1)
+    assert client.get("/sessions/cli/weight").json()["version"] == 1
+    _, out, errors = vertices("--delete", "b", 7)
+    assert out == tried == "weight 1 (exact), 3 vertices, 1 edge, version 2\n"
+    assert "cluster 1 shrank to 2 members\n  cluster 2 split from 1, with 1 member" in errors

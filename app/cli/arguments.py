@@ -51,7 +51,9 @@ def add_commands(add_parser: Callable[..., argparse.ArgumentParser]) -> None:
     watch.add_argument(
         "--changes", action="store_true", help="print each change to a tracked forest instead"
     )
-    _add_vertices(add("vertices", "list a session's vertices, or load a table of them"))
+    _add_vertices(
+        add("vertices", "list a session's vertices, load a table of them, or delete some")
+    )
     add("sessions", "list the sessions")
     _add_session(critical := add("critical", "list the forest's edges, the worst to lose first"))
     critical.add_argument("--limit", type=_positive, default=20, help="how many (default: 20)")
@@ -97,6 +99,7 @@ def _add_create(parser: argparse.ArgumentParser) -> None:
 def _add_load(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", help="the file, or - for standard input")
     parser.add_argument("--session", metavar="NAME", help="default: named after the file")
+    _add_dry_run(parser)
     new = parser.add_argument_group("if the session is new")
     new.add_argument(
         "--algorithm",
@@ -125,7 +128,21 @@ def _add_vertices(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", nargs="?", metavar="FILE", help="a table to load, or - for input")
     parser.add_argument("--session", metavar="NAME", help="another way to give NAME")
     parser.add_argument("-o", "--output", metavar="FILE", help="default: standard output")
+    parser.add_argument(
+        "--delete",
+        nargs="+",
+        action="extend",
+        metavar="ID",
+        help="delete these vertices and their edges, all or none",
+    )
+    _add_dry_run(parser)
     _add_reading(parser, VertexOptions)
+
+
+def _add_dry_run(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--dry-run", action="store_true", help="print what it would do, and change nothing"
+    )
 
 
 def _add_clusters(parser: argparse.ArgumentParser) -> None:

@@ -11,20 +11,20 @@ from typing import Any
 import numpy as np
 
 from app.cli import changes, output
-from app.cli.arguments import flag
-from app.cli.clusters import clusters, report
+from app.cli.clusters import clusters
 from app.cli.failure import Failure, connected
-from app.cli.files import read, reading_flags, remark
+from app.cli.files import reading_flags
 from app.cli.load import create, load, session_named
-from app.cli.output import counted, print_json, printable, reading_line, say
+from app.cli.output import counted, print_json, printable, say
 from app.cli.save import saving
 from app.cli.stream import stream
 from app.cli.timeline import timeline
+from app.cli.vertices import names_a_file, vertices
+from app.cli.written import print_reading, print_write
 from app.edge_list import EdgeList
-from app.formats import VertexOptions
 from app.formats.write import EXPORT_FORMATS, write_csv
 from app.sessions.config import SessionConfig
-from spanweight_client import Client, Forest, Reading, Session, SpanweightError
+from spanweight_client import Client, Forest, Session, SpanweightError
 
 NO_SESSIONS = "No sessions yet. `spanweight load FILE` creates one."
 NEWICK = ".nwk", ".newick"
@@ -52,24 +52,20 @@ def _create(client: Client, options: argparse.Namespace) -> None:
 
 def _load(client: Client, options: argparse.Namespace) -> None:
     name, loaded, events = load(client, options)
-    if not options.json:
-        for line in report(events or ()):
-            say(line)
-    more = {} if events is None else {"cluster_events": [event.given() for event in events]}
-    _print(loaded, options, session=name, **more)
+    print_write(loaded, events, options, session=name)
 
 
 def _stream(client: Client, options: argparse.Namespace) -> None:
     late = 0
     for loaded in stream(_session(client, options), reading_flags(options)):
-        _print(loaded, options)
+        print_reading(loaded, options)
         late += loaded.late or 0
     if late:
         say(f"{counted(late, 'event')} came too late for the window.")
 
 
 def _weight(client: Client, options: argparse.Namespace) -> None:
-    _print(_session(client, options).weight(), options)
+    print_reading(_session(client, options).weight(), options)
 
 
 def _watch(client: Client, options: argparse.Namespace) -> None:
@@ -80,36 +76,16 @@ def _watch(client: Client, options: argparse.Namespace) -> None:
             print(line, flush=True)
         return
     for reading in islice(session.events(), options.count):
-        _print(reading, options)
+        print_reading(reading, options)
         seen += 1
     if seen != options.count:
         raise Failure(f"The session {session.name} was deleted.")
 
 
 def _vertices(client: Client, options: argparse.Namespace) -> None:
-    if options.file is None and options.name is not None and _is_a_file(client, options):
+    if names_a_file(client, options):
         options.name, options.file = None, options.name
-    session, flags = _session(client, options), reading_flags(options, VertexOptions)
-    if options.file is not None:
-        loaded = session.load_vertices(output.Upload(read(options.file)), **flags)
-        say(f"Loaded {counted(loaded.rows, 'vertex', 'vertices')}.")
-        remark(loaded.read_as)
-        _print(loaded, options)
-    elif flags:
-        raise Failure(f"{flag(next(iter(flags)))} says how to read a FILE, and none is given.")
-    else:
-        with saving(options.output) as file:
-            if options.json:
-                file.write(output.as_json(session.vertices(), next=None).encode() + b"\n")
-            else:
-                session.save(file, "vertices_csv")
-
-
-def _is_a_file(client: Client, options: argparse.Namespace) -> bool:
-    """A lone argument is the session, if there is one of that name."""
-    if options.session is not None or options.name == "-":
-        return True
-    return os.path.exists(options.name) and all(s.name != options.name for s in client.sessions())
+    vertices(_session(client, options), options)
 
 
 def _sessions(client: Client, options: argparse.Namespace) -> None:
@@ -199,7 +175,3 @@ def _escaped(forest: Forest) -> EdgeList:
     labels = [x if isinstance(x, int) else printable(str(x)) for edge in forest for x in edge[:2]]
     ends = np.arange(len(labels), dtype=np.int32)
     return EdgeList(labels, ends[::2], ends[1::2], np.array([edge.w for edge in forest]))
-
-
-def _print(reading: Reading, options: argparse.Namespace, **more: Any) -> None:
-    print(output.as_json(reading, **more) if options.json else reading_line(reading), flush=True)

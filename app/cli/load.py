@@ -1,9 +1,13 @@
 """`spanweight load`: a file into a session, which is created if need be."""
 
 import argparse
+import secrets
 import shlex
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from itertools import count
+
+from pydantic import ValidationError
 
 from app import errors
 from app.cli.arguments import flag
@@ -13,7 +17,7 @@ from app.cli.output import Upload, counted, number, say
 from app.cli.plan import Json, name_after, plan
 from app.edge_list import EdgeList
 from app.formats import ReadOptions, read_file
-from app.sessions.config import LARGEST_WEIGHT
+from app.sessions.config import LARGEST_WEIGHT, SessionConfig
 from spanweight_client import Client, ClusterEvent, Loaded, Session, SessionInfo, SpanweightError
 
 SETTINGS = ("algorithm", "epsilon", "W", "w_min", "objective", "levels")
@@ -32,13 +36,19 @@ def load(
     query |= {key: flags[key] for key in ("duplicates", "replace", "until") if key in flags}
     is_new = (before := _info(session)) is None
     if before is None:
-        planned = plan(settings, lambda: _edges(data, how), options.duplicates == "sum")
-        before = create(client, name, *planned)
+        settings, reason = plan(settings, lambda: _edges(data, how), options.duplicates == "sum")
+        if options.dry_run:
+            with _stand_in(client, name, settings) as trial:
+                say(f"Would create the session {name}: {_described(trial.info(), reason)}.")
+                return name, *_try(trial, data, query, "levels" in settings)
+        before = create(client, name, settings, reason)
     else:
-        say(f"Adding to the session {name}.")
+        say(f"{'Would add' if options.dry_run else 'Adding'} to the session {name}.")
         if settings:
             say(f"It keeps its own settings, and ignores {', '.join(map(flag, settings))}.")
     try:
+        if options.dry_run:
+            return name, *_try(session, data, query, bool(before.levels))
         loaded = session.load(Upload(data), **query)
     except SpanweightError as error:
         with suppress(SpanweightError):
@@ -48,7 +58,7 @@ def load(
             elif error.code == "weight_out_of_range":
                 error.detail += _wider(client, session.info(), options.file, query, error)
         raise
-    _summarize(loaded)
+    _summarize(loaded, "Loaded")
     if not before.levels:
         return name, loaded, None
     log = session.cluster_log(since=max(before.version, loaded.version - 1))
@@ -57,9 +67,39 @@ def load(
     return name, loaded, [event for event in log if event.version == loaded.version]
 
 
+def _try(
+    session: Session, data: bytes, query: Json, has_levels: bool
+) -> tuple[Loaded, list[ClusterEvent] | None]:
+    loaded = session.load(Upload(data), **query, changes=has_levels, dry_run=True)
+    _summarize(loaded, "Would load")
+    return loaded, loaded.change.cluster_events if loaded.change else None
+
+
+@contextmanager
+def _stand_in(client: Client, name: str, settings: Json) -> Iterator[Session]:
+    """For a dry run into a new session. It has a name of its own, so nobody else writes to it."""
+    try:
+        SessionConfig.model_validate({"name": name})
+    except ValidationError as invalid:
+        raise Failure(
+            f"{name!r} cannot be a session's name. {invalid.errors()[0]['msg']}."
+        ) from None
+    own = f"dry-run-{secrets.token_hex(8)}"
+    try:
+        yield client.create(own, **settings)
+    finally:
+        with suppress(SpanweightError):  # it was refused, or the server has gone
+            client.delete(own)
+
+
 def create(client: Client, name: str, settings: Json, reason: str | None = None) -> SessionInfo:
     session_named(client, name)
     made = client.create(name, **settings).info()
+    say(f"Created the session {name}: {_described(made, reason)}.")
+    return made
+
+
+def _described(made: SessionInfo, reason: str | None) -> str:
     about = [made.algorithm]
     if reason:
         about.append(f"because {reason}")
@@ -74,8 +114,7 @@ def create(client: Client, name: str, settings: Json, reason: str | None = None)
     about += ["keeping vertices"] * made.keep_vertices + ["tracking changes"] * made.track_changes
     if made.levels:
         about.append(f"naming clusters at {', '.join(map(number, made.levels))}")
-    say(f"Created the session {name}: {', '.join(about)}.")
-    return made
+    return ", ".join(about)
 
 
 def session_named(client: Client, name: str) -> Session:
@@ -134,8 +173,8 @@ def _edges(data: bytes, how: ReadOptions) -> EdgeList:
         raise Failure(error.detail + AS_FLAGS * (error.code == "ambiguous_file")) from None
 
 
-def _summarize(loaded: Loaded) -> None:
-    parts, read_as = [f"Loaded {counted(loaded.rows, 'row')}"], loaded.read_as or {}
+def _summarize(loaded: Loaded, verb: str) -> None:
+    parts, read_as = [f"{verb} {counted(loaded.rows, 'row')}"], loaded.read_as or {}
     if column := read_as.get("w"):
         parts.append(f"weights from column {column['name'] or column['position']}")
     if merged := loaded.duplicates_merged:
@@ -144,5 +183,9 @@ def _summarize(loaded: Loaded) -> None:
         parts.append(f"{loaded.late:,} too late for the window")
     if skipped := loaded.self_loops_skipped:
         parts.append(f"{counted(skipped, 'self-loop')} skipped")
+    if reweighted := loaded.edges_reweighted:
+        parts.append(f"{counted(reweighted, 'edge')} of the session reweighted")
+    if dropped := loaded.edges_dropped:
+        parts.append(f"{counted(dropped, 'edge')} of the session dropped")
     say(", ".join(parts) + ".")
     remark(read_as)
