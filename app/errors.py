@@ -114,6 +114,10 @@ class CapacityExceeded(SpanweightError):
     status, code = 409, "capacity_exceeded"
 
 
+class SessionUnloaded(CapacityExceeded, SessionGone):
+    """This server's copy went, and the store still has the session. Asking again loads it."""
+
+
 class VersionMismatch(SpanweightError):
     """The session is not at the version that `if_version` names."""
 

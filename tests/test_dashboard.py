@@ -433,3 +433,14 @@ def test_named_clusters_are_labelled_and_the_picture_saves(page, expect, new_ses
     assert {"#1", "#2", "77", "far"} <= texts
     assert any(text.startswith(MARKUP[:8]) for text in texts)
     assert saved("PNG").startswith(b"\x89PNG")
+
+
+def test_an_interrupted_stream_shows_its_cause_and_is_taken_up_again(page, expect, session):
+    event = 'event: interrupted\ndata:{"status":409,"code":"capacity_exceeded","detail":"Full"}\n\n'
+    page.route("**/events", lambda route: route.fulfill(body=event))
+    page.goto(f"/#{session.name}")
+    expect(page.locator("#link")).to_have_text("reconnecting: capacity exceeded")
+    expect(page.locator("#link")).to_have_attribute("title", "Full")
+    page.unroute("**/events")
+    expect(page.locator("#link")).to_have_text("live")
+    expect(page.locator("#name")).to_have_text(session.name)

@@ -72,7 +72,7 @@ export async function* events(path, signal) {
     const blocks = (rest + chunk.value).split("\n\n");
     rest = blocks.pop();
     for (const block of blocks) {
-      const data = block.match(/^data: (.*)$/m)?.[1];
+      const data = block.match(/^data: ?(.*)$/m)?.[1];
       if (data) yield { type: block.match(/^event: (.*)$/m)?.[1], data: JSON.parse(data) };
     }
   }

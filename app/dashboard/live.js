@@ -1,6 +1,6 @@
 // Follows one session: its figures and chart on every reading, its edges a few times a second.
 
-import { at, call, events } from "./api.js";
+import { Refusal, at, call, events } from "./api.js";
 import { drawChart } from "./chart.js";
 import { $, digitsOf, number, pause, weightText } from "./dom.js";
 import { clearEdges, showEdges } from "./edges.js";
@@ -61,6 +61,7 @@ export async function follow(name, signal) {
   $("components").textContent = "";
   while (!signal.aborted) {
     const attempt = new AbortController();
+    let cause = null;
     try {
       // Read afresh after each break: a restarted server may hold another graph by this name.
       const options = { signal, background: true };
@@ -76,16 +77,19 @@ export async function follow(name, signal) {
       keepPanels(watched, () => ({ ...readings.at(-1), seen }), showComponents);
       for await (const { type, data } of events(at(name, "/events"), signal)) {
         if (type === "deleted") return choose(null);
-        if ($("link").textContent !== "live") $("link").textContent = "live";
+        if (type === "interrupted") throw new Refusal(data);
+        if ($("link").textContent !== "live") Object.assign($("link"), { textContent: "live", title: "" });
         show(data);
       }
     } catch (error) {
       if (signal.aborted) return;
       if (error.code === "session_not_found") return choose(null);
+      cause = error.problem?.status ? error : null;
     } finally {
       attempt.abort();
     }
-    $("link").textContent = "reconnecting";
+    $("link").textContent = cause ? `reconnecting: ${cause.code.replaceAll("_", " ")}` : "reconnecting";
+    $("link").title = cause?.message ?? "";
     await pause(RETRY_MS);
   }
 }

@@ -117,6 +117,10 @@ class Registry:
         return await self.get(name)
 
     def _drop(self, session: Session) -> None:
+        """It has been deleted."""
         session.close()
+        self._forget(session)
+
+    def _forget(self, session: Session) -> None:
         if self._sessions.get(session.config.name) is session:
             del self._sessions[session.config.name]

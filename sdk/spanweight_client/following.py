@@ -1,5 +1,6 @@
 """Following a session's changes, by polls that wait. Each has the cursor, so any may be lost."""
 
+import logging
 from collections.abc import Hashable, Iterator
 from typing import Any
 
@@ -7,6 +8,8 @@ from spanweight_client.errors import SpanweightError
 from spanweight_client.labels import Aliases
 from spanweight_client.results import Change, Edge, EdgeViews
 from spanweight_client.steps import Awaiting, Blocking, Request, Steps, call, operation
+
+log = logging.getLogger("spanweight_client")
 
 WAIT_SECONDS = 20.0  # well within what proxies allow a quiet request
 LONGEST_PAUSE = 2.0
@@ -18,6 +21,7 @@ class Follower:
         self._path, self._aliases = f"{path}/changes", aliases
         self._cursor: str | None = None
         self.pause = 0.0  # seconds to let pass before the next poll
+        self._refusal: str | None = None  # the code of the one that is being waited out
         self.has_more = self._has_connected = False
 
     def poll(self, wait: float) -> Steps[list[Change]]:
@@ -35,8 +39,12 @@ class Follower:
             is_passing = error.status is None or error.status >= 500 or error.status == 409
             if not (self._has_connected and is_passing):
                 raise
+            if error.status is not None and error.code != self._refusal:
+                log.warning("Waiting to go on with the changes: %s", error)
+                self._refusal = error.code
             self.pause = min(2 * self.pause + 0.05, LONGEST_PAUSE)
             return []
+        self._refusal = None
         self.pause = 0 if changes else 0.05  # a server that is stopping does not wait
         return changes
 

@@ -1,14 +1,13 @@
 """The feed of a tracked session's changes."""
 
 from collections.abc import AsyncIterator, Iterator
-from contextlib import suppress
 from typing import Annotated
 
 from fastapi import APIRouter, Query, Request, Response
 from pydantic import BaseModel, Field
 from pydantic_core import to_json
 
-from app.api.events import DELETED, EVENT_STREAM, STILL_HERE, Listener, listening
+from app.api.events import EVENT_STREAM, STILL_HERE, Listener, last_event, listening
 from app.api.lease import LEASE, Lease
 from app.api.routes import live
 from app.api.routing import NamedSession, Parameters, StrictRoute, reads, untracked
@@ -85,7 +84,7 @@ async def _stream(
     session: Session, lease: Lease, page: Page, cursor: str | None, limit: int
 ) -> AsyncIterator[bytes]:
     budget.current.set(lease.reservation)  # this task's own, for a reset
-    with suppress(SpanweightError):  # the follower comes back, and is then told why
+    try:
         while page or not session.feed.ended:
             if are_short(_changes(page)):
                 yield b"".join(_as_events(page)) or STILL_HERE
@@ -96,8 +95,10 @@ async def _stream(
             cursor, page = page[-1][1] if page else cursor, []
             lease.reservation.try_hold(0)
             page = await _next_page(session, cursor, limit, live.HEARTBEAT)
-    if session.closed:
-        yield DELETED
+    except SpanweightError as error:
+        yield last_event(session, error)
+    else:
+        yield last_event(session)
 
 
 def _changes(page: Page) -> list[ForestChange]:

@@ -8,7 +8,7 @@ from fastapi import APIRouter, Query, Request
 from fastapi.responses import StreamingResponse
 from pydantic import BaseModel, Field
 
-from app.api.events import DELETED, EVENT_STREAM, STILL_HERE, Listener
+from app.api.events import EVENT_STREAM, STILL_HERE, Listener, last_event
 from app.api.routing import NamedSession, Parameters, StrictRoute, reads
 from app.api.schemas import TEXT, Reading
 from app.errors import CapacityExceeded
@@ -64,5 +64,4 @@ async def _stream(session: Session) -> AsyncIterator[str | bytes]:
         else:
             yield STILL_HERE
         await feed.wait(has_news, HEARTBEAT)
-    if session.closed:
-        yield DELETED
+    yield last_event(session)

@@ -6,6 +6,7 @@ from collections.abc import Awaitable, Callable
 
 from pydantic import ValidationError
 
+from app.errors import SessionUnloaded
 from app.estimators import Answer
 from app.graph.window import BYTES_PER_EVENT
 from app.memory.budget import Reservation
@@ -65,10 +66,25 @@ class Follower(Session):
         self.id, self.position = head.id, START
         self._store, self._make_room = store, make_room
         self._stored_rows = 0
+        self._unloaded: str | None = None  # why
 
     @property
     def is_busy(self) -> bool:
         return bool(self.users) or self._lock.locked()
+
+    def unload(self, why: str) -> None:
+        """As `close`, for a session that lives on in the store."""
+        self._unloaded = why
+        self.feed.end()
+
+    def check_open(self) -> None:
+        super().check_open()
+        if self._unloaded:
+            raise SessionUnloaded(
+                f"This server has unloaded the session {self.config.name}, {self._unloaded}. "
+                "The store still has all of it. Try again, here or at another replica.",
+                limit="max_memory_bytes",
+            )
 
     async def catch_up(self, expected: Committed | None = None) -> None:
         """With `expected`, room for that graph is found even before the journal is read."""
@@ -83,7 +99,8 @@ class Follower(Session):
         reservation = Reservation(self._capacity.memory)
         try:
             if expected:
-                await self._make_room(reservation, bytes_for(expected), False)
+                growth = max(bytes_for(expected) - bytes_for(self.committed), 0)
+                await self._make_room(reservation, growth, self.position != START)
             tail = await self._read_tail(turn)
             if tail is None:
                 self.close()

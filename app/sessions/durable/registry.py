@@ -177,7 +177,8 @@ class StoredRegistry(Registry):
                     limit="max_memory_bytes",
                 )
             if is_swept:
-                self._drop(min(idle, key=lambda session: session.used_at))
+                why = "to make room for another within its max_memory_bytes"
+                self._unload(min(idle, key=lambda session: session.used_at), why)
             del idle
             await in_thread(sweep)
             is_swept = True
@@ -195,30 +196,41 @@ class StoredRegistry(Registry):
 
     async def _refresh(self) -> None:
         known = self._durable()  # before asking, so that a new one is not taken for deleted
-        positions = {head.id: head.position for head in await self._heads()}
+        heads = {head.id: head for head in await self._heads()}
         for session in known:
-            if session.id not in positions or self._is_idle(session):
+            if (head := heads.get(session.id)) is None:
                 self._drop(session)
                 trim_soon()
-            elif positions[session.id] != session.position and not (
+            elif self._is_idle(session):
+                self._unload(session, "since no one was using it")
+                trim_soon()
+            elif head.position != session.position and not (
                 # A writer finds out by itself, and its own writes make the positions differ.
-                session.background() or session.damage or session.id in self._catching_up
+                session.background() or session.feed.ended or session.id in self._catching_up
             ):
-                self._catching_up[session.id] = asyncio.create_task(self._follow(session))
+                self._catching_up[session.id] = asyncio.create_task(self._follow(session, head))
 
     def _is_idle(self, session: DurableSession) -> bool:
         unused = not session.users and time.monotonic() > session.used_at + self._idle_seconds
         return self.store.backend.shared and unused and not session.background()
 
-    async def _follow(self, session: DurableSession) -> None:
+    async def _follow(self, session: DurableSession, head: Head) -> None:
+        expected = None
+        with suppress(Damaged):  # which catching up then finds
+            expected = committed_of(head.version, head.reading)
         try:
-            await session.catch_up()
-        except CapacityExceeded:
-            self._drop(session)  # or it would fall ever further behind
+            await session.catch_up(expected)
+        except CapacityExceeded:  # kept, it would fall ever further behind
+            log.warning("No room to catch up; unloading", extra={"session": session.config.name})
+            self._unload(session, "since its max_memory_bytes leaves no room to catch up with it")
         except SpanweightError:
             pass
         finally:
             del self._catching_up[session.id]
+
+    def _unload(self, session: DurableSession, why: str) -> None:
+        session.unload(why)
+        self._forget(session)
 
     def _drop_unless(self, name: str, session_id: str | None) -> None:
         if isinstance(old := self._sessions.get(name), DurableSession) and old.id != session_id:
