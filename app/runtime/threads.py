@@ -12,25 +12,28 @@ from anyio.to_thread import run_sync
 
 T = TypeVar("T")
 Arguments = TypeVarTuple("Arguments")
+Queue = bool | Literal["question", "short timeline"]
 
 # Of parsers of large bodies, and of questions. More would only share the cores and the GIL, each
 # with its scratch space.
 PARSERS = QUESTIONS = 4
 
-_limiters: RunVar[dict[bool | str, CapacityLimiter]] = RunVar("limiters")
+_limiters: RunVar[dict[Queue, CapacityLimiter]] = RunVar("limiters")
 
 
 async def in_thread(
     work: Callable[[*Arguments], T],
     *arguments: *Arguments,
-    queue: bool | Literal["question"] = False,
+    queue: Queue = False,
 ) -> T:
     """Starts at once, so that no session waits for another's thread. Its lock gives each just one.
 
-    With `queue`, waits for one of the few places that large bodies share, or that questions do.
+    With `queue`, waits for one of a few places. Large bodies share some, long questions share
+    others, and short timelines, which have no session to hold them back, have their own.
     """
     if (limiters := _limiters.get(None)) is None:
-        places: dict[bool | str, float] = {False: math.inf, True: PARSERS, "question": QUESTIONS}
+        places: dict[Queue, float] = {False: math.inf, True: PARSERS}
+        places |= {"question": QUESTIONS, "short timeline": QUESTIONS}
         _limiters.set(limiters := {kind: CapacityLimiter(most) for kind, most in places.items()})
     return await run_sync(work, *arguments, limiter=limiters[queue])
 

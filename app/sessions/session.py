@@ -10,11 +10,11 @@ import time
 from collections.abc import Awaitable, Callable, Coroutine
 from contextlib import suppress
 from contextvars import Context
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, Literal, NamedTuple, TypeVar, get_args
 
 from app.cluster_names import NO_EVENTS, Events
 from app.errors import SessionDamaged, SessionGone, SpanweightError, VersionMismatch
-from app.runtime.threads import QUESTIONS, in_thread
+from app.runtime.threads import QUESTIONS, Queue, in_thread
 from app.sessions import clock
 from app.sessions.capacity import Capacity
 from app.sessions.change_feed import ChangeFeed, ForestChange
@@ -34,6 +34,10 @@ log = logging.getLogger("spanweight")
 
 EXPIRY_SECONDS = 0.25
 
+# What bounds a question's work: the size of a page, the size of the graph, or neither.
+Length = Literal["page", "graph", "long"]
+LENGTHS = get_args(Length)
+
 
 class Write(NamedTuple):
     validate: Callable[[Network], Transaction]
@@ -47,7 +51,8 @@ class Session:
         self._capacity = capacity or Capacity()
         self._network = Network(config, self._capacity)
         self._lock = asyncio.Lock()
-        self._questions = asyncio.Semaphore(QUESTIONS // 2)  # which leaves places for others
+        # Half of the server's places for long questions, which leaves some for other sessions.
+        self._places = {length: asyncio.Semaphore(QUESTIONS // 2) for length in LENGTHS}
         self.closed = False
         self.damage: str | None = None  # why it is out of service
         self.users, self.used_at = 0, time.monotonic()  # requests under way; when the last ended
@@ -120,10 +125,14 @@ class Session:
             forest = await self._ask(in_thread(forests.tracked, self._network))
             return self._change(self.committed, forest)._replace(reset=True), self.changes.end
 
-    async def unlocked(self, question: Callable[[A], T], subject: A) -> T:
-        """For the parts of a question that need only what `read` has copied, or nothing."""
-        async with self._questions:
-            return await self._ask(in_thread(question, subject, queue="question"))
+    async def unlocked(self, question: Callable[[A], T], subject: A, length: Length = "long") -> T:
+        """For the parts of a question that need only what `read` has copied, or nothing.
+
+        It waits only for others of its length, and unless that is "long" only for this session's.
+        """
+        queue: Queue = "question" if length == "long" else False
+        async with self._places[length]:
+            return await self._ask(in_thread(question, subject, queue=queue))
 
     def close(self) -> None:
         """Turn away requests that are still waiting for the lock."""

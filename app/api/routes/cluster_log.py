@@ -48,4 +48,4 @@ async def cluster_log(session: NamedSession, query: Annotated[LogParameters, Que
         return in_pieces({"events": as_fields(page.events, levels)}, **about)
 
     committed, page = await session.read(read)
-    return await session.unlocked(answer, page)
+    return await session.unlocked(answer, page, "page")

@@ -1,16 +1,20 @@
 """The forest, and the clusters and bottlenecks that follow from it. All are exact."""
 
+from collections.abc import Iterable, Iterator
 from functools import partial
+from itertools import islice, pairwise
 from typing import Annotated, Literal, Self
 
-from fastapi import APIRouter, Query
+import numpy as np
+from fastapi import APIRouter, Query, Response
 from fastapi.responses import StreamingResponse
 from pydantic import BaseModel, Field, model_validator
 
 from app.api.lease import Streamed
+from app.api.replies import LONG_ITEM, in_pieces, in_turn, labels_in_turn
 from app.api.routes.edges import EdgePage
 from app.api.routing import NamedSession, Parameters, StrictRoute, reads
-from app.api.schemas import TEXT, Edge, PageParameters, VertexText, as_edges, is_none
+from app.api.schemas import TEXT, Edge, PageParameters, VertexText, is_none
 from app.edge_list import Label
 from app.errors import ClusterCountOutOfRange, CursorExpired, VertexNotFound
 from app.formats.write import export
@@ -82,19 +86,23 @@ class Bottleneck(BaseModel):
     response_model=ForestPage,
     responses={200: {"content": CSV | {NEWICK: TEXT}}, **reads(CursorExpired)},
 )
-async def forest(
-    session: NamedSession, query: Annotated[ForestParameters, Query()]
-) -> ForestPage | StreamingResponse:
+async def forest(session: NamedSession, query: Annotated[ForestParameters, Query()]) -> Response:
     """The true forest. Pages belong together while their `version` is the same."""
     if query.format == "csv":
         return await forest_csv(session)
     if query.format == "newick":
         _, snapshot = await session.read(Network.snapshot)
-        return Streamed(await session.unlocked(partial(newick, join=query.join), snapshot), NEWICK)
+        lines = await session.unlocked(partial(newick, join=query.join), snapshot, "page")
+        return Streamed(lines, NEWICK)
     committed, (page, weight) = await session.read(
         lambda network: forests.page(network, query.cursor, query.limit)
     )
-    return ForestPage.of(committed, page, weight=weight)
+
+    def answer(page: queries.Page) -> Response:
+        edges = (Edge(u=u, v=v, w=w) for u, v, w in page.edges)
+        return in_pieces({"edges": edges}, next=page.next, version=committed.version, weight=weight)
+
+    return await session.unlocked(answer, page, "page")
 
 
 @router.get(
@@ -107,28 +115,49 @@ async def forest_csv(session: NamedSession) -> StreamingResponse:
     return Streamed(await in_thread(export, edges, "csv", way_out), media_type="text/csv")
 
 
-@router.get("/clusters", responses=reads(ClusterCountOutOfRange))
-async def clusters(session: NamedSession, query: Annotated[ClusterParameters, Query()]) -> Clusters:
+@router.get("/clusters", response_model=Clusters, responses=reads(ClusterCountOutOfRange))
+async def clusters(session: NamedSession, query: Annotated[ClusterParameters, Query()]) -> Response:
     """Single-linkage clusters."""
     committed, found = await session.read(
         lambda network: forests.clusters(network, query.threshold, query.count)
     )
-    # Not validated again: there may be millions of labels, and this is the event loop.
-    return Clusters.model_construct(
-        clusters=found.clusters,
-        names=found.names,
-        count=len(found.clusters),
-        threshold=found.threshold,
-        version=committed.version,
-    )
+
+    def answer(found: forests.Clustering) -> Response:
+        lists: dict[str, Iterable[object]] = {"clusters": _members(found)}
+        if found.names is not None:
+            lists["names"] = in_turn(found.names)
+        return in_pieces(
+            lists, count=len(found.sizes), threshold=found.threshold, version=committed.version
+        )
+
+    return await session.unlocked(answer, found, "graph")
 
 
-@router.get("/bottleneck", responses=reads(VertexNotFound))
-async def bottleneck(session: NamedSession, query: Annotated[Ends, Query()]) -> Bottleneck:
+@router.get("/bottleneck", response_model=Bottleneck, responses=reads(VertexNotFound))
+async def bottleneck(session: NamedSession, query: Annotated[Ends, Query()]) -> Response:
     """The forest's path between two vertices, and its worst edge."""
-    committed, (path, steps) = await session.read(lambda net: forests.path(net, query.u, query.v))
-    edges, sign = as_edges(steps), session.config.sign
-    worst = max(edges, key=lambda edge: sign * edge["w"], default=None)
-    return Bottleneck(
-        connected=bool(path), path=path, edges=edges, bottleneck=worst, version=committed.version
-    )
+    committed, path = await session.read(lambda net: forests.path(net, query.u, query.v))
+
+    def answer(path: forests.Path) -> Response:
+        stops, weights, worst = path.stops, path.weights, None
+        if len(weights):
+            at = int(np.argmax(session.config.sign * weights))
+            worst = Edge(u=stops.label(at), v=stops.label(at + 1), w=float(weights[at]))
+        steps = zip(pairwise(labels_in_turn(stops)), in_turn(weights), strict=True)
+        return in_pieces(
+            {"path": labels_in_turn(stops), "edges": (Edge(u=u, v=v, w=w) for (u, v), w in steps)},
+            connected=bool(stops.size),
+            bottleneck=worst,
+            version=committed.version,
+        )
+
+    if path.stops.size <= LONG_ITEM:  # a trip to a thread would cost more
+        return answer(path)
+    return await session.unlocked(answer, path, "graph")
+
+
+def _members(found: forests.Clustering) -> Iterator[Iterable[Label]]:
+    labels = labels_in_turn(found.members)
+    for size in in_turn(found.sizes):
+        members = islice(labels, size)
+        yield members if size > LONG_ITEM else list(members)

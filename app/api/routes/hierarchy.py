@@ -1,15 +1,13 @@
 """Single-linkage clusters at every threshold, and a picture of those at one."""
 
 from collections.abc import Iterator
-from itertools import chain
 from typing import Annotated
 
-import numpy as np
 from fastapi import APIRouter, Query, Response
 from pydantic import BaseModel, Field
 from typing_extensions import TypedDict
 
-from app.api.replies import PIECE, in_pieces
+from app.api.replies import PIECE, in_pieces, in_turn, labels_in_turn
 from app.api.routing import NamedSession, Parameters, StrictRoute, reads
 from app.api.schemas import Edge, VertexText
 from app.edge_list import Label
@@ -75,14 +73,13 @@ async def linkage(session: NamedSession) -> Response:
     def answer(snapshot: Snapshot) -> Response:
         found, labels = clustering.linkage(snapshot), snapshot.labels
         budget.hold(BYTES_PER_MERGE * labels.size + 4 * len(labels.octets), margin=True)
-        pieces = np.array_split(np.arange(labels.size, dtype=np.int32), 1 + labels.size // PIECE)
-        lists = {"labels": chain.from_iterable(map(labels.at, pieces)), "linkage": _rows(found)}
-        weights = map(float, found.weights)
+        lists = {"labels": labels_in_turn(labels), "linkage": _rows(found)}
+        weights = in_turn(found.weights)
         return in_pieces(
             lists | {"weights": weights}, offset=found.offset, version=committed.version
         )
 
-    return await session.unlocked(answer, snapshot)
+    return await session.unlocked(answer, snapshot, "graph")
 
 
 @router.get("/overview", response_model=Overview, responses=reads(VertexNotFound))
@@ -111,7 +108,7 @@ async def overview(
             version=committed.version,
         )
 
-    return await session.unlocked(answer, snapshot)
+    return await session.unlocked(answer, snapshot, "page")
 
 
 def _rows(found: clustering.Linkage) -> Iterator[tuple[int, int, float | None, int]]:

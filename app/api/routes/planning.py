@@ -8,10 +8,11 @@ from pydantic import BaseModel, Field
 from typing_extensions import TypedDict
 
 from app.api.bodies.scenarios import Scenarios
-from app.api.replies import in_pieces
+from app.api.replies import LONG_ITEM, Nested, in_pieces
 from app.api.routes.edges import BAD_EDGE
 from app.api.routing import ANY_WRITE, NamedSession, StrictRoute, reads
 from app.api.schemas import Edge, PageParameters, as_edges
+from app.edge_list import Label
 from app.errors import (
     CursorExpired,
     EdgeExists,
@@ -69,7 +70,7 @@ class LinkPage(BaseModel):
 )
 async def try_scenarios(request: Request, session: NamedSession, body: Scenarios) -> Response:
     """Each scenario starts from the graph as it stands. A refusal gives its `index`."""
-    script = await session.unlocked(Scenarios.script, body)
+    script = await session.unlocked(Scenarios.script, body, "page")
     request.app.state.limits.check("max_batch_updates", script.size, "The number of updates")
     committed, drafts = await session.read(lambda network: draft(network, script))
 
@@ -77,7 +78,7 @@ async def try_scenarios(request: Request, session: NamedSession, body: Scenarios
         outcomes = _outcomes(what_if.results(drafts))
         return in_pieces({"results": outcomes}, **_now(drafts.snapshot), version=committed.version)
 
-    return await session.unlocked(answer, drafts)
+    return await session.unlocked(answer, drafts, "page" if what_if.is_short(drafts) else "long")
 
 
 @router.get("/critical", response_model=LinkPage, responses=reads(CursorExpired))
@@ -97,24 +98,31 @@ async def critical_links(
             version=committed.version,
         )
 
-    return await session.unlocked(answer, snapshot)
+    return await session.unlocked(answer, snapshot, "page")
 
 
 def _now(snapshot: Snapshot) -> dict[str, object]:
     return {"weight": snapshot.weight, "components": snapshot.components}
 
 
-def _outcomes(results: what_if.Results) -> Iterator[Outcome]:
+def _outcomes(results: what_if.Results) -> Iterator[dict[str, object]]:
     weights, changes, components, cut_off, entered, left = results
     for i, weight in enumerate(weights):
-        yield {
+        outcome: dict[str, object] = {
             "weight": weight,
             "change": changes[i],
             "components": components[i],
             "cut_off": cut_off[i],
-            "entered": as_edges(entered.edges[entered.bounds[i] : entered.bounds[i + 1]]),
-            "left": as_edges(left.edges[left.bounds[i] : left.bounds[i + 1]]),
         }
+        came, went = entered.of(i), left.of(i)
+        if len(came) + len(went) > LONG_ITEM:
+            yield Nested(outcome, entered=_edges(came), left=_edges(went))
+        else:
+            yield outcome | {"entered": as_edges(came), "left": as_edges(went)}
+
+
+def _edges(edges: list[tuple[Label, Label, float]]) -> Iterator[Edge]:
+    return (Edge(u=u, v=v, w=w) for u, v, w in edges)
 
 
 def _link(link: critical.Link) -> Link:

@@ -150,7 +150,7 @@ async def list_vertices(session: NamedSession, query: Annotated[VertexFilter, Qu
         levels = {"levels": found.levels} if found.levels else {}
         return in_pieces({"vertices": _listed(found)}, **about, **levels)
 
-    return await session.unlocked(answer, found)
+    return await session.unlocked(answer, found, "graph" if limit is None else "page")
 
 
 @router.delete("/vertices", response_model=VertexDeleted, responses=writes(VertexNotFound))

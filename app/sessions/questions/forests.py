@@ -1,25 +1,35 @@
 """Questions about the forest itself. They may be long, so they run in a thread."""
 
-from itertools import pairwise
+from itertools import pairwise, starmap
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from app.edge_list import Label
 from app.errors import ClusterCountOutOfRange
+from app.graph.arrays import Floats
 from app.graph.edge_table import ABSENT
 from app.memory import budget
-from app.packed_labels import COPIES_OF_TEXT
+from app.packed_labels import COPIES_OF_TEXT, PackedLabels
 from app.sessions.differences import Packed
 from app.sessions.network import Network
 from app.sessions.questions.queries import Page, labelled
-from app.sessions.snapshot import REPLY_BYTES_PER_EDGE, Edge
+from app.sessions.snapshot import REPLY_BYTES_PER_EDGE
 
 
 class Clustering(NamedTuple):
-    clusters: list[list[Label]]
+    """A copy that stays valid after the session's lock is released, as is a `Path`."""
+
+    members: PackedLabels  # cluster by cluster, the largest first
+    sizes: NDArray[np.intp]
     threshold: float | None  # the worst weight inside any cluster
-    names: list[int] | None  # at one of the session's levels
+    names: NDArray[np.int64] | None  # at one of the session's levels
+
+
+class Path(NamedTuple):
+    stops: PackedLabels
+    weights: Floats  # from each stop to the next
 
 
 def page(network: Network, cursor: str, limit: int) -> tuple[Page, float]:
@@ -54,19 +64,16 @@ def clusters(network: Network, threshold: float | None, count: int | None) -> Cl
         )
     numbers = hierarchy.clusters(joined, hierarchy.vertices).of_vertex[vertices]
     members, names = vertices[np.argsort(numbers, kind="stable")], None
-    labels = network.labels.take(members).unpacked()
-    bounds = [0, *np.cumsum(np.unique(numbers, return_counts=True)[1]).tolist()]
+    sizes = np.unique(numbers, return_counts=True)[1]
     if (named := network.names) and threshold is not None and threshold in named.levels:
-        names = named.of_vertex[members[bounds[:-1]], named.levels.index(threshold)].tolist()
-    found = [labels[a:b] for a, b in pairwise(bounds)]
-    return Clustering(found, hierarchy.threshold(joined), names)
+        names = named.of_vertex[members[np.cumsum(sizes) - sizes], named.levels.index(threshold)]
+    return Clustering(network.labels.take(members), sizes, hierarchy.threshold(joined), names)
 
 
-def path(network: Network, u: Label, v: Label) -> tuple[list[Label], list[Edge]]:
-    """The vertices and edges from u to v in the forest; both empty if there is no path."""
+def path(network: Network, u: Label, v: Label) -> Path:
+    """From u to v in the forest. It has no stops if they are in different trees."""
     stops = network.forest().path(network.vertex(u), network.vertex(v))
     labels = 3 * network.labels.copy_bytes(stops)
     budget.hold(REPLY_BYTES_PER_EDGE * len(stops) + labels, margin=True)
-    label, weight = network.labels.label, network.graph.weight
-    steps = [(label(a), label(b), weight(a, b)) for a, b in pairwise(stops.tolist())]
-    return [*map(label, stops.tolist())], steps
+    weights = starmap(network.graph.weight, pairwise(map(int, stops)))
+    return Path(network.labels.take(stops), np.fromiter(weights, np.float64))

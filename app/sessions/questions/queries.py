@@ -1,12 +1,12 @@
 """Questions that look at a network's edges. They may be long, so they run in a thread."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
 from app.edge_list import EdgeList, Label
 from app.graph.arrays import NONE, Ints
+from app.graph.exact_sum import sum_of
 from app.graph.kruskal import spanning_forest
 from app.memory import budget
 from app.sessions.network import FOREST_BYTES_PER_EDGE, Network
@@ -28,7 +28,7 @@ def recompute(network: Network) -> Truth:
     graph = network.graph
     budget.hold(FOREST_BYTES_PER_EDGE * graph.edge_count + 60 * graph.vertex_count, margin=True)
     forest = graph.rows(spanning_forest(graph, network.config.sign))
-    return Truth(math.fsum(forest["w"].tolist()), len(network.vertices()) - len(forest))
+    return Truth(sum_of(forest["w"].copy()), len(network.vertices()) - len(forest))
 
 
 def list_edges(network: Network, u: Label | None, v: Label | None, cursor: str, limit: int) -> Page:

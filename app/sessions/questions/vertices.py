@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from app.cluster_names import Renaming
+from app.cluster_names import PIECE, Renaming
 from app.edge_list import Label
 from app.graph.arrays import Ints
 from app.memory import budget
@@ -27,7 +27,7 @@ class Listing(NamedTuple):
     names: NDArray[np.int64]  # of their clusters, by vertex and then by level
     coarsest_first: list[int]  # indexes of the levels
 
-    def addresses(self, rows: slice = slice(None)) -> list[str]:
+    def addresses(self, rows: slice) -> list[str]:
         return [".".join(map(str, row)) for row in self.names[rows, self.coarsest_first].tolist()]
 
     def columns(self) -> dict[str, Sequence[Value]]:
@@ -35,7 +35,10 @@ class Listing(NamedTuple):
         own: dict[str, Sequence[Value]] = {"degree": self.degrees.tolist()}
         for at, level in enumerate(self.levels):
             own[f"cluster_{level!r}".removesuffix(".0")] = self.names[:, at].tolist()
-        return own | ({"address": self.addresses()} if self.levels else {})
+        if self.levels:
+            parts = (slice(at, at + PIECE) for at in range(0, len(self.names), PIECE))
+            own["address"] = [address for part in parts for address in self.addresses(part)]
+        return own
 
 
 def listing(network: Network, label: Label | None, cursor: str, limit: int | None) -> Listing:

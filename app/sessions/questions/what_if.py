@@ -12,12 +12,17 @@ from app.graph.survey.scenarios import Edges, joined, try_out
 from app.sessions.questions.drafts import Drafts
 from app.sessions.snapshot import REPLY_BYTES_PER_EDGE, Edge
 
+SHORT_ROWS, SHORT_SEARCH_EDGES = 20_000, 10**6
+
 
 class Grouped(NamedTuple):
     """Scenario i has the edges from `bounds[i]` to `bounds[i + 1]`."""
 
     edges: list[Edge]
     bounds: list[int]
+
+    def of(self, scenario: int) -> list[Edge]:
+        return self.edges[self.bounds[scenario] : self.bounds[scenario + 1]]
 
 
 class Results(NamedTuple):
@@ -29,6 +34,15 @@ class Results(NamedTuple):
     cut_off: list[int]
     entered: Grouped
     left: Grouped
+
+
+def is_short(drafts: Drafts) -> bool:
+    """A scenario that loses several edges may search the whole graph. No other searches."""
+    lost = drafts.lost.scenario
+    if len(drafts.vertices) + len(lost) + len(drafts.added.w) > SHORT_ROWS:
+        return False
+    searches = int(np.count_nonzero(np.bincount(lost) > 1))
+    return searches <= 1 or searches * len(drafts.snapshot.survey.w) <= SHORT_SEARCH_EDGES
 
 
 def results(drafts: Drafts) -> Results:
