@@ -1,15 +1,18 @@
 """The forest at each of many times, from a list of events. No session is needed."""
 
+import math
 import time
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
+from app.dropped_rows import NO_BOUNDS, Bounds
 from app.edge_list import EdgeList
 from app.errors import RequestTooLarge
 from app.estimators import ALGORITHMS, Answer, Parameters
 from app.graph.arrays import Floats, Ints
+from app.graph.edge_table import ABSENT
 from app.graph.exact_sum import sum_of
 from app.graph.kruskal import spanning_forest
 from app.graph.window import UNCHECKED, Rows, Updates, Window
@@ -17,6 +20,7 @@ from app.memory import budget
 from app.runtime.threads import stop_if_cancelled
 from app.runtime.two_cores import side_by_side
 from app.sessions.capacity import Capacity, rebuild_bytes
+from app.sessions.config import LARGEST_WEIGHT
 from app.sessions.write.edges import most_growth
 
 COLUMNS = ("weight", "lower", "upper", "components", "vertices", "edges")
@@ -61,11 +65,20 @@ def in_order(events: EdgeList) -> EdgeList:
     return events.take(np.argsort(events.t, kind="stable"))
 
 
+def tamed(events: EdgeList, bounds: Bounds) -> tuple[EdgeList, Bounds]:
+    """Beyond a bound a weight may be of any size. It stays beyond, and sums cannot overflow."""
+    low = bounds.low if math.isinf(bounds.low) else max(bounds.low, -LARGEST_WEIGHT)
+    high = bounds.high if math.isinf(bounds.high) else min(bounds.high, LARGEST_WEIGHT)
+    w = events.w.clip(-2 * LARGEST_WEIGHT, 2 * LARGEST_WEIGHT)
+    return events.replace(w=w), Bounds(low, high)
+
+
 class Settings(NamedTuple):
     combine: str
     span: float
     parameters: Parameters
     is_exact: bool
+    bounds: Bounds = NO_BOUNDS  # a pair is an edge only while its combined weight is within them
 
 
 def rows_at(events: EdgeList, times: Floats, settings: Settings, capacity: Capacity) -> Floats:
@@ -100,6 +113,7 @@ class _Stretch:
             settings.parameters
         )
         self._graph, self._latest = self._estimator.graph, np.zeros(len(COLUMNS))
+        self._bounds = settings.bounds
         self._stops = events.t.searchsorted(times, "right")
         self._row = self._stop = 0  # the next event, and the next time
 
@@ -134,6 +148,8 @@ class _Stretch:
         rows, ends = Rows(u[kept], v[kept], w[kept], t[kept], UNCHECKED), stops[stop:last] - row
         updates = self._window.feed(rows, ends - loops.searchsorted(ends), times[stop:last])
         self._window.commit()
+        if self._bounds != NO_BOUNDS:
+            updates = _within(self._bounds, updates)
         self._follow(updates, self._rows[stop:last])
         self._row, self._stop = end, last
 
@@ -168,3 +184,11 @@ class _Stretch:
         forest = spanning_forest(graph, self._sign)
         weight, vertices = sum_of(graph.table.rows["w"][forest]), graph.vertex_count
         return [weight, weight, weight, vertices - len(forest), vertices, graph.edge_count]
+
+
+def _within(bounds: Bounds, updates: Updates) -> Updates:
+    """Crossing a bound becomes a deletion or an insertion, and a change beyond one nothing."""
+    w, previous = (np.where(bounds.exclude(x), ABSENT, x) for x in (updates.w, updates.previous))
+    kept = np.flatnonzero(~(np.isnan(w) & np.isnan(previous)))
+    u, v, ends = updates.u[kept], updates.v[kept], kept.searchsorted(updates.ends)
+    return Updates(u, v, w[kept], previous[kept], ends, updates.late)

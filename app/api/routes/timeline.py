@@ -1,8 +1,6 @@
 """The forest over time, from a file of events."""
 
 import math
-from collections.abc import Iterator
-from itertools import chain
 from typing import Annotated, Literal
 
 import numpy as np
@@ -12,15 +10,14 @@ from pydantic import BaseModel, Field
 from app.api.bodies.batch import ARROW
 from app.api.importing import locator
 from app.api.problems import documented
-from app.api.replies import PIECE, in_pieces
+from app.api.replies import in_pieces, in_turn
 from app.api.routes.files import BINARY, FILE_BODY, read_upload
 from app.api.routing import ANY_REQUEST, ANY_WRITE, Parameters, StrictRoute, registry_of
 from app.api.schemas import TEXT
 from app.errors import AmbiguousFile, InvalidFile, WeightOutOfRange
 from app.formats import ParsedFile, ReadAs, ReadOptions, read_file
-from app.graph.arrays import Records
 from app.memory import budget
-from app.runtime.threads import in_thread
+from app.runtime.threads import Queue, in_thread
 from app.sessions import timeline
 from app.sessions.capacity import Capacity
 from app.sessions.config import SessionConfig
@@ -30,6 +27,7 @@ from app.times import Combine, Duration, length
 router = APIRouter(tags=["files"], route_class=StrictRoute)
 
 BYTES_PER_ROW = 400  # as columns, and as JSON in a buffer that grows
+SHORT_EVENTS = 10_000
 
 
 class TimelineParameters(Parameters, ReadOptions):
@@ -71,9 +69,12 @@ async def follow_events(
 ) -> Response:
     """The forest at each step through the file of events that is the body. Nothing is kept."""
     capacity = registry_of(request).capacity
-    parsed = await read_upload(request, read_file, query.for_events(query.combine, True))
+    # The bounds are on a pair's combined weight, so the reader leaves no row out.
+    options = query.model_copy(update={"drop_above": None, "drop_below": None})
+    parsed = await read_upload(request, read_file, options.for_events(query.combine, True))
+    queue: Queue = "question" if len(parsed.edges) > SHORT_EVENTS else "short timeline"
     try:
-        return await in_thread(_answer, parsed, query, capacity, queue="question")
+        return await in_thread(_answer, parsed, query, capacity, queue=queue)
     except MemoryError:
         raise capacity.out_of_memory() from None
 
@@ -85,9 +86,16 @@ def _answer(parsed: ParsedFile, query: TimelineParameters, capacity: Capacity) -
             **query.model_dump(include={"objective", "epsilon"}, exclude_none=True),
         }
     )
-    Rules(config).check_weights(parsed.edges.w, locator(parsed))
-    read_as, events = parsed.read_as, timeline.in_order(parsed.edges)
-    unit = parsed.time_unit
+    read_as, events, bounds, weights = parsed.read_as, parsed.edges, query.bounds, parsed.edges.w
+    if query.drops:
+        budget.hold(20 * len(events), margin=True)
+        weights = np.where(bounds.exclude(weights), math.nan, weights)
+        events, bounds = timeline.tamed(events, bounds)
+    Rules(config).check_weights(weights, locator(parsed))
+    events, unit = timeline.in_order(events), parsed.time_unit
+    for side, bound in (("above", query.drop_above), ("below", query.drop_below)):
+        if bound is not None:
+            read_as.notes.append(f"A pair is no edge while its weight is {side} {bound:.15g}.")
     if unit is None and str in (type(query.window), type(query.step)):
         read_as.notes.append("Times are taken for seconds, which time_unit= overrides.")
     if loops := int(np.count_nonzero(events.u == events.v)):
@@ -95,14 +103,15 @@ def _answer(parsed: ParsedFile, query: TimelineParameters, capacity: Capacity) -
     step = None if query.step is None else length(query.step, unit)
     t = timeline.times_of(events, step, capacity.limits.max_timeline_rows)
     span = length(query.window or math.inf, unit)
-    settings = timeline.Settings(query.combine, span, config.parameters(), query.epsilon is None)
+    is_exact = query.epsilon is None
+    settings = timeline.Settings(query.combine, span, config.parameters(), is_exact, bounds)
     rows = timeline.rows_at(events, t, settings, capacity)
     budget.hold(BYTES_PER_ROW * len(t), margin=True)
     counts = rows[:, 3:].T.astype(np.int64)
     columns = dict(zip(("t", *timeline.COLUMNS), (t, *rows[:, :3].T, *counts), strict=True))
     if query.output == "json":
         return in_pieces(
-            {name: _items(column) for name, column in columns.items()}, read_as=read_as
+            {name: in_turn(column) for name, column in columns.items()}, read_as=read_as
         )
     from app.formats import arrow  # on first use, as elsewhere
 
@@ -111,9 +120,3 @@ def _answer(parsed: ParsedFile, query: TimelineParameters, capacity: Capacity) -
         headers = {"Spanweight-Warnings": codes} if codes else {}
         return Response(arrow.as_csv(columns), media_type="text/csv", headers=headers)
     return Response(arrow.as_stream(columns, read_as=read_as.model_dump_json()), media_type=ARROW)
-
-
-def _items(column: Records) -> Iterator[float]:
-    return chain.from_iterable(
-        column[at : at + PIECE].tolist() for at in range(0, len(column), PIECE)
-    )
