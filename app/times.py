@@ -2,7 +2,6 @@
 
 import re
 from contextlib import suppress
-from datetime import UTC, datetime
 from fractions import Fraction
 from typing import Annotated, Any, Literal
 
@@ -11,18 +10,24 @@ from numpy.typing import NDArray
 from pydantic import AfterValidator, GetPydanticSchema
 from pydantic_core import core_schema
 
+from app import dates
+
 TimeUnit = Literal["s", "ms", "us", "ns"]
 Combine = Literal["last", "min", "max", "mean", "sum", "count"]
 
 UNITS: tuple[TimeUnit, ...] = ("s", "ms", "us", "ns")
 PER_SECOND = {unit: 1000**power for power, unit in enumerate(UNITS)}
 SINCE_1970 = 3e8, 4.2e9  # seconds, from 1979 to 2103
+SPREADSHEET_DAYS = 25_569, 73_051  # as spreadsheets number the days from 1970 to 2100
+COMPACT_DATES = 1900_01_01, 2100_12_31
 LARGEST_TIME = 1e30
+NO_UNIT = "none"  # what an export gives as the unit of times that have none
 
 _SECONDS = {"m": 60, "min": 60, "h": 3600, "d": 86_400, "w": 604_800} | {
     unit: Fraction(1, count) for unit, count in PER_SECOND.items()
 }
 _PART = re.compile(r"([0-9]{1,20}(?:\.[0-9]{1,20})?) ?([a-z]+) ?")
+_COMPACT_DATE = re.compile(r"\s*[0-9]{8}(?![0-9])")
 
 
 class Date(float):
@@ -52,6 +57,17 @@ def unit_numbers(t: Any) -> NDArray[np.intp]:
     return np.where(place % 2, place // 2, -1)
 
 
+def unit_to_state(t: NDArray[np.float64], unit: TimeUnit | None) -> str | None:
+    """None unless a file's reader, which goes by their magnitude, would mistake or doubt them."""
+    if not len(t):
+        return None
+    first, last = t.min(), t.max()
+    low, high = unit_numbers([first, last]).tolist()
+    like_days = any(a <= first and last <= b for a, b in (SPREADSHEET_DAYS, COMPACT_DATES))
+    like_other_unit = min(low, high) >= 0 and (low != high or unit not in (None, UNITS[low]))
+    return (unit or NO_UNIT) if like_days or like_other_unit else None
+
+
 def _duration(given: float | str) -> float | str:
     with suppress(ValueError):
         given = float(given)
@@ -71,24 +87,24 @@ def _duration(given: float | str) -> float | str:
 
 
 def as_time(given: float | str) -> float:
+    """Text that spells a number is that number, but eight digits are a date, as in ISO 8601."""
+    if isinstance(given, str) and not _COMPACT_DATE.match(given):
+        with suppress(ValueError):
+            given = float(given)
     if isinstance(given, str):
-        try:
-            moment = datetime.fromisoformat(given)
-            return Date(moment.replace(tzinfo=moment.tzinfo or UTC).timestamp())
-        except (ValueError, OverflowError):
-            raise ValueError("a time is a number, or an ISO 8601 date or timestamp") from None
+        return Date(dates.seconds(given))
     if not abs(given) < LARGEST_TIME:
         raise ValueError("a time's magnitude must be below 1e30")
     return given
 
 
 def _time_in_text(given: float | str) -> float:
-    """In a query string, digits are a number, and the + of a zone arrives as a space."""
+    """In a query string, any digits are a number, and the + of a zone arrives as a space."""
     with suppress(ValueError):
         given = float(given)
-    return as_time(
-        re.sub(r"(?<=:\d\d) (?=\d\d:?\d\d$)", "+", given) if isinstance(given, str) else given
-    )
+    if isinstance(given, str) and not dates.is_date(given):
+        given = re.sub(r" (?=[0-9:]+$)", "+", given)
+    return as_time(given)
 
 
 def _number_or_text(message: str) -> GetPydanticSchema:

@@ -45,11 +45,16 @@ def settle(
 
 
 def _check_units(config: SessionConfig, clock: float, t: Floats, locate: Locate) -> None:
-    """Only times since 1970 show their unit. A count from a later start passes through each."""
+    """Only times since 1970 show their unit. A count from a later start passes through each.
+
+    So a time that is within a window of the clock is no sign of another unit.
+    """
     told = UNITS.index(config.time_unit) if config.time_unit else None
     units = unit_numbers(t)
-    clocks = unit_numbers(np.maximum.accumulate(np.append(clock, t))[:-1])
+    before = np.maximum.accumulate(np.append(clock, t))[:-1]
+    clocks = unit_numbers(before)
     is_odd = (units >= 0) & (clocks >= 0) & (units != clocks)
+    is_odd[is_odd] = np.abs(t[is_odd] - before[is_odd]) >= config.span
     if told is not None:
         is_odd |= units > told
     if is_odd.any():

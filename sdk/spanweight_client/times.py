@@ -13,7 +13,9 @@ def sent_time(t: Any) -> float | str | None:
     if is_missing(t):
         return None
     if getattr(getattr(t, "dtype", None), "kind", "") == "M":
-        t = t.astype("datetime64[us]").item()
+        moment = t.astype("datetime64[us]")
+        if isinstance(t := moment.item(), int):  # for a year that `datetime` cannot hold
+            return str(moment)
     return t.isoformat() if isinstance(t, date) else float(t)
 
 

@@ -17,7 +17,7 @@ from app.graph.edge_table import ABSENT
 from app.graph.labels import distinct
 from app.packed_labels import NUMBER_LIMIT, PackedLabels
 from app.sessions.updates import Batch
-from app.times import LARGEST_TIME, PER_SECOND, TimeUnit, as_time
+from app.times import LARGEST_TIME, PER_SECOND, Date, TimeUnit, as_time
 
 OPS = ("insert", "set", "delete")
 INSERT, SET, DELETE, UNKNOWN = range(4)
@@ -141,7 +141,7 @@ def as_batch(table: Any, refuse: Refuse, has_times: bool = False) -> Batch:
     if not has_times:
         return Batch(edges, ops == INSERT)
     edges.w[unweighted] = 1
-    return Batch(edges.replace(t=times), ops == INSERT, unweighted, np.array([is_date]))
+    return Batch(edges.replace(t=times), ops == INSERT, unweighted, np.atleast_1d(is_date))
 
 
 def _floats(numbers: Any) -> Any:
@@ -150,22 +150,24 @@ def _floats(numbers: Any) -> Any:
     return numbers.cast(pa.float64(), safe=False)
 
 
-def _times(t: _Column) -> tuple[Floats, bool]:
-    """NaN for a null and for text that is no timestamp, and whether they are Dates."""
+def _times(t: _Column) -> tuple[Floats, bool | NDArray[np.bool_]]:
+    """NaN for a null and for text that is no time, and whether all, or which, are Dates."""
     values = t.values
     if _is_number(values.type):
         return t.each(_floats(values).fill_null(ABSENT)), False
     if _is_text(values.type):
         distinct = values.dictionary_encode()
-        seconds = pa.array([_seconds(text.as_py()) for text in distinct.dictionary], pa.float64())
-        return t.each(seconds.take(distinct.indices).fill_null(ABSENT)), True
+        read = [_time(text.as_py()) for text in distinct.dictionary]
+        times = pa.array(read, pa.float64()).take(distinct.indices)
+        is_date = pa.array([type(time) is Date for time in read], pa.bool_()).take(distinct.indices)
+        return t.each(times.fill_null(ABSENT)), t.each(is_date.fill_null(False))
     values = values.cast(pa.timestamp("ms")) if pa.types.is_date(values.type) else values
-    ticks, unit = values.cast(pa.int64()), cast(TimeUnit, values.type.unit)
-    ticks, unit = (pc.divide(ticks, 1000), "us") if unit == "ns" else (ticks, unit)
-    return t.each(_floats(ticks).fill_null(ABSENT)) / PER_SECOND[unit], True
+    ticks, unit = t.each(values.cast(pa.int64()).fill_null(0)), cast(TimeUnit, values.type.unit)
+    ticks, unit = (ticks // 1000, "us") if unit == "ns" else (ticks, unit)
+    return np.where(t.each(values.is_null()), ABSENT, ticks / PER_SECOND[unit]), True
 
 
-def _seconds(text: str) -> float | None:
+def _time(text: str) -> float | None:
     with suppress(ValueError):
         return as_time(text)
     return None

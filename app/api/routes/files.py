@@ -139,8 +139,9 @@ async def export_file(
     """
     _, (edges, kept) = await session.read(lambda net: (queries.copy_all(net), copy_kept(net)))
     name = f"{session.config.name}.{query.format}"
+    unit = session.config.time_unit
     return Streamed(
-        await in_thread(partial(export, edges, query.format, kept=kept)),
+        await in_thread(partial(export, edges, query.format, kept=kept, time_unit=unit)),
         media_type=WRITERS[query.format].media_type,
         headers={"Content-Disposition": f'attachment; filename="{name}"'},
     )

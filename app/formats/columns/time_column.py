@@ -4,17 +4,20 @@ Where they are only to be left out, a column that could be a vertex or a weight 
 """
 
 import re
-from collections.abc import Container
+from collections.abc import Callable, Container
 
+from app import dates
 from app.formats.columns import names
 from app.formats.columns.table import Field, Table
 from app.formats.columns.weights import is_number
-from app.times import SINCE_1970, unit_numbers
+from app.times import NO_UNIT, SINCE_1970, UNITS, unit_numbers
 
 _DATE = re.compile(
     r"\s*([0-9]{4}[-/.][0-9]{1,2}[-/.][0-9]{1,2}|([0-9]{1,2}[-/.]){2}[0-9]{4})($|[T ,])"
 )
 _HOUR = re.compile(r"[0-9]{1,2}:[0-9]{2}(?![0-9])")
+_HAS_HOUR = re.compile(r"[0-9]T[0-9]")
+_EXPORTED = {"source", "target", "weight", "time", "time_unit"}
 _FIRST = 10  # cells, which rule most columns out
 
 
@@ -45,7 +48,8 @@ def find(table: Table, taken: Container[int], is_wanted: bool) -> int | None:
             return width - 1
     if 0 in free and is_since_1970(first) and not is_since_1970(fields[1]):
         return 0 if is_wanted or are_alike(fields[1], fields[2]) else None
-    return None
+    stamped = [i for i in free if is_wanted and _are_most(fields[i], _is_timestamp)]
+    return stamped[0] if len(stamped) == 1 else None
 
 
 def may_lead(table: Table) -> bool:
@@ -71,11 +75,38 @@ def hour_after(table: Table, at: int | None) -> int | None:
     return at + 1 if has_no_hours and hours.sample and all(map(_HOUR.match, hours.sample)) else None
 
 
+def unit_column(table: Table, at: int | None) -> int | None:
+    """The one in which our exports state the unit. In another table it could be the weight's."""
+    if at is None or table.fields[at].name != "time" or {*table.names} - {""} != _EXPORTED:
+        return None
+    stated = table.names.index("time_unit")
+    top = table.fields[stated].sample[:1]
+    return stated if top and top[0] in (*UNITS, NO_UNIT) else None
+
+
 def holds_dates(field: Field) -> bool:
-    """Most of them, so that a bad one is refused by its line."""
-    if not any(map(_DATE.match, field.sample[:_FIRST])):
+    """In spellings that are evidence of times. Codes may look like the others, such as 2024-001."""
+    return _are_most(field, _DATE.match)
+
+
+def spells_dates(field: Field) -> bool:
+    """In any spelling, for a column that is known to hold times."""
+    return _are_most(field, lambda cell: _DATE.match(cell) or _is_date(cell))
+
+
+def _is_date(cell: str) -> bool:
+    return not is_number(cell.strip()) and dates.is_date(cell)
+
+
+def _is_timestamp(cell: str) -> bool:
+    return _HAS_HOUR.search(cell) is not None and _is_date(cell)
+
+
+def _are_most(field: Field, test: Callable[[str], object]) -> bool:
+    """Most cells and not all, so that a bad one is refused by its line."""
+    if not any(map(test, field.sample[:_FIRST])):
         return False
-    return 2 * sum(_DATE.match(cell) is not None for cell in field.sample) > len(field.sample)
+    return 2 * sum(bool(test(cell)) for cell in field.sample) > len(field.sample)
 
 
 def is_since_1970(field: Field) -> bool:

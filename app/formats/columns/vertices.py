@@ -1,7 +1,6 @@
 """Vertices and their attributes: from a table, or from records that come one at a time."""
 
 import math
-import re
 from array import array
 from collections.abc import Callable
 from contextlib import suppress
@@ -17,6 +16,7 @@ from app.formats.columns.labels import number_cells
 from app.formats.columns.oddities import MISSING, doubt_total
 from app.formats.columns.table import NUMERIC, SAMPLE, Field, Table
 from app.formats.columns.weights import find_decimal, read_numbers
+from app.formats.listing import HOLDER, attribute_name, worked_out
 from app.formats.models import Column, ParsedFile
 from app.formats.refusals import invalid, listed, shown
 from app.formats.source import Source
@@ -25,16 +25,21 @@ from app.vertex_list import Attribute, VertexList
 
 MOST_FIELDS = 1000
 BYTES_PER_VALUE = 110  # as a Python object, besides its text
-# What holds a record's own fields in JSON, and tells an attribute from a column of ours in CSV.
-_HOLDER = re.compile(r"^(attributes|properties|data|metadata)\.")
 _NESTED = "Attributes that are lists or objects are left out."
-_OURS = re.compile(r"degree|address|cluster_[-+.0-9e]+")
 
 
 def read_vertex_table(
-    source: Source, table: Table, format: str, given: list[Attribute] | None = None, **how: Any
+    source: Source,
+    table: Table,
+    format: str,
+    given: list[Attribute] | None = None,
+    named: dict[int, str] | None = None,
+    **how: Any,
 ) -> ParsedFile:
-    """`given` are the fields' values, if they have types already."""
+    """`given` are the fields' values, if they have types already.
+
+    `named` are the attributes' names by position, if the titles need no guessing.
+    """
     pick, semicolons = source.options._id, how.get("delimiter") == "semicolon"
     if pick is None:
         at = next(iter(names.named_for_vertex(table.names)), 0)
@@ -42,7 +47,7 @@ def read_vertex_table(
         at = position_of("id", pick, table, "id_column")
     fields = {
         name: given[i] if given else _attribute(source, table, table.fields[i], semicolons)
-        for i, name in _attribute_names(source, table, at).items()
+        for i, name in _attribute_names(source, table, at, named).items()
     }
     _keep(source, table.fields[at], table, fields)
     doubt_total(source, _cells(table.fields[at]))
@@ -94,7 +99,7 @@ class Nodes:
                 else:
                     fields[name] = Attribute.of(*self._fields[name])
             ids = table.fields[table.names.index(id)]
-            _keep(self._source, ids, table, {_HOLDER.sub("", k): v for k, v in fields.items()})
+            _keep(self._source, ids, table, {HOLDER.sub("", k): v for k, v in fields.items()})
         elif len(self):
             self._source.notes.append("The nodes have no id, and are left out.")
 
@@ -134,16 +139,19 @@ def _keep(source: Source, id: Field, table: Table, fields: dict[str, Attribute])
     source.vertices.append(VertexList(labels, kept))
 
 
-def _attribute_names(source: Source, table: Table, id: int) -> dict[int, str]:
+def _attribute_names(
+    source: Source, table: Table, id: int, named: dict[int, str] | None
+) -> dict[int, str]:
     """By position. What our own listings work out for each vertex is no attribute."""
-    found = {
+    titles = {
         i: field.name or str(i + 1) for i, field in enumerate(table.fields) if field.name != ""
     }
-    ours = [name for name in table.names if _OURS.fullmatch(name)]
-    if table.names[:2] == ["id", "degree"]:
-        source.notes.append(f"Left out, as a session works them out: {listed(ours)}.")
-        found = {i: name for i, name in found.items() if name not in ours}
-    found = {i: _HOLDER.sub("", name) or name for i, name in found.items() if i != id}
+    if named is None:
+        ours = worked_out(table.names)
+        named = {i: attribute_name(title) for i, title in titles.items() if title not in ours}
+    if left_out := [title for i, title in titles.items() if i not in named]:
+        source.notes.append(f"Left out, as a session works them out: {listed(left_out)}.")
+    found = {i: name for i, name in named.items() if i != id and i in titles}
     if len(set(found.values())) < len(found):
         raise invalid(table.top_line, f"two columns of {table.top} have one name. Rename one.")
     return found
@@ -172,9 +180,13 @@ def _attribute(source: Source, table: Table, field: Field, semicolons: bool) -> 
         at, known = _where(rows, cells, pc.invert(pc.is_in(cells, texts(MISSING))))
         if len(at) and (numbers := _numbers(source, table, at, known, semicolons)) is not None:
             return Attribute.of(at, numbers)
-    encoded = cells.dictionary_encode()  # so that equal texts are one object
-    values = encoded.dictionary.to_numpy(zero_copy_only=False)[encoded.indices.to_numpy()]
-    return Attribute.of(rows, values)
+    return Attribute.of(rows, as_objects(cells))
+
+
+def as_objects(cells: Strings) -> Any:
+    """An array in which equal texts are one object."""
+    encoded = cells.dictionary_encode()
+    return encoded.dictionary.to_numpy(zero_copy_only=False)[encoded.indices.to_numpy()]
 
 
 def _where(rows: Any, cells: Strings, flags: Any) -> tuple[Any, Strings]:

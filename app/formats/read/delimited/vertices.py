@@ -10,7 +10,7 @@ from app.formats.columns.weights import is_number
 from app.formats.decode.cells import Cells, mask_quoted, split_cells, widths
 from app.formats.decode.lines import Lines
 from app.formats.models import ParsedFile
-from app.formats.read.delimited import comments, dialect
+from app.formats.read.delimited import comments, dialect, listing
 from app.formats.read.delimited.header import header_without_corner
 from app.formats.read.delimited.preamble import without_preamble
 from app.formats.refusals import invalid, shown
@@ -19,12 +19,15 @@ from app.formats.source import Source
 
 def read(source: Source, rows: Lines, remarks: Lines) -> ParsedFile:
     options = source.options
-    if not matches(rows.text[1:200], r"\s;\s*$").false_count:  # as TNTP's nodes may end
+    if is_listing := listing.fits(rows):  # whose layout is known, whatever its cells look like
+        if parsed := listing.read_if_typed(source, rows):
+            return parsed
+    elif not matches(rows.text[1:200], r"\s;\s*$").false_count:  # as TNTP's nodes may end
         rows = Lines(pc.utf8_rtrim(rows.text, "; \t"), rows.numbers)
-    if options.skip is None:
+    if options.skip is None and not is_listing:
         rows, above = without_preamble(rows, titled=options.header is not False)
         source.notes += above
-    delimiter = options.delimiter or dialect.detect_delimiter(rows)
+    delimiter = options.delimiter or ("comma" if is_listing else dialect.detect_delimiter(rows))
     if widths(rows.text[:1], delimiter)[0].as_py() == 1 and not options.delimiter:
         cells, delimiter = _one_column(rows), "comma"
     elif table := header_without_corner(source, rows, delimiter):

@@ -44,6 +44,7 @@ class _Walk(XmlWalk):
         self._open_nodes: list[Record] = []
         self._node_defaults: Record = {}
         self._node_key: str | None = None
+        self._keeps_space = False  # in the text of that key
         self._edges: list[tuple[Record, int]] = []  # with their lines, until the outermost closes
         self._open_edges = 0
         self._names: dict[str, str] = {}  # a key's id to its name
@@ -78,6 +79,7 @@ class _Walk(XmlWalk):
         elif tag == "data" and parent == "node":
             key = attributes.get("key", "")
             self._node_key = f"data.{self._names.get(key, key)}"
+            self._keeps_space = attributes.get("xml:space") == "preserve"
 
     def end(self, tag: str, parent: str | None, text: str) -> None:
         # An attribute called `source` or `target` must not displace the edge's end.
@@ -91,8 +93,11 @@ class _Walk(XmlWalk):
             self._label(text)
         elif tag == "node":
             self._nodes.add(self._open_nodes.pop(), self.line)
-        elif self._node_key and text and (parent, tag) == ("node", "data"):
-            self._open_nodes[-1][self._node_key] = text
+        elif self._node_key and (parent, tag) == ("node", "data"):
+            if self._keeps_space and self._node_key in self.texts:
+                self._open_nodes[-1][self._node_key] = "".join(self._text)
+            elif text:
+                self._open_nodes[-1][self._node_key] = text
         elif self._node_key and (parent, tag) == ("key", "default") and self._nodes.are_wanted:
             add_default(self._node_defaults, self._node_key, text, self.line)
         self._open_edges -= tag == "edge"

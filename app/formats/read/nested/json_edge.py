@@ -35,7 +35,7 @@ def read_items(
     """A list of edges, or of a matrix's rows. `items` starts it afresh, typed or as text."""
     if source.options.is_vertex_table:
         with counting("Vertex", has_lines):
-            return nodes_of(source, items(True)).read(format)
+            return nodes_of(source, _without_edges(items(True))).read(format)
     if matrix := _as_matrix(source, items(False), format, has_lines):
         return matrix
     records, rest, has_nodes = Records(source, has_lines), iter(items(False)), False
@@ -65,6 +65,16 @@ def read_items(
         for field in table.fields:
             field.name = None
     return records.read(format, table)
+
+
+def _without_edges(items: Numbered) -> Numbered:
+    """Our export lists the edges after the vertices."""
+    is_graph = False
+    for number, item in items:
+        keys = item.keys() if type(item) is dict else set()
+        is_graph = is_graph or keys == {"id", "attributes"}
+        if not (is_graph and "id" not in keys and keys >= {*ENDS}):
+            yield number, item
 
 
 def _mark_texts(table: Table, items: Numbered) -> None:
