@@ -14,7 +14,7 @@ from spanweight_client.times import sent_time
 from tests.api.helpers import accepted, refused
 from tests.api.test_arrow import post, stream
 from tests.formats.reading import rows
-from tests.formats.test_times import events
+from tests.formats.test_times import events, read
 
 NEW_YEAR = datetime(2024, 1, 1, tzinfo=UTC).timestamp()  # a Monday
 HALF_PAST_TEN = 37_800
@@ -151,3 +151,20 @@ def test_only_an_exports_time_unit_is_that_of_its_times():
     assert events(ours)[0][3] == 20_240_101
     with pytest.raises(InvalidFile, match="Line 3: the time_unit is 'us'"):
         events(ours + "b,c,1,20240102,us\n")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "SOURCE,TARGET,WEIGHT,TIME,TIME_UNIT\na,b,1,500000000.5,MS\n",
+        "source,target,weight,time,time_unit,remarks\na,b,1,500000000.5,ms,checked\n",
+        "source;target;weight;time;time_unit\na;b;1;500000000,5;ms\n",
+    ],
+)
+def test_an_export_that_a_spreadsheet_has_saved(text):
+    assert (read(text).time_unit, events(text)[0][3]) == ("ms", 500_000_000.5)
+
+
+def test_an_unknown_unit_earns_a_warning_that_strict_lets_pass():
+    parsed = read("source,target,weight,time,time_unit\na,b,1,5,days\n", strict=True)
+    assert (parsed.edges.t[0], parsed.read_as.warning_details[0].code) == (5, "time_unit")

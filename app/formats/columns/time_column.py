@@ -10,7 +10,7 @@ from app import dates
 from app.formats.columns import names
 from app.formats.columns.table import Field, Table
 from app.formats.columns.weights import is_number
-from app.times import NO_UNIT, SINCE_1970, UNITS, unit_numbers
+from app.times import SINCE_1970, unit_numbers
 
 _DATE = re.compile(
     r"\s*([0-9]{4}[-/.][0-9]{1,2}[-/.][0-9]{1,2}|([0-9]{1,2}[-/.]){2}[0-9]{4})($|[T ,])"
@@ -77,11 +77,10 @@ def hour_after(table: Table, at: int | None) -> int | None:
 
 def unit_column(table: Table, at: int | None) -> int | None:
     """The one in which our exports state the unit. In another table it could be the weight's."""
-    if at is None or table.fields[at].name != "time" or {*table.names} - {""} != _EXPORTED:
+    titles = [name.lower() for name in table.names]
+    if at is None or not {*titles} >= _EXPORTED or titles[at] != "time":
         return None
-    stated = table.names.index("time_unit")
-    top = table.fields[stated].sample[:1]
-    return stated if top and top[0] in (*UNITS, NO_UNIT) else None
+    return titles.index("time_unit")
 
 
 def holds_dates(field: Field) -> bool:

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from app.dates import calendar_day
-from app.formats.arrow import first, pa, pc
+from app.formats.arrow import Strings, first, pa, pc
 from app.formats.columns.dates import read_dates
 from app.formats.columns.table import Table
 from app.formats.columns.time_column import spells_dates, unit_column
@@ -19,7 +19,6 @@ from app.times import (
     NO_UNIT,
     SPREADSHEET_DAYS,
     UNITS,
-    TimeUnit,
     unit_numbers,
 )
 
@@ -43,19 +42,15 @@ def read_times(source: Source, table: Table, at: int, hour: int | None) -> tuple
     if spells_dates(table.fields[at]):
         t, order = read_dates(source, cells, refuse, table.line_of(0))
         return t, Times(first=t.min(), last=t.max(), unit="s", since_1970=True, date_order=order)
-    t = (
-        read_numbers(cells, options.decimal or "point")
-        if numbers is None
-        else numbers.astype(np.float64, copy=False)
-    )
+    t = _numbers(source, cells) if numbers is None else numbers.astype(np.float64, copy=False)
     cause = (
         "is not a number below 1e30. Mend it, write all as 2021-03-10T14:30, or pass another t=."
     )
     refuse(~(np.abs(t) < LARGEST_TIME), cause)
     ends, unit = np.array([t.min(), t.max()]), options.time_unit
     is_open = unit is None
-    if is_open and (stated := unit_column(table, at)) is not None:
-        unit, is_open = _stated_unit(table, stated), False
+    if is_open and (stated := _stated_unit(source, table, at)):
+        unit, is_open = next((known for known in UNITS if known == stated), None), False
     if is_open and COMPACT_DATES[0] <= ends[0] and ends[1] <= COMPACT_DATES[1]:
         days, is_valid = calendar_day(t // 10_000, t // 100 % 100, t % 100)
         if is_valid.all() and not (t % 1).any():
@@ -88,10 +83,29 @@ def read_times(source: Source, table: Table, at: int, hour: int | None) -> tuple
     return t, Times(first=ends[0], last=ends[1], unit=unit, since_1970=since_1970)
 
 
-def _stated_unit(table: Table, at: int) -> TimeUnit | None:
-    cells = table.column(at)
-    stated = cells[0].as_py()
+def _numbers(source: Source, cells: Strings) -> Floats:
+    """With a decimal point, unless only a comma makes them all numbers."""
+    t = read_numbers(cells, source.options.decimal or "point")
+    if source.options.decimal is None and np.isnan(t).any():
+        with_commas = read_numbers(cells, "comma")
+        return t if np.isnan(with_commas).any() else with_commas
+    return t
+
+
+def _stated_unit(source: Source, table: Table, times: int) -> str | None:
+    """One of UNITS, or NO_UNIT, if the table states it as our exports do."""
+    if (at := unit_column(table, times)) is None:
+        return None
+    stated = next(iter(table.fields[at].sample), "").lower()
+    if stated not in (*UNITS, NO_UNIT):
+        source.warn(
+            f"The time_unit {shown(stated)} is not s, ms, us or ns, and is passed over. "
+            "Mend it, or pass time_unit=.",
+            "time_unit",
+        )
+        return None
+    cells = pc.ascii_lower(table.column(at))
     if (row := first(pc.not_equal(cells, stated))) is not None:
         cause = f"the time_unit is {shown(cells[row].as_py())}, and above it is {shown(stated)}."
         raise invalid(table.line_of(row), f"{cause} Mend it, or pass time_unit=.", "time_unit")
-    return None if stated == NO_UNIT else UNITS[UNITS.index(stated)]
+    return stated
