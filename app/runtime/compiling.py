@@ -54,7 +54,7 @@ def work(module: str) -> None:
     while number := os.read(0, 1):
         name, part = parts[number[0]]
         part()
-        print(name, flush=True)
+        os.write(1, f"{name}\n".encode())  # in one write, since the children share the pipe
 
 
 def _share_out(module: str, names: list[str], cache: Path) -> None:
