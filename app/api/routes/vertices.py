@@ -144,13 +144,7 @@ async def list_vertices(session: NamedSession, query: Annotated[VertexFilter, Qu
 
     def answer(found: Listing) -> Response:
         if query.format == "csv":
-            pieces = export_vertices(
-                found.vertices,
-                lambda at: found._replace(
-                    degrees=found.degrees[at], names=found.names[at]
-                ).columns(),
-            )
-            return Streamed(pieces, "text/csv")
+            return Streamed(export_vertices(found.vertices, found.columns), "text/csv")
         budget.hold(2 * found.vertices.json_bytes(), margin=True)
         about = {"next": found.next, "attributes": found.attributes, "version": committed.version}
         levels = {"levels": found.levels} if found.levels else {}

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from app.cluster_names import PIECE, Renaming
+from app.cluster_names import Renaming
 from app.edge_list import Label
 from app.graph.arrays import Ints
 from app.memory import budget
@@ -30,14 +30,13 @@ class Listing(NamedTuple):
     def addresses(self, rows: slice) -> list[str]:
         return [".".join(map(str, row)) for row in self.names[rows, self.coarsest_first].tolist()]
 
-    def columns(self) -> dict[str, Sequence[Value]]:
-        """What the session works out for each vertex."""
-        own: dict[str, Sequence[Value]] = {"degree": self.degrees.tolist()}
+    def columns(self, rows: slice) -> dict[str, Sequence[Value]]:
+        """What the session works out for each of those vertices."""
+        own: dict[str, Sequence[Value]] = {"degree": self.degrees[rows].tolist()}
         for at, level in enumerate(self.levels):
-            own[f"cluster_{level!r}".removesuffix(".0")] = self.names[:, at].tolist()
+            own[f"cluster_{level!r}".removesuffix(".0")] = self.names[rows, at].tolist()
         if self.levels:
-            parts = (slice(at, at + PIECE) for at in range(0, len(self.names), PIECE))
-            own["address"] = [address for part in parts for address in self.addresses(part)]
+            own["address"] = self.addresses(rows)
         return own
 
 
