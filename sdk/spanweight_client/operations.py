@@ -82,19 +82,19 @@ class SessionOperations:
         t: Any = None,
         if_version: int | None = None,
         changes: bool = False,
-        dry_run: bool = False,
     ) -> Steps[Reading]:
         """Add the edge between the vertices `u` and `v`, or change its weight to `w`.
 
         In a session with a window it is an event at `t`: a number, ISO 8601 text, a datetime, or
-        NumPy's or pandas'. A session that counts events needs no `w`.
+        NumPy's or pandas'. A session that counts events needs no `w`. For a dry run of it, give
+        the one update to `apply`.
 
         Refusals: `self_loop`, `weight_out_of_range`, `vertex_count_exceeded`, `invalid_time`.
 
         >>> roads.set("Bern", "Basel", 50).weight
         78.0
         """
-        return self._put("PUT", u, v, w, t, guard(if_version, changes, dry_run))
+        return self._put("PUT", u, v, w, t, guard(if_version, changes, False))
 
     @operation
     def insert(

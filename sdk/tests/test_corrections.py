@@ -5,7 +5,6 @@ import pytest
 from spanweight_client import SpanweightError
 
 WRITES = {
-    "set": ("a", "b", 9),
     "insert": ("c", "d", 1),
     "delete": ("a", "b"),
     "set_vertex": ("z", {"ward": 1}),

@@ -30,7 +30,7 @@ def test_each_method_names_its_arguments_and_its_example_holds(client, method):
 
 def test_signatures_are_true_and_mocks_hold_callers_to_them():
     shape = inspect.signature(Session.set)
-    assert [*shape.parameters] == ["self", "u", "v", "w", "t", "if_version", "changes", "dry_run"]
+    assert [*shape.parameters] == ["self", "u", "v", "w", "t", "if_version", "changes"]
     assert shape.return_annotation is Reading
     assert inspect.signature(AsyncSession.set) == shape
     session, awaited, client = (
