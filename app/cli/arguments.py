@@ -62,7 +62,11 @@ def add_commands(add_parser: Callable[..., argparse.ArgumentParser]) -> None:
     forest.add_argument(
         "--format", choices=["csv", "newick"], help="default: newick for FILE.nwk, or else csv"
     )
-    forest.add_argument("--join", type=_finite, help="in Newick, make one tree, this far apart")
+    forest.add_argument(
+        "--join",
+        type=_finite,
+        help="in Newick, hang the trees this far from one new root",
+    )
     _add_session(export := add("export", "write every edge as a file that `load` reads"))
     export.add_argument(
         "--format", choices=EXPORT_FORMATS, help="default: by the output's name, or else csv"

@@ -565,7 +565,7 @@ class SessionOperations:
 
     @operation
     def newick(self, join: float | None = None) -> Steps[str]:
-        """The forest in Newick: a line for each tree, or one tree whose parts are `join` apart.
+        """The forest in Newick: a line for each tree, or one whose parts hang `join` from a root.
 
         Refusals: `invalid_request`, for a label with a line break.
 

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from app.errors import AmbiguousFile
+from app.formats import ReadOptions, read_file
 from tests.api.helpers import accepted, refused
 from tests.formats.reading import links, parse
 
@@ -87,3 +88,9 @@ def test_both_levels_over_http(client, session):
     for strict in ("true", "1", "false"):
         reply = accepted(post(strict))
         assert (reply["weight"], len(reply["read_as"]["warnings"])) == (4, 1)
+
+
+@pytest.mark.parametrize("how", [{"w": 3}, {"weighted": True}])
+def test_three_columns_with_a_weight_asked_for_leave_none_for_a_time(how):
+    edges = read_file(b"t,a,b\n1,2,5\n2,3,7\n", ReadOptions(strict=True, **how)).edges
+    assert [(*edges.ends(row), edges.w[row]) for row in (0, 1)] == [(1, 2, 5), (2, 3, 7)]

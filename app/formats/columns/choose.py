@@ -35,7 +35,9 @@ def choose(table: Table, options: ReadOptions) -> Choice:
         raise invalid(table.top_line, cause)
     picked = _picked(table, options)
     t, taken = picked.pop("t", None), {*picked.values(), *table.given.values()}
-    t = time_column.find(table, taken, options.wants_times) if t is None else t
+    has_room = len(table.fields) > 3 or not (options.weighted or "w" in picked)
+    if t is None and has_room:
+        t = time_column.find(table, taken, options.wants_times)
     chosen = cast(Chosen, picked)
     if t is None:
         return _edge(table, options, chosen, False)

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from app.edge_list import EdgeList
 from app.errors import AmbiguousFile, InvalidFile
 from app.formats.arrow import Strings, as_text, pa, texts
+from app.formats.columns import time_column
 from app.formats.columns.choose import Choice, choose
 from app.formats.columns.doubts import doubt
 from app.formats.columns.labels import are_plain_integers, build_edges, edges_among
@@ -151,7 +152,8 @@ def _rows(columns: list[Strings], size: int) -> list[Strings]:
 
 
 def _notes(table: Table, choice: Choice, options: ReadOptions) -> list[str]:
-    notes, unused = [], [i for i in range(len(table.fields)) if i not in choice]
+    used = (*choice, time_column.unit_column(table, choice.t))
+    notes, unused = [], [i for i in range(len(table.fields)) if i not in used]
     if choice.t is not None and not options.wants_times:
         notes.append(
             f"Times are left out, from {table.title(choice.t)}. /timeline and a session with a "
