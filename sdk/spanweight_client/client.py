@@ -128,7 +128,8 @@ class Session(SessionOperations, Blocking):
     def events(self) -> Iterator[TimedReading]:
         """The reading now and as it changes, until the session is deleted.
 
-        A slow listener skips readings. If the server goes, this raises with `no_reply`.
+        A slow listener skips readings. If the server goes, this raises with `no_reply`, and if it
+        has to unload the session, with `capacity_exceeded`. Call it again to go on.
 
         >>> next(roads.events()).weight
         126.0
@@ -389,6 +390,8 @@ def _probe(path: str, timeout: float) -> Steps[bool]:
 
 
 def _readings(line: str) -> list[TimedReading]:
+    if line.startswith("data:{"):  # of an `interrupted` event
+        raise refusal(httpx.Response(json.loads(line[5:])["status"], text=line[5:]))
     return [TimedReading.of(json.loads(line[6:]))] if line.startswith("data: ") else []
 
 

@@ -146,7 +146,7 @@ def test_one_long_outcome_is_written_in_pieces(steps):
     assert results[1]["weight"] == VERTICES / 2
 
 
-@pytest.mark.parametrize("path", ["/forest", "/vertices", "/critical"])
+@pytest.mark.parametrize("path", ["/edges", "/forest", "/vertices", "/critical"])
 def test_a_long_page_is_written_in_pieces(steps, path):
     assert len(asked(f"{path}?limit=100000", steps).content) > 2 * PIECE_BYTES
 

@@ -48,7 +48,8 @@ def test_followers_of_a_replica_with_no_room_are_told_so_and_resume(postgres, ca
         poll = pool.submit(session.get, "/changes", params={"cursor": cursor, "wait": 100})
         mirror, feed = client.session("s").mirror(), client.session("s").changes()
         assert next(feed).version == 1
-        followed = pool.submit(next, feed)
+        followed, readings = pool.submit(next, feed), client.session("s").events()
+        assert next(readings).version == 1
 
         def outgrow():
             accepted(writer.post("/import", content=STAR))
@@ -62,6 +63,8 @@ def test_followers_of_a_replica_with_no_room_are_told_so_and_resume(postgres, ca
             assert refused(poll.result(), 409, "capacity_exceeded")["limit"] == "max_memory_bytes"
             with pytest.raises(SpanweightError, match="capacity_exceeded"):
                 mirror.update()
+            with pytest.raises(SpanweightError, match=r"capacity_exceeded.*no room to catch up"):
+                next(readings)
             eventually(lambda: caplog.records)
             accepted(writer.delete("/vertices?id=0"))
             change = followed.result(120)

@@ -2,11 +2,12 @@
 
 from collections.abc import Awaitable
 from functools import partial
-from typing import Annotated, Any, ClassVar, Self
+from typing import Annotated, Any, ClassVar
 
 from fastapi import APIRouter, Query, Response
 from pydantic import BaseModel, ConfigDict, Field
 
+from app.api.replies import LONG_ITEM, in_pieces
 from app.api.routing import NamedSession, StrictRoute, reads, writes
 from app.api.schemas import (
     STRICT,
@@ -16,7 +17,6 @@ from app.api.schemas import (
     Vertex,
     VertexText,
     WriteParameters,
-    as_edges,
     with_time,
 )
 from app.api.written import reply_to
@@ -30,7 +30,6 @@ from app.errors import (
     WeightOutOfRange,
 )
 from app.graph.edge_table import ABSENT
-from app.sessions.feed import Committed
 from app.sessions.questions import queries
 from app.sessions.session import Session
 from app.sessions.updates import Batch, Op, Update
@@ -87,10 +86,6 @@ class EdgePage(BaseModel):
     next: str | None = Field(description="The next page's `cursor`, or null on the last.")
     version: int
 
-    @classmethod
-    def of(cls, committed: Committed, page: queries.Page, **more: Any) -> Self:
-        return cls(edges=as_edges(page.edges), next=page.next, version=committed.version, **more)
-
 
 @router.post(
     "/edges", status_code=201, response_model=Reading, responses=writes(EdgeExists, *BAD_EDGE)
@@ -115,13 +110,20 @@ async def delete_edge(session: NamedSession, query: Annotated[PairParameters, Qu
     return reply_to(await _update(session, "delete", query, query), query)
 
 
-@router.get("/edges", responses=reads(CursorExpired))
-async def list_edges(session: NamedSession, query: Annotated[EdgeFilter, Query()]) -> EdgePage:
+@router.get("/edges", response_model=EdgePage, responses=reads(CursorExpired))
+async def list_edges(session: NamedSession, query: Annotated[EdgeFilter, Query()]) -> Response:
     """An edge that exists from the first page to the last is listed exactly once."""
     committed, page = await session.read(
         lambda net: queries.list_edges(net, query.u, query.v, query.cursor, query.limit)
     )
-    return EdgePage.of(committed, page)
+
+    def answer(page: queries.Page) -> Response:
+        edges = (Edge(u=u, v=v, w=w) for u, v, w in page.edges)
+        return in_pieces({"edges": edges}, next=page.next, version=committed.version)
+
+    if len(page.edges) <= LONG_ITEM:  # a trip to a thread would cost more
+        return answer(page)
+    return await session.unlocked(answer, page, "page")
 
 
 @router.post("/clock", response_model=Reading, responses=writes())
