@@ -14,7 +14,8 @@ NEW, SHRANK, GREW, MERGED, SPLIT, GONE = range(len(KINDS))
 OTHER = {MERGED: "into", SPLIT: "from"}
 
 # A row for each event. `level` is an index, `kind` one into KINDS, and `other` a name or 0.
-Events = NDArray[np.int64]
+# A write holds its own in 32 bits where they fit, since it can make millions.
+Events = NDArray[np.signedinteger[Any]]
 FIELDS = VERSION, LEVEL, NAME, SIZE, KIND, OTHER_NAME = range(6)
 NO_EVENTS: Events = np.zeros((0, len(FIELDS)), np.int64)
 PIECE = 2000

@@ -31,14 +31,16 @@ class Budget:
         self._held = 0
         self._unused, self._allowance, self._measured_at = 0, 0.0, -1.0
 
-    def exchange(self, old: int, new: int, margin: bool = False, force: bool = False) -> bool:
-        """Hold `new` bytes in place of `old`, if there is room."""
+    def exchange(
+        self, old: int, new: int, margin: bool = False, force: bool = False, spare: int = 0
+    ) -> bool:
+        """Hold `new` bytes in place of `old`, if that leaves `spare` bytes free."""
         with self._lock:
             others = self._held - old
             # What was held may be resident now. Assume so, until that calls for a measurement.
             self._unused -= old
             self._allowance -= old
-            granted = force or new == 0 or self._has_room(others + new, margin)
+            granted = force or new == 0 or self._has_room(others + new + spare, margin)
             self._held = others + new * granted
             return granted
 
@@ -66,22 +68,29 @@ class Reservation:
     def __init__(self, budget: Budget) -> None:
         self.budget, self._held, self.is_large = budget, 0, False
 
-    def try_hold(self, more: int, margin: bool = False, force: bool = False) -> bool:
+    def try_hold(
+        self, more: int, margin: bool = False, force: bool = False, spare: int = 0
+    ) -> bool:
         """On a refusal nothing stays held."""
         self.is_large |= more > LARGE
         old, self._held = self._held, 0
-        granted = self.budget.exchange(old, more, margin, force)
+        granted = self.budget.exchange(old, more, margin, force, spare)
         self._held = more * granted
         return granted
 
-    def hold(self, more: int, margin: bool = False) -> None:
-        if self.try_hold(more, margin):
+    def hold(self, more: int, margin: bool = False, spare: int = 0) -> None:
+        if self.try_hold(more, margin, spare=spare):
             return
         if LARGE < more < self.budget.most:
             malloc.trim()  # an earlier request's scratch may be all that is in the way
-            if self.try_hold(more, margin):
+            if self.try_hold(more, margin, spare=spare):
                 return
         raise self.budget.refusal()
+
+    def take(self, more: int) -> None:
+        """Hold at least that much, whether or not there is room."""
+        if more > self._held:
+            self.try_hold(more, force=True)
 
     def release(self) -> None:
         """On the event loop."""
@@ -103,6 +112,12 @@ def hold(more: int, margin: bool = False) -> None:
     if more > SMALL and (reservation := current.get()):
         stop_if_cancelled()
         reservation.hold(more, margin)
+
+
+def take(more: int) -> None:
+    """For a step that must not be refused, so that other requests leave it the room."""
+    if more > SMALL and (reservation := current.get()):
+        reservation.take(more)
 
 
 def try_hold(more: int) -> bool:

@@ -6,6 +6,7 @@ from app.errors import CapacityExceeded
 from app.limits import Limits
 from app.memory import budget
 from app.memory.machine import machine_memory
+from app.memory.spare import Spare
 
 # What loading takes at its peak, which is more than the graph goes on to occupy.
 BYTES_PER_NEW_EDGE, BYTES_PER_NEW_VERTEX = 140, 220
@@ -25,7 +26,9 @@ class Capacity:
         self.limits = limits or Limits()
         self.listeners = 0
         self.memory = budget.Budget(self.limits.max_memory_bytes or machine_memory() * 4 // 5)
-        self.overdraft = asyncio.Lock()  # held by the one batch of deletions that has no room
+        self.spare = Spare()  # for the costliest deletion in any tracked session
+        self.overdraft = asyncio.Lock()  # held by the one body that is read without room
+        self.has_store = bool(getattr(limits, "store", None))  # a server's limits are its Settings
 
     def check_sessions(self, sessions: int) -> None:
         self._check("max_sessions", sessions, "sessions", "Delete one")
@@ -34,19 +37,20 @@ class Capacity:
     def check_listeners(self) -> None:
         self._check("max_listeners", self.listeners + 1, "listeners", "Poll /weight")
 
-    def check_edges(self, edges: int, added: int, more_bytes: int = 0) -> None:
-        if added > 0:
-            self.check_edge_count(edges + added)
-            self.check_memory(added * BYTES_PER_NEW_EDGE + more_bytes)
-
     def check_edge_count(self, edges: int) -> None:
         self._check("max_edges", edges, "edges in a session", "Delete some")
 
-    def check_memory(self, more: int) -> None:
-        """Holds it for the current request, if there is one."""
+    def check_memory(self, more: int, scratch: int = 0, spare: int = 0) -> None:
+        """Holds `more` and `scratch` for the current request, if there is one.
+
+        Once the scratch is given back, `spare` must be free, and so must the server's own.
+        """
+        more += scratch
+        if spare or self.spare.size:
+            spare = max(spare - scratch, self.spare.size - scratch, 0)
         if reservation := budget.current.get():
-            reservation.hold(more)
-        elif self.memory.exchange(0, more):
+            reservation.hold(more, spare=spare)
+        elif self.memory.exchange(0, more, spare=spare):
             self.memory.exchange(more, 0)
         else:
             raise self.out_of_memory()

@@ -1,12 +1,12 @@
 """The pairs whose place in the forest a write has changed, under their labels."""
 
 from collections.abc import Callable, Iterator
-from math import nan
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from app.graph.arrays import Floats, Records
+from app.estimators.exact.tracker import DIFFERENCE
+from app.graph.arrays import NONE, Floats, Ints, Records
 from app.graph.labels import Labels
 from app.packed_labels import Label, PackedLabels
 
@@ -25,9 +25,26 @@ KINDS: dict[str, Test] = {
 }
 
 
+class Ends(NamedTuple):
+    """One end of each of many pairs. A label is held once, however many pairs name it."""
+
+    labels: PackedLabels
+    picks: Ints  # by pair
+
+    @classmethod
+    def of(cls, labels: Labels, vertices: Ints) -> Self:
+        distinct, picks = np.unique(vertices, return_inverse=True)
+        return cls(labels.take(distinct), picks.astype(np.int32))
+
+    def at(self, pairs: Ints) -> list[Label]:
+        distinct, picks = np.unique(self.picks[pairs], return_inverse=True)
+        labels = self.labels.at(distinct)
+        return [labels[pick] for pick in picks.tolist()]
+
+
 class Packed(NamedTuple):
-    u: PackedLabels
-    v: PackedLabels
+    u: Ends | PackedLabels
+    v: Ends | PackedLabels
     before: Floats
     after: Floats
 
@@ -38,8 +55,8 @@ Differences = list[Row] | Packed
 def labelled(found: Records, labels: Labels) -> Differences:
     """A tracker's, while their vertices still have their numbers."""
     if len(found) > FEW:
-        u, v, before, after = (found[field].copy() for field in ("u", "v", "before", "after"))
-        return Packed(labels.take(u), labels.take(v), before, after)
+        u, v = (Ends.of(labels, found[end]) for end in "uv")
+        return Packed(u, v, found["before"].copy(), found["after"].copy())
     return [(labels.label(u), labels.label(v), old, new) for u, v, old, new in found.tolist()]
 
 
@@ -61,16 +78,42 @@ def size(differences: Differences) -> int:
         for u, v, _, _ in differences:
             total += BYTES_PER_ROW + u.__sizeof__() + v.__sizeof__()
         return total
-    return sum(part.nbytes for part in (*differences.u, *differences.v, *differences[2:]))
+    arrays: list[Any] = [differences.before, differences.after]
+    for ends in (differences.u, differences.v):
+        arrays += (*ends.labels, ends.picks) if isinstance(ends, Ends) else ends
+    return sum(array.nbytes for array in arrays)
 
 
 def combined(first: Differences, then: Differences) -> Differences:
     """The net effect of both."""
-    later = {frozenset(row[:2]): row for row in rows(then)}
-    if not later:
+    if not then:
         return first
-    both = [
-        (u, v, before, later.pop(frozenset((u, v)), (u, v, nan, after))[3])
-        for u, v, before, after in rows(first)
-    ]
-    return [row for row in (*both, *later.values()) if repr(row[2]) != repr(row[3])]
+    labels = Labels()
+    early, late = _numbered(first, labels), _numbered(then, labels)
+    _, in_early, in_late = np.intersect1d(_keys(early), _keys(late), True, return_indices=True)
+    early["after"][in_early] = late["after"][in_late]
+    both = np.concatenate((early, np.delete(late, in_late)))
+    before, after = both["before"], both["after"]
+    return labelled(both[(before != after) & ~(np.isnan(before) & np.isnan(after))], labels)
+
+
+def _numbered(differences: Differences, labels: Labels) -> Records:
+    """The reverse of `labelled`. It adds to `labels` those that are missing."""
+    if isinstance(differences, list):
+        few = [(labels.add(u), labels.add(v), before, after) for u, v, before, after in differences]
+        return np.array(few, DIFFERENCE)
+    found = np.empty(len(differences.after), DIFFERENCE)
+    found["before"], found["after"] = differences.before, differences.after
+    for field, ends in (("u", differences.u), ("v", differences.v)):
+        assert isinstance(ends, Ends)
+        ids = labels.find_all(ends.labels)
+        labels.add_all(ends.labels, np.flatnonzero(ids == NONE).astype(np.int32), ids)
+        found[field] = ids[ends.picks]
+    return found
+
+
+def _keys(found: Records) -> Records:
+    """A number for each pair, whichever way round it is."""
+    u, v = found["u"].astype(np.int64), found["v"]
+    keys: Records = np.minimum(u, v) << 32 | np.maximum(u, v)
+    return keys

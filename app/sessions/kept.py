@@ -59,11 +59,21 @@ class Kept:
         values[inside] = column[ids[inside]]
         return values
 
+    def growth_bytes(self, name: str, last: int) -> int:
+        """What giving values to the vertices up to that one takes."""
+        column = self._columns.get(name, _NO_VALUES)
+        return 0 if last < len(column) else column.itemsize * _longer(column, last + 1)
+
     def put_values(self, name: str, ids: Ints, values: Values) -> None:
-        """Needs distinct vertices."""
-        column = _fitted(self._columns.get(name, _NO_VALUES), ids, None)
+        """Needs distinct vertices. Only values lengthen a column, so removing takes no room."""
+        given = is_set(values)
+        column = _fitted(self._columns.get(name, _NO_VALUES), ids[given], None)
+        if not len(column):
+            return
+        if not (inside := ids < len(column)).all():
+            ids, values = ids[inside], values[inside]
         lost = np.count_nonzero(is_set(column[ids])) if self._filled.get(name) else 0
-        gained = int(np.count_nonzero(is_set(values)) - lost)
+        gained = int(np.count_nonzero(given) - lost)
         column[ids] = values
         self._columns[name], self._filled[name] = column, self._filled.get(name, 0) + gained
 
@@ -84,8 +94,8 @@ class Kept:
         """A copy in which those vertices, which include its own, are numbered from 0."""
         copy, every = type(self)(), np.arange(len(vertices), dtype=np.int32)
         copy.put_states(every, self.states_of(vertices))
-        for name, (rows, values) in self.attributes(vertices).items():
-            copy.put_values(name, rows, values)
+        for name in self.names:
+            copy.put_values(name, every, self.values_of(name, vertices))
         return copy
 
 
@@ -102,6 +112,10 @@ def is_set(values: Values) -> NDArray[np.bool_]:
 def _fitted(column: NDArray[Any], ids: Ints, empty: object) -> NDArray[Any]:
     if (wanted := int(ids.max(initial=-1)) + 1) <= len(column):
         return column
-    longer = np.full(max(wanted, len(column) * 3 // 2), empty, column.dtype)
+    longer = np.full(_longer(column, wanted), empty, column.dtype)
     longer[: len(column)] = column
     return longer
+
+
+def _longer(column: NDArray[Any], wanted: int) -> int:
+    return max(wanted, len(column) * 3 // 2)

@@ -20,7 +20,7 @@ from app.graph.labels import Labels
 from app.graph.window import Window
 from app.memory import budget
 from app.runtime import malloc
-from app.sessions.capacity import BYTES_PER_NEW_VERTEX, Capacity, rebuild_bytes
+from app.sessions.capacity import Capacity, loading_bytes, rebuild_bytes
 from app.sessions.config import SessionConfig
 from app.sessions.differences import Differences, labelled
 from app.sessions.feed import Committed, Moment
@@ -29,9 +29,11 @@ from app.sessions.names import Names
 from app.sessions.paging import Paging
 from app.sessions.rules import Rules, no_vertex
 from app.sessions.snapshot import Snapshot
+from app.sessions.tracking_cost import TrackingCost
 
 FOREST_BYTES_PER_EDGE = 50
 FEW_EXPIRIES = 2000
+FEW_ADDITIONS = 500  # between forecasts for tracking, each of which costs a small write much
 
 
 class Network:
@@ -49,7 +51,9 @@ class Network:
         self.vertex_paging = Paging()
         is_tracked = config.track_changes or config.levels
         self.tracker = Tracker(cast(Exact, self.estimator)) if is_tracked else None
+        self.tracking_cost = TrackingCost(config, self.capacity) if is_tracked else None
         self.names = Names(config.levels, config.sign) if config.levels else None
+        self._additions = 0  # writes, edges, vertices and bytes of labels, since the last forecast
         self._forest: Forest | None = None
         self._snapshot: Snapshot | None = None
 
@@ -112,15 +116,37 @@ class Network:
             raise no_vertex(label)
         return number
 
-    def check_growth(self, edges: int, vertices: int, text: int, longest_label: int) -> None:
-        self.capacity.limits.check("max_label_length", longest_label, "A vertex's label")
-        # A graph stops growing while there is still room to rebuild it.
-        more = BYTES_PER_NEW_VERTEX * vertices + 3 * text + self._rebuild_bytes()
-        self.capacity.check_edges(self.graph.edge_count, edges, more)
+    def check_growth(
+        self, edges: int, vertices: int, text: int, longest_label: int, besides: int = 0
+    ) -> None:
+        """A graph stops growing while there is still room to rebuild it, or to take it apart.
+
+        `text` is the new labels' bytes, and `besides` those of attributes. A write that adds
+        nothing is never refused for memory.
+        """
+        capacity, count = self.capacity, self.graph.edge_count
+        capacity.limits.check("max_label_length", longest_label, "A vertex's label")
+        if edges:
+            capacity.check_edge_count(count + edges)
+        more, scratch, spare = loading_bytes(edges, vertices) + 3 * text + besides, 0, 0
+        if edges or vertices or besides > budget.SMALL:
+            scratch = rebuild_bytes(count, len(self.labels))
+        table = self.labels.table
+        if text and table.head["text_end"] + text > len(table.text):
+            scratch += int(table.head["text_live"])  # the labels move to a larger array
+        if cost := self.tracking_cost:
+            self._additions += 1 + edges + vertices + text
+            if self._additions > FEW_ADDITIONS:
+                more += cost.kept_per_vertex * vertices
+                scratch = max(scratch, cost.of_moving(vertices, text))
+                linked = min(2 * edges, vertices + self.lone)  # that may gain their first edge
+                spare = self._keep_spare(cost) + cost.of_moving(linked, text)
+        if more:
+            capacity.check_memory(more, scratch, spare)
 
     def may_rebuild(self, growth: int) -> bool:
         """For a write that has passed `check_growth`, which holds the room if it adds edges."""
-        return growth > 0 or budget.try_hold(self._rebuild_bytes())
+        return growth > 0 or budget.try_hold(rebuild_bytes(self.graph.edge_count, len(self.labels)))
 
     def release_unused(self, vertices: Ints) -> None:
         passing = vertices[~self.kept.stays(vertices)] if self.kept else vertices
@@ -144,6 +170,8 @@ class Network:
         Ties may then fall otherwise, and it returns how that has changed a tracked forest. Failing
         loses nothing, and the next write tries again.
         """
+        if self.tracking_cost:
+            self._keep_spare(self.tracking_cost)
         if self.has_shrunk:
             self.forget_answers()
             with suppress(MemoryError):
@@ -160,5 +188,10 @@ class Network:
                 return labelled(tracker.differences(), labels) if tracker else []
         return []
 
-    def _rebuild_bytes(self) -> int:
-        return rebuild_bytes(self.graph.edge_count, len(self.labels))
+    def _keep_spare(self, cost: TrackingCost) -> int:
+        """Room for a deletion that moves every vertex with an edge, since none may be refused."""
+        text, events = self.labels.table.head["text_live"], self.window.size if self.window else 0
+        size = cost.of_moving(self.graph.vertex_count, int(text), events)
+        self.capacity.spare.ask(self, size)
+        self._additions = 0
+        return size

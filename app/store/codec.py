@@ -1,5 +1,6 @@
 """Changes as bytes. An entry is a run of typed frames: docs/store.md has the layout."""
 
+import io
 import math
 import struct
 from collections.abc import Iterable, Iterator
@@ -25,7 +26,7 @@ COLUMNS = {EDGES: {"u": "<i4", "v": "<i4", "w": "<f8"}, VERTICES: {"row": "<i4"}
 COLUMNS[EVENTS] = COLUMNS[EDGES] | {"t": "<f8"}
 COLUMNS[NAMES] = {"cell": "<i8"}
 CLOCK = struct.Struct("<d")
-PIECE = 2**16  # values that are written at once, which holds the GIL
+PIECE = 2**11  # rows that are written at once. Each may be a long text
 BYTES_PER_VERTEX_BYTE = 12  # once a frame of vertices is decoded
 
 Frame = EdgeList | VertexList | Renaming
@@ -49,21 +50,30 @@ class _Raw(NamedTuple):
 
 
 def encode(frames: Iterable[Frame]) -> bytes:
-    pieces = []
+    """In pieces, so that it takes little more room than what it returns."""
+    out = io.BytesIO()
     for frame in frames:
+        start = out.tell()
+        out.write(bytes(HEADER.size))
         if isinstance(frame, VertexList):
-            kind, (text, columns) = VERTICES, _of_vertices(frame)
+            kind, columns = VERTICES, [_write_vertices(out, frame)]
         elif isinstance(frame, Renaming):
-            kind, (text, columns) = NAMES, _of_renaming(frame)
+            kind, columns = NAMES, [_write_renaming(out, frame)]
         else:
-            kind, text = EDGES if frame.t is None else EVENTS, as_json(frame.packed)
-            columns = [getattr(frame, name) for name in COLUMNS[kind]]
-        pieces += [HEADER.pack(kind << TYPE_SHIFT | len(text), len(columns[0])), text]
-        for column, dtype in zip(columns, COLUMNS[kind].values(), strict=True):
-            pieces.append(np.asarray(column, dtype).tobytes())
+            kind = EDGES if frame.t is None else EVENTS
+            out.write(as_json(frame.packed))
+            columns = [[getattr(frame, name)] for name in COLUMNS[kind]]
+        size, rows = out.tell() - start - HEADER.size, sum(part.size for part in columns[0])
+        out.seek(start)
+        out.write(HEADER.pack(kind << TYPE_SHIFT | size, rows))
+        out.seek(0, io.SEEK_END)
+        for parts, dtype in zip(columns, COLUMNS[kind].values(), strict=True):
+            for part in parts:
+                for piece in _pieces(part):
+                    out.write(np.asarray(piece, dtype).tobytes())
         if isinstance(frame, EdgeList) and kind == EVENTS:
-            pieces.append(CLOCK.pack(frame.clock))
-    return b"".join(pieces)
+            out.write(CLOCK.pack(frame.clock))
+    return out.getvalue()
 
 
 def decode(records: Iterable[bytes]) -> EdgeList:
@@ -159,16 +169,20 @@ def _labels(labels: Any, *indexes: NDArray[Any]) -> list[Label]:
     return labels
 
 
-def _of_vertices(vertices: VertexList) -> tuple[bytes, list[NDArray[Any]]]:
-    def listed(values: NDArray[Any]) -> bytes:
-        pieces = (values[at : at + PIECE].tolist() for at in range(0, len(values), PIECE))
-        return b"[%b]" % b",".join(to_json(piece)[1:-1] for piece in pieces)
+def _pieces(array: NDArray[Any]) -> Iterator[NDArray[Any]]:
+    return (array[at : at + PIECE] for at in range(0, len(array), PIECE))
 
-    attributes = vertices.attributes.items()
-    values = b",".join(b"%b:%b" % (to_json(name), listed(a.values)) for name, a in attributes)
-    fields = as_json(vertices.labels), values, to_json(vertices.deletes)
-    rows = np.concatenate([np.zeros(0, np.int32), *(rows for _, (rows, _) in attributes)])
-    return b'{"labels":%b,"attributes":{%b},"deletes":%b}' % fields, [rows]
+
+def _write_vertices(out: io.BytesIO, vertices: VertexList) -> list[NDArray[Any]]:
+    """Writes the frame's JSON, and returns the parts of its column."""
+    out.writelines((b'{"labels":', as_json(vertices.labels), b',"attributes":{'))
+    for number, (name, (_, values)) in enumerate(vertices.attributes.items()):
+        out.writelines((b"," if number else b"", to_json(name), b":["))
+        for at, piece in enumerate(_pieces(values)):
+            out.writelines((b"," if at else b"", to_json(piece.tolist())[1:-1]))
+        out.write(b"]")
+    out.write(b'},"deletes":%b}' % to_json(vertices.deletes))
+    return [rows for rows, _ in vertices.attributes.values()]
 
 
 def _vertices(frame: _Raw) -> VertexList:
@@ -181,10 +195,11 @@ def _vertices(frame: _Raw) -> VertexList:
     return VertexList(labels, attributes, bool(fields["deletes"]))
 
 
-def _of_renaming(renaming: Renaming) -> tuple[bytes, list[NDArray[Any]]]:
-    fields = as_json(renaming.labels), to_json(renaming.last), to_json(renaming.dropped)
-    cells = np.append(renaming.names, renaming.events)
-    return b'{"labels":%b,"last":%b,"dropped":%b}' % fields, [cells]
+def _write_renaming(out: io.BytesIO, renaming: Renaming) -> list[NDArray[Any]]:
+    """As `_write_vertices`."""
+    out.writelines((b'{"labels":', as_json(renaming.labels)))
+    out.write(b',"last":%b,"dropped":%b}' % (to_json(renaming.last), to_json(renaming.dropped)))
+    return [renaming.names, renaming.events]
 
 
 def _renaming(frame: _Raw) -> Renaming:

@@ -157,3 +157,75 @@ def test_events_count_towards_the_limit():
             refused(reply, 409, "capacity_exceeded")
             assert session.get("/weight").json()["weight"] == 50_000 * batches > 0
             assert accepted(session.post("/clock", json={"t": 2 * 10**9}))["edges"] == 0
+
+
+KINDS = {
+    "plain": {},
+    "kept": {"keep_vertices": True},
+    "tracked": {"track_changes": True},
+    "levels": {"levels": [1, 2, 4]},
+    "window": {"window": 10},
+    "window-sum": {"window": 10, "combine": "sum"},
+    "window-levels": {"window": 10, "levels": [1, 2, 4]},
+}
+LEAVES = 30_000
+ATTRIBUTES = [f"{n:0500}" for n in range(50)]  # too long for a small body
+
+
+@pytest.fixture(scope="module")
+def overfull(tmp_path_factory):
+    """Past its limit and the margin for good, with a star in a session of each kind."""
+    store = tmp_path_factory.mktemp("overfull") / "s.db"
+    with running_server("--store", store) as server:
+        for name, config in KINDS.items():
+            with server.client(f"/sessions/{name}") as session:
+                accepted(session.post(server.url + "/sessions", json={"name": name, **config}))
+                accepted(session.post("/batch", json=spokes(name, range(LEAVES), 1)))
+                vertex = {"id": 0, "attributes": dict.fromkeys(ATTRIBUTES, 1)}
+                accepted(session.put("/vertices", json=vertex))
+    with running_server("--store", store, "--max-memory-bytes", 50 * MB) as server:
+        yield server
+
+
+def spokes(kind, leaves, w):
+    time = {"t": 0} if "window" in kind and w is not DELETE else {}
+    return {"updates": [row | time for row in as_updates(("hub", leaf, w) for leaf in leaves)]}
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_whatever_adds_nothing_goes_through_on_a_full_server(overfull, kind):
+    with overfull.client(f"/sessions/{kind}") as session:
+        refused(session.post("/batch", json=spokes(kind, ["new"], 1)), 409, "capacity_exceeded")
+        refused(session.put("/vertices", json={"id": "new"}), 409, "capacity_exceeded")
+
+        time = {"t": 0} if "window" in kind else {}
+        accepted(session.put("/edges", json={"u": "hub", "v": 0, "w": 3} | time))
+        reading = accepted(session.post("/batch", json=spokes(kind, range(1, 1001), 3)))
+        assert reading["upper"] >= LEAVES + 2 * 1001
+        accepted(session.put("/vertices", json={"id": 0, "attributes": dict.fromkeys(ATTRIBUTES)}))
+        assert accepted(session.get("/vertices?id=0"))["attributes"] == []
+
+        accepted(session.delete("/edges?u=hub&v=0"))
+        accepted(session.delete("/vertices?id=1"))
+        accepted(session.post("/batch", json=spokes(kind, range(2, 5000), DELETE)))
+        ends = np.arange(5000, 20_000)
+        table = pa.table({"u": ["hub"] * len(ends), "v": ends, "w": pa.nulls(len(ends))})
+        reading = accepted(post(session, stream(table, compression="zstd")))
+        assert reading["edges"] == LEAVES - 20_000
+
+        if "window" in kind:
+            assert accepted(session.post("/clock", json={"t": 100}))["edges"] == 0
+        else:
+            assert accepted(session.delete("/vertices?id=hub"))["edges"] == 0
+
+
+def test_a_wall_clock_expires_edges_on_a_full_server(tmp_path):
+    store, config = tmp_path / "s.db", {"name": "s", "window": 3, "clock": "wall", "levels": [1]}
+    with running_server("--store", store) as server, server.client("/sessions/s") as session:
+        accepted(session.post(server.url + "/sessions", json=config))
+        accepted(batch(session, path(0, LEAVES)))
+    with (
+        running_server("--store", store, "--max-memory-bytes", 1) as server,
+        server.client("/sessions/s") as session,
+    ):
+        assert eventually(lambda: session.get("/weight").json()["edges"] == 0)

@@ -4,7 +4,6 @@ import asyncio
 import io
 import re
 from collections.abc import Iterator
-from contextlib import suppress
 from itertools import accumulate
 from typing import Literal, Self, TypeVar
 
@@ -102,7 +101,10 @@ async def read_body(
             limits.check(limit, size := body.tell() + len(piece), "The body's size")
             frees = frees and model is not None and not model.may_add(piece)
             if size > SMALL_BODY:  # the buffer may be copied as it grows
-                await hold_or_overdraw(lease, size + len(piece), model is not None, frees)
+                if limit == "max_file_bytes":
+                    lease.reservation.hold(size + len(piece))
+                else:
+                    await hold_or_overdraw(lease, size + len(piece), frees)
             body.write(piece)
             if size > SMALL_BODY:  # it is resident now, and would count twice
                 lease.reservation.try_hold(0)
@@ -121,29 +123,38 @@ async def read_json(request: Request, model: type[M]) -> M:
         return _parse(model, raw, limits)
     try:
         if piecewise:
-            await hold_or_overdraw(
-                lease, len(raw) * PIECEWISE_BYTES_PER_BYTE, True, not piecewise.may_add(raw)
-            )
+            frees = not piecewise.may_add(raw)
+            await hold_or_overdraw(lease, len(raw) * PIECEWISE_BYTES_PER_BYTE, frees)
             if parsed := await in_thread(piecewise.in_pieces, raw, queue=queue):
                 return parsed
-        budget.hold(len(raw) * PARSING_BYTES_PER_BYTE, margin=True)
+        await hold_or_overdraw(lease, len(raw) * PARSING_BYTES_PER_BYTE, False)
         return await in_thread(_parse, model, raw, limits, queue=queue)
     except MemoryError:
         raise lease.capacity.out_of_memory() from None
 
 
-async def hold_or_overdraw(lease: Lease, size: int, margin: bool, frees: bool) -> None:
-    """A full server must let itself be emptied, so such bodies pass anyway, one at a time."""
+async def hold_or_overdraw(lease: Lease, size: int, frees: bool) -> None:
+    """A full server must let itself be emptied, so a body that `frees` is read without room.
+
+    So is any that is no larger than the margin: only its session can tell whether it adds anything.
+    """
     try:
-        lease.reservation.hold(size, margin)
+        lease.reservation.hold(size, margin=True)
     except CapacityExceeded:
-        if frees and not lease.overdrawn:
-            with suppress(TimeoutError):
-                async with asyncio.timeout(OVERDRAFT_SECONDS):
-                    lease.overdrawn = await lease.capacity.overdraft.acquire()
-        if not (frees and lease.overdrawn):
+        if not frees and size > budget.MARGIN * lease.capacity.memory.most:
             raise
-        lease.reservation.try_hold(size, force=True)
+        await overdraw(lease)
+        lease.reservation.take(size)
+
+
+async def overdraw(lease: Lease) -> None:
+    """Waits to be the one request that goes past the limit."""
+    if not lease.overdrawn:
+        try:
+            async with asyncio.timeout(OVERDRAFT_SECONDS):
+                lease.overdrawn = await lease.capacity.overdraft.acquire()
+        except TimeoutError:
+            raise lease.capacity.out_of_memory() from None
 
 
 def _parse(model: type[M], raw: bytes, limits: Limits) -> M:

@@ -11,11 +11,12 @@ from fastapi import Request
 from pydantic import ConfigDict, Field, PrivateAttr, ValidationError, with_config
 from typing_extensions import TypedDict
 
-from app.api.bodies import LARGE_BODY, Piecewise, hold_or_overdraw, read_body
+from app.api.bodies import LARGE_BODY, Piecewise, hold_or_overdraw, overdraw, read_body
 from app.api.lease import LEASE
 from app.api.problems import refusal
 from app.api.routing import registry_of
 from app.api.schemas import STRICT, Vertex, with_time
+from app.errors import CapacityExceeded
 from app.graph.edge_table import ABSENT
 from app.memory import budget
 from app.runtime.threads import in_thread
@@ -137,7 +138,11 @@ async def _read_arrow(request: Request, model: type[Updates]) -> Batch:
         # Imported on first use, in a thread, so that neither start-up nor the loop waits for Arrow.
         from app.api.bodies import arrow_batch, arrow_stream
 
-        budget.hold(arrow_stream.checked_size(raw, limits), margin=True)
+        unpacked = arrow_stream.checked_size(raw, limits)
+        if lease.overdrawn:
+            budget.take(unpacked)
+        else:
+            budget.hold(unpacked, margin=True)
         table = arrow_stream.read_table(
             raw, partial(arrow_batch.check_columns, has_times=model.has_times)
         )
@@ -147,8 +152,12 @@ async def _read_arrow(request: Request, model: type[Updates]) -> Batch:
         size = arrow_batch.BYTES_PER_ROW * len(table) + 5 * text
         return table, size, arrow_batch.only_deletes(table)
 
-    table, size, frees = await in_thread(read, queue=len(raw) > LARGE_BODY)
-    await hold_or_overdraw(lease, size, True, frees)
+    try:
+        table, size, frees = await in_thread(read, queue=len(raw) > LARGE_BODY)
+    except CapacityExceeded:  # it may be deletions, and that shows only once it is unpacked
+        await overdraw(lease)
+        table, size, frees = await in_thread(read, queue=len(raw) > LARGE_BODY)
+    await hold_or_overdraw(lease, size, frees)
     from app.api.bodies.arrow_batch import as_batch
 
     return await in_thread(as_batch, table, partial(_refuse, model), model.has_times)

@@ -46,12 +46,13 @@ class Names:
         names, events = self.of_vertex[vertices], self.log.events.copy()
         return Renaming(labels.take(vertices), names, self.last, events, self.log.dropped)
 
-    def restore(self, renaming: Renaming, labels: Labels) -> None:
+    def restore(self, renaming: Renaming, labels: Labels, most_events: int) -> None:
         """Needs the vertices numbered, and room for them."""
         ids = labels.find_all(renaming.labels)
         self.of_vertex[ids[ids != NONE]] = renaming.names[ids != NONE]
         self.last, self.log.dropped = renaming.last, max(self.log.dropped, renaming.dropped)
-        self.log.add(renaming.events)
+        self.log.add(renaming.events, most_events)
+        self.log.trim(renaming.events, most_events)
 
     def compacted(self, vertices: Ints) -> Self:
         """In which those vertices are numbered from 0. It shares the log."""

@@ -26,21 +26,26 @@ class Log:
     def events(self) -> Events:
         return self._room[self._start : self._end]
 
-    def add(self, events: Events) -> None:
+    def add(self, events: Events, most: int) -> None:
+        """A write's events. Only the last `most` are copied, as `trim` would drop the others."""
+        events = events[-most:]
         if self._end + len(events) > len(self._room):
             self._move(len(events) + len(self) * 3 // 2 + 16)
         self._room[self._end : self._end + len(events)] = events
         self._end += len(events)
 
-    def take_back(self, count: int) -> None:
-        self._end -= count
+    def take_back(self, events: Events, most: int) -> None:
+        self._end -= min(len(events), most)
 
-    def trim(self, most: int) -> None:
+    def trim(self, events: Events, most: int) -> None:
+        """Once for each `add` that is not taken back, in the same order."""
         if (excess := len(self) - most) > 0:
             self._start += excess
-            self.dropped = self.dropped[0] + excess, int(self._room[self._start - 1, VERSION])
+            self._count_dropped(excess, self._room[self._start - 1])
             if len(self._room) > 4 * most:
                 self._move(most)
+        if len(events) > most:
+            self._count_dropped(len(events) - most, events[-most - 1])
 
     def page(self, since: int, level: int | None, cursor: int, limit: int) -> Page:
         """Of the events after that version. A cursor of 0 asks for the first page."""
@@ -53,6 +58,9 @@ class Log:
             places = places[events[places, LEVEL] == level]
         following = str(dropped + places[limit]) if len(places) > limit else None
         return Page(events[places[:limit]], following, since >= last_version)
+
+    def _count_dropped(self, count: int, last: Events) -> None:
+        self.dropped = self.dropped[0] + count, max(self.dropped[1], int(last[VERSION]))
 
     def _move(self, size: int) -> None:
         room = np.empty((size, NO_EVENTS.shape[1]), np.int64)

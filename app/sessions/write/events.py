@@ -4,9 +4,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from app.edge_list import EdgeList
-from app.errors import SpanweightError
+from app.errors import CapacityExceeded, SpanweightError
+from app.graph import dry_run
 from app.graph.arrays import Floats, Ints
 from app.graph.window import Refused, Rows, Updates, Window
+from app.memory import budget
 from app.sessions.network import Network
 from app.sessions.rules import Locate
 from app.sessions.updates import Batch
@@ -40,8 +42,7 @@ class Events(Change):
         limits = network.capacity.limits
         self._text, longest = events.packed.measure(self._new, limits.max_label_length)
         limits.check("max_label_length", longest, "A vertex's label")
-        if added := int(np.count_nonzero(~np.isnan(events.w))):
-            network.capacity.check_memory(self._window.growth_bytes(added) + 3 * self._text)
+        self._check_memory()
 
     def apply(self, record: Record) -> None:
         network = self._network
@@ -50,7 +51,7 @@ class Events(Change):
         growth = most_growth(updates.previous, updates.w)
         # Updates come in no particular order, so only their net effect is held to the limits.
         gained = int(np.isnan(updates.previous).sum() - np.isnan(updates.w).sum())
-        network.check_growth(gained, len(self._new), 0, 0)
+        network.check_growth(max(gained, 0), len(self._new), 0, 0)
         network.estimator.reserve(growth, len(network.labels))
         before = network.estimator.answer().weight
         self._updates, one_by_one = updates, self._trace or not network.may_rebuild(gained)
@@ -87,6 +88,27 @@ class Events(Change):
             np.isnan(events.w) | (_times(events) > events.clock - self._network.config.span)
         )
         return kept.replace(labels=self._network.labels.as_shown(events.packed, self._ids))
+
+    def _check_memory(self) -> None:
+        """Only rows that the window has to keep, and has no places for, can be refused."""
+        more = self._window.growth_bytes(len(self._events)) + 3 * self._text
+        if more <= budget.SMALL:
+            return
+        try:
+            self._network.capacity.check_memory(more)
+        except CapacityExceeded:
+            if self._adds_events():
+                raise
+            budget.take(more)
+
+    def _adds_events(self) -> bool:
+        """Under `last`, an edge's new event takes the place of its old one."""
+        network, events = self._network, self._events
+        are_sets = ~np.isnan(events.w)
+        if network.config.combine != "last" or len(self._new) or not are_sets.any():
+            return bool(are_sets.any())
+        previous, _ = dry_run.updates(network.graph, self._ids, events.u, events.v, events.w)
+        return bool(np.isnan(previous[are_sets]).any())
 
     def _fed(self) -> Updates:
         events, t = self._events, _times(self._events)

@@ -1,22 +1,28 @@
 """The last part of a write to a session with levels: what it did to the clusters' names."""
 
+from collections.abc import Iterable, Iterator
 from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
 
-from app.cluster_names import LEVEL, NO_EVENTS, VERSION, Renaming
+from app.cluster_names import FIELDS, LEVEL, VERSION, Renaming
 from app.graph.arrays import Ints
 from app.graph.labels.label_order import rank_groups
-from app.memory import budget
 from app.sessions.names import Names, rules
 from app.sessions.network import Network
 from app.sessions.write.tracking import Tracking
 from app.sessions.write.transaction import Change, Record
 
 FEW_MEMBERS = 3000  # of the clusters that a write touches at one level, for the event loop
-BYTES_PER_MEMBER, BYTES_PER_NAME = 150, 200  # with the event that each name may make
 NOBODY: Ints = np.zeros(0, np.int32)
+
+# A level, and there the members of the clusters that a write touches, and each one's cluster.
+Walk = tuple[int, Ints, Ints]
+
+
+class _TooMany(Exception):
+    """Members, for the event loop."""
 
 
 class Naming(Change):
@@ -27,21 +33,35 @@ class Naming(Change):
         self._network, self._parts, self._tracking = network, parts, tracking
         self._names: Names = network.names
         self._unsettled: int | None = None  # a bit for each level, once the forest is followed
-        self._before: tuple[Ints, NDArray[np.int64], list[int]] | None = None
+        self._last = self._names.last
+        self._old_names: list[tuple[int, Ints, NDArray[np.int64]]] = []  # a level, and its vertices
+        self._most_events = network.capacity.limits.max_cluster_events
         self._renaming: Renaming | None = None
 
     def try_apply(self, record: Record) -> bool:
-        return self._names.close is not None and self._rename(record, FEW_MEMBERS)
+        if self._names.close is None:
+            return False
+        new, gone = self._follow()
+        if self._unsettled or len(new) or len(gone):
+            try:
+                walks = list(self._walks(new, gone, FEW_MEMBERS))
+            except _TooMany:
+                return False
+            self._pass_on(record, walks, gone)
+        return True
 
     def apply(self, record: Record) -> None:
-        self._rename(record, None)
+        new, gone = self._follow()
+        if self._unsettled or len(new) or len(gone):
+            self._pass_on(record, self._walks(new, gone, len(self._names.of_vertex)), gone)
 
     def undo(self) -> None:
         names = self._names
-        if self._before:
-            ids, names.of_vertex[ids], names.last = self._before
+        for at, ids, old in self._old_names:
+            names.of_vertex[ids, at] = old
+        names.last = self._last
         if self._renaming is not None:
-            names.log.take_back(len(self._renaming.events))
+            names.log.take_back(self._renaming.events, self._most_events)
         if self._unsettled is None:
             names.close = None if len(self._tracking.found) else names.close
         elif names.close:
@@ -49,34 +69,33 @@ class Naming(Change):
 
     def commit(self) -> None:
         if self._renaming is not None:
-            self._names.log.trim(self._network.capacity.limits.max_cluster_events)
+            self._names.log.trim(self._renaming.events, self._most_events)
 
     def as_stored(self) -> Renaming | None:
         return self._renaming
 
-    def _rename(self, record: Record, most: int | None) -> bool:
-        """False, with no name changed, if there are more members than `most`."""
+    def _follow(self) -> tuple[Ints, Ints]:
+        """Brings the close forest up to date. Returns the vertices that came, and that went."""
         network, names, found = self._network, self._names, self._tracking.found
         moved = [ids for part in self._parts if (ids := part.vertices()) is not None]
         if self._unsettled is None and (len(found) or moved or names.close is None):
             assert network.tracker is not None
             names.fit(len(network.graph.table.degree))
             self._unsettled = names.follow(found, network.tracker.forest)
-        new = gone = NOBODY
-        if moved:
-            ids = np.unique(np.concatenate(moved))
-            exists, was_named = network.exist(ids), names.of_vertex[ids, 0] > 0
-            new, gone = ids[exists & ~was_named], ids[~exists & was_named]
-        walks = {}
-        for at in range(len(names.levels)) if self._unsettled or len(new) or len(gone) else ():
+        if not moved:
+            return NOBODY, NOBODY
+        ids = np.unique(np.concatenate(moved))
+        exists, was_named = network.exist(ids), names.of_vertex[ids, 0] > 0
+        return ids[exists & ~was_named], ids[~exists & was_named]
+
+    def _walks(self, new: Ints, gone: Ints, most: int) -> Iterator[Walk]:
+        close = self._names.close
+        assert close is not None
+        for at in range(len(self._names.levels)):
             if len(seeds := self._seeds(at, new, gone)) or len(gone):
-                assert names.close is not None
-                if (walk := names.close.clusters(seeds, at, most or len(names.of_vertex))) is None:
-                    return False
-                walks[at] = walk
-        if walks:
-            self._pass_on(record, walks, gone)
-        return True
+                if (walk := close.clusters(seeds, at, most)) is None:
+                    raise _TooMany
+                yield at, *walk
 
     def _seeds(self, at: int, new: Ints, gone: Ints) -> Ints:
         """A member of each cluster that is not as it was."""
@@ -88,23 +107,32 @@ class Naming(Change):
         seeds = np.concatenate((new, crossed["u"], crossed["v"]))
         return seeds[self._network.exist(seeds)] if len(gone) else seeds
 
-    def _pass_on(self, record: Record, walks: dict[int, tuple[Ints, Ints]], gone: Ints) -> None:
-        names, labels, last = self._names, self._network.labels, self._names.last.copy()
-        if (most := len(gone) + max(len(members) for members, _ in walks.values())) > FEW_MEMBERS:
-            budget.hold(most * (BYTES_PER_MEMBER + BYTES_PER_NAME * len(walks)), margin=True)
-        table, renamed, events = names.of_vertex, [], [NO_EVENTS]
-        for at, (members, clusters) in walks.items():
-            old, rank = table[members, at], partial(rank_groups, labels.table, members)
-            given, some = rules.pass_on(old, clusters, table[gone, at], last[at], rank)
+    def _pass_on(self, record: Record, walks: Iterable[Walk], gone: Ints) -> None:
+        """One level at a time, keeping of each only its events and what an undo needs."""
+        names, labels = self._names, self._network.labels
+        table, last = names.of_vertex, names.last.copy()
+        is_narrow = max(record.version, max(last) + len(table)) < 2**31
+        events = np.empty((0, len(FIELDS)), np.int32 if is_narrow else np.int64)
+        for at, members, clusters in walks:
+            if len(members) > FEW_MEMBERS:
+                self._tracking.take_room(len(members))
+            old, withdrawn = table[members, at], table[gone, at]
+            rank = partial(rank_groups, labels.table, members)
+            given, some = rules.pass_on(old, clusters, withdrawn, last[at], rank)
             some[:, VERSION], some[:, LEVEL] = record.version, at
             last[at], now = int(given.max(initial=last[at])), given[clusters]
-            renamed.append((at, members[now != old], now[now != old]))
-            events.append(some)
-        ids = np.unique(np.concatenate([gone, *(members for _, members, _ in renamed)]))
-        self._before = ids, table[ids], names.last
-        table[gone], names.last = 0, last
-        for at, members, now in renamed:
-            table[members, at] = now
-        renaming = Renaming(labels.take(ids), table[ids], last, np.concatenate(events))
-        names.log.add(renaming.events)
-        self._renaming, record.cluster_events = renaming, renaming.events
+            differs = now != old
+            renamed = members[differs]
+            self._old_names.append((at, renamed, old[differs]))
+            table[renamed, at] = now[differs]
+            if len(gone):
+                self._old_names.append((at, gone, withdrawn))
+                table[gone, at] = 0
+            start = len(events)
+            events.resize((start + len(some), len(FIELDS)), refcheck=False)  # with no second copy
+            events[start:] = some
+        if self._old_names:
+            ids = np.unique(np.concatenate([ids for _, ids, _ in self._old_names]))
+            renaming = Renaming(labels.take(ids), table[ids], last, events)
+            names.log.add(events, self._most_events)
+            self._renaming, names.last, record.cluster_events = renaming, last, events

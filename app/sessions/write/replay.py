@@ -36,8 +36,7 @@ def replay(network: Network, contents: Contents, is_followed: bool) -> Differenc
             if names.close:
                 names.follow(found, network.tracker.forest)
             for renaming in contents.renamings:
-                names.restore(renaming, network.labels)
-            names.log.trim(network.capacity.limits.max_cluster_events)
+                names.restore(renaming, network.labels, network.capacity.limits.max_cluster_events)
     network.release_unused(ids)
     return combined(differences, network.compact())
 

@@ -39,7 +39,7 @@ def batch(
     network: Network, batch: Batch, trace: bool = False, locate: Locate = in_batch
 ) -> Transaction:
     edges, config = batch.edges, network.config
-    budget.hold(BYTES_PER_ROW * len(edges), margin=True)
+    budget.take(BYTES_PER_ROW * len(edges))  # reading its body has found more room than this
     if batch.unweighted.any() and config.combine != "count":
         detail = "w is missing. Only a session that combines by count needs none."
         raise locate(int(batch.unweighted.argmax()), InvalidRequest(detail))

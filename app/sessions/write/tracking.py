@@ -2,6 +2,7 @@
 
 from app.estimators.exact.tracker import NO_DIFFERENCES
 from app.graph.arrays import Records
+from app.memory import budget
 from app.sessions.differences import labelled
 from app.sessions.network import Network
 from app.sessions.write.transaction import Change, Record
@@ -18,7 +19,9 @@ class Tracking(Change):
         return found is not None
 
     def apply(self, record: Record) -> None:
-        self._record(self._tracker.differences(), record)
+        self.found = self._tracker.differences()
+        self.take_room(len(self.found))
+        self._record(self.found, record)
 
     def undo(self) -> None:
         self._tracker.take_back(self.found)
@@ -28,6 +31,11 @@ class Tracking(Change):
 
     def as_stored(self) -> None:
         return None
+
+    def take_room(self, vertices: int) -> None:
+        """For moving that many. Growth has left it free, so no write is refused this late."""
+        assert self._network.tracking_cost is not None
+        budget.take(self._network.tracking_cost.of_moving(vertices))
 
     def _record(self, found: Records, record: Record) -> None:
         self.found = found

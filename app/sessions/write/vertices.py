@@ -6,8 +6,8 @@ import numpy as np
 
 from app.errors import CapacityExceeded
 from app.graph.arrays import NONE, Ints
-from app.sessions.capacity import BYTES_PER_NEW_VERTEX
-from app.sessions.kept import LINKED, LONE, PASSING, Kept, States, Values
+from app.memory import budget
+from app.sessions.kept import LINKED, LONE, PASSING, Kept, States, Values, is_set
 from app.sessions.network import Network
 from app.sessions.rules import quoted
 from app.sessions.write.transaction import Change, Record
@@ -107,12 +107,11 @@ class Vertices(_States):
     def _check(self) -> None:
         network, labels = self._network, self._vertices.labels
         limits, attributes = network.capacity.limits, self._vertices.attributes
-        new = np.flatnonzero(network.labels.find_all(labels) == NONE).astype(np.int32)
+        ids = network.labels.find_all(labels)
+        new = np.flatnonzero(ids == NONE).astype(np.int32)
         text, longest = labels.measure(new, limits.max_label_length)
         limits.check("max_label_length", longest, "A vertex's label")
-        given = [
-            name for name, (_, values) in attributes.items() if any(x is not None for x in values)
-        ]
+        given = [name for name, (_, values) in attributes.items() if is_set(values).any()]
         for name in given:
             texts = texts_in(attributes[name].values, distinct=True)
             longest = max(len(name), max(map(len, texts), default=0))
@@ -124,14 +123,17 @@ class Vertices(_States):
                 f"max_attributes is {limits.max_attributes:,}. Drop some, or have it raised.",
                 limit="max_attributes",
             )
-        columns = len(names) - len(self._kept.names)
-        if len(new) or given:
-            network.capacity.check_memory(
-                BYTES_PER_NEW_VERTEX * len(new)
-                + 3 * text
-                + BYTES_PER_VALUE * len(self._vertices)
-                + 12 * (columns * len(network.labels) + len(names) * len(new))
-            )
+        values = BYTES_PER_VALUE * len(self._vertices)
+        if network.capacity.has_store:
+            values += self._vertices.json_bytes()
+        if not (len(new) or given):
+            budget.take(values)
+            return
+        # A new vertex gets a number that was released, or else the next.
+        ids[new] = network.labels.table.head["used"] + len(new) - 1
+        for name in given:
+            values += self._kept.growth_bytes(name, int(ids[attributes[name].rows].max()))
+        network.check_growth(0, len(new), text, 0, values)
 
 
 def states_for(network: Network, ids: Ints, stays: Any) -> States:
