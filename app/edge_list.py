@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from app.lazy import lazy
-from app.packed_labels import Label, PackedLabels
+from app.values.lazy import lazy
+from app.values.packed_labels import Label, PackedLabels
 
 __all__ = ["EdgeList", "Label"]
 

@@ -33,8 +33,8 @@ from app.api.routes import (
     timeline,
     vertices,
 )
+from app.memory.capacity import Capacity
 from app.runtime import malloc
-from app.sessions.capacity import Capacity
 from app.sessions.durable.registry import StoredRegistry
 from app.sessions.registry import Registry
 from app.sessions.warm_up import warm_up

@@ -12,11 +12,16 @@ MOVED = {
     "app.client": "app.cli",
     "app.client.plan": "app.cli.plan",
     "app.graph.label_json": "app.graph.labels.label_json",
+    "app.memory.machine": "app.runtime.machine",
+    "app.packed_labels": "app.values.packed_labels",
+    "app.sessions.capacity": "app.memory.capacity",
+    "app.sessions.feed": "app.sessions.history",
     "app.sessions.follower": "app.sessions.durable.follower",
     "app.sessions.queries": "app.sessions.questions.queries",
     "app.sessions.stored_registry": "app.sessions.durable.registry",
     "app.threads": "app.runtime.threads",
     "app.two_cores": "app.runtime.two_cores",
+    "app.vertex_list": "app.values.vertex_list",
 }
 
 

@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from app.errors import InvalidFile
-from app.times import as_time
+from app.values.times import as_time
 from spanweight_client.times import sent_time
 from tests.api.helpers import accepted, refused
 from tests.api.test_arrow import post, stream

@@ -5,7 +5,8 @@ import psutil
 import pytest
 
 from app.errors import CapacityExceeded
-from app.memory import budget, machine
+from app.memory import budget
+from app.runtime import machine
 
 MB = 2**20
 

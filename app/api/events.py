@@ -10,7 +10,7 @@ from app.api.lease import Streamed
 from app.api.problems import problem_response
 from app.api.routing import registry_of
 from app.errors import SpanweightError
-from app.sessions.capacity import Capacity
+from app.memory.capacity import Capacity
 from app.sessions.session import Session
 
 EVENT_STREAM = "text/event-stream"

@@ -5,7 +5,6 @@ import math
 from pydantic import Field
 
 from app.api.schemas import WriteParameters
-from app.dropped_rows import Piece
 from app.errors import InvalidFile, InvalidRequest, SpanweightError
 from app.formats import ParsedFile, ReadAs, ReadOptions
 from app.sessions.config import SessionConfig
@@ -14,7 +13,8 @@ from app.sessions.rules import Locate
 from app.sessions.updates import Duplicates
 from app.sessions.write import dropping, timed, validate
 from app.sessions.write.transaction import Record, Transaction
-from app.times import TimeText
+from app.values.dropped_rows import Piece
+from app.values.times import TimeText
 
 PARALLEL = (
     "A pair that is listed again is one edge, so /critical may call parallel lines a bridge. To "

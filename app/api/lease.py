@@ -7,7 +7,7 @@ from fastapi.responses import StreamingResponse
 from starlette.types import Receive, Scope, Send
 
 from app.memory import budget
-from app.sessions.capacity import Capacity
+from app.memory.capacity import Capacity
 from app.sessions.session import Session
 
 LEASE = "spanweight.lease"

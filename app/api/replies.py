@@ -10,8 +10,8 @@ from fastapi import Response
 from pydantic_core import to_json
 
 from app.graph.arrays import Records
-from app.packed_labels import Label, PackedLabels
 from app.runtime.threads import stop_if_cancelled
+from app.values.packed_labels import Label, PackedLabels
 
 # Writing holds the GIL, so it is done for this many items, or about this many bytes, at a time.
 FIRST_PIECE, PIECE, PIECE_BYTES = 50, 2000, 2**18

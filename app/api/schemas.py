@@ -8,7 +8,7 @@ from typing_extensions import TypedDict
 
 from app.api.routing import Parameters
 from app.edge_list import Label
-from app.sessions.feed import Committed
+from app.sessions.history import Committed
 from app.sessions.snapshot import Edge as EdgeTuple
 from app.sessions.write.transaction import Record
 

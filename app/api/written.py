@@ -10,10 +10,10 @@ from pydantic_core import to_json
 from app.api.lease import Streamed
 from app.api.replies import PIECE, Json
 from app.api.schemas import WriteParameters, written
-from app.cluster_names import as_fields
 from app.sessions.change_feed import ForestChange
 from app.sessions.differences import FEW, KINDS, rows
 from app.sessions.write.transaction import Record
+from app.values.cluster_events import as_fields
 
 
 def reply_to(record: Record, query: WriteParameters, status: int = 200, **more: Any) -> Response:

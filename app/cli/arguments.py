@@ -13,7 +13,7 @@ from pydantic import BaseModel
 from app.formats import ReadOptions, VertexOptions
 from app.formats.write import EXPORT_FORMATS
 from app.sessions.config import SessionConfig
-from app.times import Combine
+from app.values.times import Combine
 
 DEFAULT_URL = "http://127.0.0.1:8000"
 STRICT = (

@@ -9,8 +9,8 @@ from app.cli.failure import Failure
 from app.cli.output import counted, number, print_json, say, table
 from app.cli.save import saving
 from app.formats.write import export_vertices
-from app.packed_labels import PackedLabels
-from app.vertex_list import Attribute, VertexList
+from app.values.packed_labels import PackedLabels
+from app.values.vertex_list import Attribute, VertexList
 from spanweight_client import ClusterEvent, Session, Vertex, Vertices
 
 MOST_NAMED = 3  # members, values or attributes in the table

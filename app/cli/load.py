@@ -17,7 +17,8 @@ from app.cli.output import Upload, counted, number, say
 from app.cli.plan import Json, name_after, plan
 from app.edge_list import EdgeList
 from app.formats import ReadOptions, read_file
-from app.sessions.config import LARGEST_WEIGHT, SessionConfig
+from app.sessions.config import SessionConfig
+from app.values.weights import LARGEST_WEIGHT
 from spanweight_client import Client, ClusterEvent, Loaded, Session, SessionInfo, SpanweightError
 
 SETTINGS = ("algorithm", "epsilon", "W", "w_min", "objective", "levels")

@@ -10,7 +10,7 @@ import numpy as np
 from app.cli.files import read, reading_flags, remark
 from app.cli.output import Upload, as_json, counted, number, say, working
 from app.cli.save import saving
-from app.times import PER_SECOND
+from app.values.times import PER_SECOND
 from spanweight_client import Client, Timeline
 
 COLUMNS = ("t", "weight", "lower", "upper", "components", "vertices", "edges")

@@ -10,8 +10,8 @@ from app.graph.arrays import Ints
 from app.graph.forest import Forest
 from app.graph.graph import Graph
 from app.graph.kruskal import spanning_forest
-from app.lazy import lazy
 from app.runtime.two_cores import side_by_side
+from app.values.lazy import lazy
 
 T = TypeVar("T")
 

@@ -9,12 +9,13 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import BaseModel, ConfigDict, Field, FiniteFloat, PrivateAttr
 
-from app.dropped_rows import AllRows, Bounds
 from app.edge_list import EdgeList
 from app.errors import AmbiguousFile
 from app.formats.read import FORMATS, SHAPES
-from app.times import TimeUnit
-from app.vertex_list import VertexList
+from app.values.dropped_rows import AllRows
+from app.values.times import TimeUnit
+from app.values.vertex_list import VertexList
+from app.values.weights import Bounds
 
 DateOrder = Literal["dmy", "mdy"]
 Delimiter = Literal["comma", "tab", "semicolon", "pipe", "whitespace"]

@@ -7,16 +7,16 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from app.dropped_rows import AllRows
 from app.edge_list import EdgeList
 from app.errors import InvalidFile
 from app.formats.arrow import pc
 from app.formats.decode.encodings import decode
 from app.formats.decode.lines import Lines, read_lines
 from app.formats.models import Advice, ParsedFile, ReadAs, ReadOptions
-from app.lazy import lazy
 from app.limits import Limits
-from app.vertex_list import VertexList
+from app.values.dropped_rows import AllRows
+from app.values.lazy import lazy
+from app.values.vertex_list import VertexList
 
 T = TypeVar("T")
 

@@ -52,6 +52,14 @@ def merge(
     )
 
 
+def most_growth(previous: Floats, w: Floats) -> int:
+    """The most edges that the graph gains, at any row."""
+    inserts, deletes = np.isnan(previous), np.isnan(w)
+    if not deletes.any():
+        return int(np.count_nonzero(inserts))
+    return int(np.cumsum(inserts.astype(np.int32) - deletes).max(initial=0))
+
+
 @inline
 def _prefetch_ahead(
     table: EdgeTable, scratch: EdgeTable, ids: Ints, u: Ints, v: Ints, i: int

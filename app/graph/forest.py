@@ -8,7 +8,7 @@ from app.graph.clusters import Hierarchy
 from app.graph.exact_sum import sum_of
 from app.graph.graph import Graph
 from app.graph.kruskal import spanning_forest
-from app.lazy import lazy
+from app.values.lazy import lazy
 
 
 class Forest:

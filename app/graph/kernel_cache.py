@@ -17,7 +17,7 @@ PACKAGE = Path(__file__).parent.parent
 def source_fingerprint(package: Path = PACKAGE) -> str:
     """Numba misses edits to a callee in another file, so any kernel edit changes the folder."""
     digest = hashlib.sha256(os.environ.get("NUMBA_BOUNDSCHECK", "").encode())
-    for sources in ("graph/**/*.py", "estimators/**/*.py", "packed_labels.py"):
+    for sources in ("graph/**/*.py", "estimators/**/*.py", "values/packed_labels.py"):
         for path in sorted(package.glob(sources)):
             digest.update(path.read_bytes())
     return digest.hexdigest()[:16]

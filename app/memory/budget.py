@@ -11,8 +11,8 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 
 from app.errors import CapacityExceeded
-from app.memory.machine import usage
 from app.runtime import malloc
+from app.runtime.machine import usage
 from app.runtime.threads import stop_if_cancelled
 
 # Growth stops at the limit. Questions and batches may go this share beyond it while they run.

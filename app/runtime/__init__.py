@@ -1,1 +1,1 @@
-"""The process itself: its threads, its second core and its allocator."""
+"""The process itself: its threads, its second core, its allocator and its machine."""

@@ -13,7 +13,7 @@ from pathlib import Path
 import psutil
 from numba.core import event
 
-from app.memory.machine import machine_memory
+from app.runtime.machine import machine_memory
 
 log = logging.getLogger("spanweight")
 

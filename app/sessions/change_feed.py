@@ -8,11 +8,11 @@ from collections import deque
 from itertools import islice
 from typing import NamedTuple
 
-from app.cluster_names import NO_EVENTS, Events
 from app.errors import CursorExpired
 from app.sessions import differences
 from app.sessions.differences import Differences
 from app.sessions.paging import Paging
+from app.values.cluster_events import NO_EVENTS, Events
 
 BYTES_PER_CHANGE = 500
 PAGE_BYTES = 2**22

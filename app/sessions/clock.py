@@ -10,7 +10,7 @@ from app.errors import InvalidRequest, InvalidTime
 from app.graph.arrays import Floats
 from app.sessions.config import SessionConfig
 from app.sessions.rules import Locate, number
-from app.times import PER_SECOND, UNITS, unit_numbers
+from app.values.times import PER_SECOND, UNITS, unit_numbers
 
 # A time this little ahead of a wall clock is from a machine whose own is fast, and counts as now.
 SKEW_SECONDS = 60

@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING, Annotated, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
-from app.times import Combine, Duration, TimeUnit, length
+from app.values.times import Combine, Duration, TimeUnit, length
+from app.values.weights import LARGEST_WEIGHT
 
 if TYPE_CHECKING:
     from app.estimators import Parameters
 
-LARGEST_WEIGHT = 1e100
 NAME_PATTERN = r"^[A-Za-z0-9][A-Za-z0-9_.-]{0,63}$"
 
 Algorithm = Literal["adaptive", "deterministic", "randomized", "exact"]

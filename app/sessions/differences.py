@@ -8,7 +8,7 @@ import numpy as np
 from app.estimators.exact.tracker import DIFFERENCE
 from app.graph.arrays import NONE, Floats, Ints, Records
 from app.graph.labels import Labels
-from app.packed_labels import Label, PackedLabels
+from app.values.packed_labels import Label, PackedLabels
 
 FEW, PIECE = 20, 2000
 BYTES_PER_ROW = 150  # as Python objects, besides the labels

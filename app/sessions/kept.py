@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from app.graph.arrays import Ints
-from app.vertex_list import Attribute
+from app.values.vertex_list import Attribute
 
 # A vertex goes with its last edge, or it stays and has an edge, or it stays and has none.
 PASSING, LINKED, LONE = range(3)

@@ -19,11 +19,11 @@ from app.graph.forest import Forest
 from app.graph.labels import Labels
 from app.graph.window import Window
 from app.memory import budget
+from app.memory.capacity import Capacity, loading_bytes, rebuild_bytes
 from app.runtime import malloc
-from app.sessions.capacity import Capacity, loading_bytes, rebuild_bytes
 from app.sessions.config import SessionConfig
 from app.sessions.differences import Differences, labelled
-from app.sessions.feed import Committed, Moment
+from app.sessions.history import Committed, Moment
 from app.sessions.kept import Kept
 from app.sessions.names import Names
 from app.sessions.paging import Paging

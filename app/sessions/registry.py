@@ -5,9 +5,9 @@ from collections.abc import Collection
 from typing import NamedTuple
 
 from app.errors import SessionExists, SessionNotFound, SpanweightError
-from app.sessions.capacity import Capacity
+from app.memory.capacity import Capacity
 from app.sessions.config import SessionConfig
-from app.sessions.feed import Committed
+from app.sessions.history import Committed
 from app.sessions.network import Network
 from app.sessions.questions import queries
 from app.sessions.questions.vertices import copy_kept

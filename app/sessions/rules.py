@@ -19,8 +19,9 @@ from app.errors import (
     WeightOutOfRange,
 )
 from app.graph.arrays import Floats, Ints
-from app.sessions.config import LARGEST_WEIGHT, SessionConfig
+from app.sessions.config import SessionConfig
 from app.sessions.updates import Batch, Update
+from app.values.weights import LARGEST_WEIGHT
 
 # Given a row's index and a refusal, says in it where that row came from.
 Locate = Callable[[int, SpanweightError], SpanweightError]

@@ -12,20 +12,20 @@ from contextlib import suppress
 from contextvars import Context
 from typing import Any, Literal, NamedTuple, TypeVar, get_args
 
-from app.cluster_names import NO_EVENTS, Events
 from app.errors import SessionDamaged, SessionGone, SpanweightError, VersionMismatch
+from app.memory.capacity import Capacity
 from app.runtime.threads import QUESTIONS, Queue, in_thread
 from app.sessions import clock
-from app.sessions.capacity import Capacity
 from app.sessions.change_feed import ChangeFeed, ForestChange
 from app.sessions.config import SessionConfig
 from app.sessions.differences import Differences
-from app.sessions.feed import Committed, Feed
+from app.sessions.history import Committed, Feed
 from app.sessions.network import Network
 from app.sessions.questions import forests
 from app.sessions.updates import Update
 from app.sessions.write import timed, validate
 from app.sessions.write.transaction import Record, Transaction, commit_all, undo_all
+from app.values.cluster_events import NO_EVENTS, Events
 
 A = TypeVar("A")
 T = TypeVar("T")

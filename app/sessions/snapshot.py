@@ -9,11 +9,11 @@ from app.graph.arrays import NONE, Floats, Ints
 from app.graph.graph import Graph
 from app.graph.labels import Labels
 from app.graph.survey import Survey
-from app.lazy import lazy
 from app.memory import budget
-from app.packed_labels import COPIES_OF_TEXT
 from app.sessions.config import SessionConfig
 from app.sessions.paging import Paging
+from app.values.lazy import lazy
+from app.values.packed_labels import COPIES_OF_TEXT
 
 # At the peak of making a survey, and of adding any one part to it.
 SURVEY_BYTES_PER_EDGE, SURVEY_BYTES_PER_VERTEX = 60, 70

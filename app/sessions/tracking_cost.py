@@ -4,7 +4,7 @@ One deletion can change a whole forest, and rename every vertex at every level. 
 write follows how many vertices it may move, and not how many rows it has.
 """
 
-from app.sessions.capacity import Capacity
+from app.memory.capacity import Capacity
 from app.sessions.config import SessionConfig
 from app.store.database import PART_BYTES
 

@@ -11,7 +11,7 @@ from typing_extensions import TypedDict
 
 from app.edge_list import EdgeList, Label
 from app.graph.edge_table import ABSENT
-from app.times import Date
+from app.values.times import Date
 
 Op = Literal["insert", "set", "delete"]
 Duplicates = Literal["min", "max", "first", "last", "sum", "error"]

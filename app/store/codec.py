@@ -11,12 +11,12 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic_core import from_json, to_json
 
-from app.cluster_names import FIELDS, KIND, KINDS, LEVEL, Renaming
 from app.edge_list import EdgeList, Label
 from app.graph.labels.label_json import as_json
-from app.packed_labels import PackedLabels
 from app.store.journal import Damaged
-from app.vertex_list import Attribute, VertexList
+from app.values.cluster_events import FIELDS, KIND, KINDS, LEVEL, Renaming
+from app.values.packed_labels import PackedLabels
+from app.values.vertex_list import Attribute, VertexList
 
 # Bytes of JSON, and rows. The type is the first number's top byte, which formats 1 and 2 left 0.
 HEADER, TYPE_SHIFT = struct.Struct("<QQ"), 56

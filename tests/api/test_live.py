@@ -4,7 +4,7 @@ import socket
 
 from app.api.routes import live
 from app.sessions.config import SessionConfig
-from app.sessions.feed import KEPT
+from app.sessions.history import KEPT
 from app.sessions.session import Session
 from app.sessions.updates import Update
 from tests.api.helpers import accepted, put, refused

@@ -9,14 +9,14 @@ import httpx
 import pytest
 from pydantic import BaseModel
 
+from app import timeline
 from app.api import replies
 from app.api.replies import PIECE, PIECE_BYTES
 from app.main import create_app
-from app.packed_labels import PackedLabels
 from app.runtime.threads import PARSERS, QUESTIONS, in_thread
-from app.sessions import timeline
 from app.sessions.questions import what_if
 from app.settings import Settings
+from app.values.packed_labels import PackedLabels
 from tests.api.helpers import accepted
 
 VERTICES = 30_000

@@ -9,7 +9,7 @@ import pytest
 
 from app.estimators import ALGORITHMS
 from app.formats.write import EXPORT_FORMATS
-from app.times import PER_SECOND, UNITS
+from app.values.times import PER_SECOND, UNITS
 from tests.api.helpers import accepted, paged, refused
 from tests.events import COMBINE
 from tests.watched import listed_vertices

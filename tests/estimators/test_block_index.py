@@ -9,7 +9,8 @@ import pytest
 from app.estimators import Parameters, driver
 from app.estimators.exact import Exact
 from app.estimators.exact.index.state import Shape
-from app.memory import budget, machine
+from app.memory import budget
+from app.runtime import machine
 from tests import oracle
 from tests.estimators.test_exact import WEIGHTS, certify
 from tests.histories import DELETE, columns, load, paths, random_graph, wander

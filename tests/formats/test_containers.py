@@ -19,7 +19,7 @@ from app.errors import AmbiguousFile, CapacityExceeded, InvalidFile, RequestTooL
 from app.formats import ReadOptions, preview_file, read_file
 from app.limits import Limits
 from app.memory import budget
-from app.memory.machine import usage
+from app.runtime.machine import usage
 from tests.formats.reading import parse, rows
 from tests.formats.writers import PACKINGS, saved, tarred, zipped
 

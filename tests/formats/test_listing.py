@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 from app.errors import InvalidFile
 from app.formats.write import GUARDED, export_vertices
 from app.formats.write.texts import ROWS_PER_PIECE
-from app.packed_labels import PackedLabels
-from app.vertex_list import Attribute, VertexList
+from app.values.packed_labels import PackedLabels
+from app.values.vertex_list import Attribute, VertexList
 from tests.formats.test_vertices import table, typed
 
 TEXTS = st.text("a01.e'\"=-+#%,;| \t\r\n\u00a0\ufeff{}\x85−", max_size=5) | st.sampled_from(

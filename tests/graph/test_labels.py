@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from app.graph.arrays import NONE
 from app.graph.labels import Labels, distinct
 from app.graph.labels.label_json import as_json
-from app.packed_labels import PackedLabels
+from app.values.packed_labels import PackedLabels
 
 EDGES = [0, 7, -7, 10**18 - 1, 10**18, 1 - 10**18, -(10**18), 2**63, 10**30]
 ODD = [*EDGES, *map(str, EDGES), "-0", "007", "+7", "7.0", "-", "7 ", "\0", 'a"\\\n', "é", "７"]

@@ -10,9 +10,9 @@ import pytest
 
 from app.errors import SessionDamaged, SpanweightError
 from app.estimators import ALGORITHMS
+from app.memory.capacity import Capacity
 from app.sessions import differences, durable
 from app.sessions import session as plain
-from app.sessions.capacity import Capacity
 from app.sessions.config import SessionConfig
 from app.sessions.durable import follower
 from app.sessions.durable.registry import StoredRegistry
@@ -24,7 +24,7 @@ from app.sessions.session import Session
 from app.sessions.updates import Batch, Update
 from app.sessions.write import timed, validate
 from app.store.store import Store
-from app.vertex_list import VertexList
+from app.values.vertex_list import VertexList
 from tests import oracle
 from tests.api.helpers import as_updates
 from tests.events import Model

@@ -9,15 +9,14 @@ from contextlib import contextmanager
 import numpy as np
 import pytest
 
-from app.cluster_names import FIELDS, VERSION
 from app.edge_list import EdgeList
 from app.errors import CapacityExceeded
 from app.estimators.exact.tracker import DIFFERENCE
 from app.graph.labels import Labels
-from app.memory import budget, machine
-from app.packed_labels import PackedLabels
+from app.memory import budget
+from app.memory.capacity import Capacity
+from app.runtime import machine
 from app.sessions import differences
-from app.sessions.capacity import Capacity
 from app.sessions.config import SessionConfig
 from app.sessions.names.log import Log
 from app.sessions.network import Network
@@ -27,7 +26,9 @@ from app.sessions.write import timed, validate
 from app.sessions.write.transaction import commit_all
 from app.settings import Settings
 from app.store import codec
-from app.vertex_list import VertexList
+from app.values.cluster_events import FIELDS, VERSION
+from app.values.packed_labels import PackedLabels
+from app.values.vertex_list import VertexList
 
 MB = 2**20
 HUB, LEAVES = "h" * 1024, 30_000

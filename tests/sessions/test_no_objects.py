@@ -9,13 +9,13 @@ import pytest
 from app.api.bodies.arrow_batch import as_batch
 from app.formats import ReadOptions, read_file
 from app.graph.graph import Graph
-from app.packed_labels import PackedLabels
 from app.sessions.config import SessionConfig
 from app.sessions.network import Network
 from app.sessions.questions import queries
 from app.sessions.rules import in_batch
 from app.sessions.write import validate
 from app.store import codec
+from app.values.packed_labels import PackedLabels
 from tests.servers import ROOT
 
 ROWS = 50_000

@@ -15,9 +15,9 @@ from app.formats.refusals import shown
 from app.graph.arrays import Floats, Ints
 from app.graph.edge_table import ABSENT
 from app.graph.labels import distinct
-from app.packed_labels import NUMBER_LIMIT, PackedLabels
 from app.sessions.updates import Batch
-from app.times import LARGEST_TIME, PER_SECOND, Date, TimeUnit, as_time
+from app.values.packed_labels import NUMBER_LIMIT, PackedLabels
+from app.values.times import LARGEST_TIME, PER_SECOND, Date, TimeUnit, as_time
 
 OPS = ("insert", "set", "delete")
 INSERT, SET, DELETE, UNKNOWN = range(4)

@@ -21,7 +21,7 @@ from app.graph.edge_table import ABSENT
 from app.memory import budget
 from app.runtime.threads import in_thread
 from app.sessions.updates import Batch, Update
-from app.times import Time
+from app.values.times import Time
 
 ARROW = "application/vnd.apache.arrow.stream"
 FEW_ROWS = 100

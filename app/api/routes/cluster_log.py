@@ -8,10 +8,10 @@ from pydantic import BaseModel, Field
 from app.api.replies import in_pieces
 from app.api.routing import NamedSession, StrictRoute, reads
 from app.api.schemas import ClusterEvent, PageParameters
-from app.cluster_names import as_fields
 from app.errors import CursorExpired, InvalidRequest
 from app.sessions.names.log import Page
 from app.sessions.network import Network
+from app.values.cluster_events import as_fields
 
 router = APIRouter(prefix="/sessions/{name}", tags=["questions"], route_class=StrictRoute)
 

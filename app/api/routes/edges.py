@@ -35,7 +35,7 @@ from app.sessions.session import Session
 from app.sessions.updates import Batch, Op, Update
 from app.sessions.write import timed
 from app.sessions.write.transaction import Record
-from app.times import Time
+from app.values.times import Time
 
 router = APIRouter(prefix="/sessions/{name}", tags=["edges"], route_class=StrictRoute)
 

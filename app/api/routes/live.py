@@ -12,7 +12,7 @@ from app.api.events import EVENT_STREAM, STILL_HERE, Listener, last_event
 from app.api.routing import NamedSession, Parameters, StrictRoute, reads
 from app.api.schemas import TEXT, Reading
 from app.errors import CapacityExceeded
-from app.sessions.feed import KEPT
+from app.sessions.history import KEPT
 from app.sessions.session import Session
 
 router = APIRouter(prefix="/sessions/{name}", tags=["questions"], route_class=StrictRoute)

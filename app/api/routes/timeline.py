@@ -7,6 +7,7 @@ import numpy as np
 from fastapi import APIRouter, Query, Request, Response
 from pydantic import BaseModel, Field
 
+from app import timeline
 from app.api.bodies.batch import ARROW
 from app.api.importing import locator
 from app.api.problems import documented
@@ -17,12 +18,11 @@ from app.api.schemas import TEXT
 from app.errors import AmbiguousFile, InvalidFile, WeightOutOfRange
 from app.formats import ParsedFile, ReadAs, ReadOptions, read_file
 from app.memory import budget
+from app.memory.capacity import Capacity
 from app.runtime.threads import Queue, in_thread
-from app.sessions import timeline
-from app.sessions.capacity import Capacity
 from app.sessions.config import SessionConfig
 from app.sessions.rules import Rules
-from app.times import Combine, Duration, length
+from app.values.times import Combine, Duration, length
 
 router = APIRouter(tags=["files"], route_class=StrictRoute)
 

@@ -36,7 +36,7 @@ from app.formats.write import export_vertices
 from app.memory import budget
 from app.sessions.questions.vertices import Listing, listing
 from app.sessions.write import validate
-from app.vertex_list import Value, VertexList
+from app.values.vertex_list import Value, VertexList
 
 router = APIRouter(prefix="/sessions/{name}", tags=["vertices"], route_class=StrictRoute)
 

@@ -14,7 +14,7 @@ from app.graph.forest import Forest
 from app.graph.graph import Graph
 from app.graph.jit import entry, inline
 from app.graph.search import UNLIMITED
-from app.lazy import lazy
+from app.values.lazy import lazy
 
 __all__ = ["ENGINE", "Exact", "MaintainedForest", "build_state"]
 

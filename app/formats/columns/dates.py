@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from app import dates
 from app.formats.arrow import Strings, pa, pc
 from app.formats.models import DateOrder
 from app.formats.refusals import ambiguous, shown
 from app.formats.source import Source
 from app.memory import budget
+from app.values import dates
 
 # Given flags for the rows and a cause, raises for the first row that is flagged, if one is.
 Refuse = Callable[..., None]

@@ -11,7 +11,7 @@ from app.formats.columns.marks import doubt_about, likely_marks
 from app.formats.columns.table import Table
 from app.formats.models import ReadOptions
 from app.formats.source import Source
-from app.times import PER_SECOND, SINCE_1970
+from app.values.times import PER_SECOND, SINCE_1970
 
 _TIMES = (
     *(("Unix times", SINCE_1970[0] * n, SINCE_1970[1] * n) for n in PER_SECOND.values()),

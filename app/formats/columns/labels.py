@@ -12,9 +12,9 @@ from app.formats.columns.oddities import as_numbers, remark_on
 from app.formats.refusals import invalid
 from app.formats.source import Source
 from app.memory import budget
-from app.packed_labels import PackedLabels
 from app.runtime.two_cores import side_by_side
-from app.vertex_list import VertexList
+from app.values.packed_labels import PackedLabels
+from app.values.vertex_list import VertexList
 
 # The integers that `str(int(text))` gives back unchanged, short enough for int64.
 _CANONICAL = r"^(0|-?[1-9][0-9]{0,15})$"

@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from app.dropped_rows import PIECE, AllRows, Piece
 from app.edge_list import EdgeList
 from app.errors import InvalidFile
 from app.formats.arrow import Strings, matches, pa, pc, texts
@@ -19,6 +18,7 @@ from app.formats.models import ParsedFile
 from app.formats.refusals import invalid
 from app.formats.source import Source
 from app.memory import budget
+from app.values.dropped_rows import PIECE, AllRows, Piece
 
 MOST_COLUMNS = 5000  # of a square of text
 MOST_ROWS = 10**5  # of a rectangle

@@ -9,7 +9,7 @@ from app.formats.arrow import Strings, matches, pa, pc, texts
 from app.formats.columns.names import names_both_ends
 from app.formats.columns.oddities import folded
 from app.formats.columns.table import is_numbering
-from app.lazy import lazy
+from app.values.lazy import lazy
 
 NO_EDGE = r"(?i)^(-*|inf|infinity|∞|nan|n/?a)$"
 _ZERO = r"^0+([.,]0*)?([eE][+-]?0+)?$"

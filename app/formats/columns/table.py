@@ -12,8 +12,8 @@ from app.formats.columns.names import Role
 from app.formats.columns.weights import is_number
 from app.formats.decode.cells import Cells
 from app.formats.refusals import invalid, shown
-from app.lazy import lazy
 from app.memory import budget
+from app.values.lazy import lazy
 
 SAMPLE = 200
 # How a weight starts, even one that is misspelt, and how a date does.

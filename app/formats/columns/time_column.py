@@ -6,11 +6,11 @@ Where they are only to be left out, a column that could be a vertex or a weight 
 import re
 from collections.abc import Callable, Container
 
-from app import dates
 from app.formats.columns import names
 from app.formats.columns.table import Field, Table
 from app.formats.columns.weights import is_number
-from app.times import SINCE_1970, unit_numbers
+from app.values import dates
+from app.values.times import SINCE_1970, unit_numbers
 
 _DATE = re.compile(
     r"\s*([0-9]{4}[-/.][0-9]{1,2}[-/.][0-9]{1,2}|([0-9]{1,2}[-/.]){2}[0-9]{4})($|[T ,])"

@@ -3,7 +3,6 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from app.dates import calendar_day
 from app.formats.arrow import Strings, first, pa, pc
 from app.formats.columns.dates import read_dates
 from app.formats.columns.table import Table
@@ -13,7 +12,8 @@ from app.formats.models import Times
 from app.formats.refusals import invalid, shown
 from app.formats.source import Source
 from app.memory import budget
-from app.times import (
+from app.values.dates import calendar_day
+from app.values.times import (
     COMPACT_DATES,
     LARGEST_TIME,
     NO_UNIT,

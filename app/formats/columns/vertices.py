@@ -21,7 +21,7 @@ from app.formats.models import Column, ParsedFile
 from app.formats.refusals import invalid, listed, shown
 from app.formats.source import Source
 from app.memory import budget
-from app.vertex_list import Attribute, VertexList
+from app.values.vertex_list import Attribute, VertexList
 
 MOST_FIELDS = 1000
 BYTES_PER_VALUE = 110  # as a Python object, besides its text

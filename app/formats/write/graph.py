@@ -15,8 +15,8 @@ from app.formats.write.texts import (
     fits_xml,
     texts_of,
 )
-from app.times import TimeUnit, unit_to_state
-from app.vertex_list import Value, VertexList
+from app.values.times import TimeUnit, unit_to_state
+from app.values.vertex_list import Value, VertexList
 
 ExportFormat = Literal["csv", "jsonl", "graphml"]
 EXPORT_FORMATS = get_args(ExportFormat)

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from app.errors import InvalidRequest
 from app.formats.refusals import shown
-from app.vertex_list import Value, VertexList, texts_in
+from app.values.vertex_list import Value, VertexList, texts_in
 
 ROWS_PER_PIECE = 10_000
 # A spreadsheet would run a cell that starts with one of these; an apostrophe makes it text.

@@ -7,7 +7,7 @@ import numpy as np
 
 from app.formats.listing import attribute_name, worked_out
 from app.formats.write.texts import ROWS_PER_PIECE, check, csv_cell, each_of, fits_csv, texts_of
-from app.vertex_list import Value, VertexList
+from app.values.vertex_list import Value, VertexList
 
 Columns = dict[str, Sequence[Value]]
 

@@ -8,7 +8,13 @@ from app.graph.jit import direct, entry, wide
 from app.graph.labels import label_table
 from app.graph.labels.label_keys import NUMERIC, Octets, key_of_text
 from app.graph.labels.label_table import LabelTable
-from app.packed_labels import BYTES_PER_COPY, COPIES_OF_TEXT, NUMBER_LIMIT, Label, PackedLabels
+from app.values.packed_labels import (
+    BYTES_PER_COPY,
+    COPIES_OF_TEXT,
+    NUMBER_LIMIT,
+    Label,
+    PackedLabels,
+)
 
 NO_TEXT = np.zeros(0, np.uint8)
 # What to do about a label that is not there: nothing, or add it to be shown in one of two ways.

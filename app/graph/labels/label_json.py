@@ -4,7 +4,7 @@ import numpy as np
 
 from app.graph.jit import entry, inline, wide
 from app.graph.labels.label_keys import NUMERIC, ZERO, Octets, key_at, write_text
-from app.packed_labels import PackedLabels
+from app.values.packed_labels import PackedLabels
 
 OPEN, CLOSE, COMMA, QUOTE, BACKSLASH, SPACE, LETTER_A, LETTER_U = b'[],"\\ au'
 

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from app.graph.jit import inline, wide
 from app.graph.order import mix
-from app.packed_labels import MOST_DIGITS, PackedLabels
+from app.values.packed_labels import MOST_DIGITS, PackedLabels
 
 Key = tuple[int, int]
 Octets = NDArray[np.uint8]

@@ -10,7 +10,7 @@ from app.graph.arrays import NONE, Ints, Record, Records, grown, new_record, rec
 from app.graph.jit import entry, inline, wide
 from app.graph.labels.label_keys import NUMERIC, Key, Octets, hash_of, key_at, same, write_text
 from app.graph.prefetch import AHEAD, prefetch
-from app.packed_labels import PackedLabels
+from app.values.packed_labels import PackedLabels
 
 FREE = -2  # as a row's size. Its `key` then links it to the next free row.
 

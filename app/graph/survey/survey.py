@@ -8,7 +8,7 @@ from app.graph.clusters import Hierarchy
 from app.graph.exact_sum import parts_of
 from app.graph.graph import Graph
 from app.graph.survey import replacements, spare, tree
-from app.lazy import lazy
+from app.values.lazy import lazy
 
 
 class Survey:

@@ -15,8 +15,8 @@ from typing import Any, NamedTuple
 
 from app.errors import SpanweightError, StoreUnavailable
 from app.memory import budget
+from app.memory.capacity import Capacity
 from app.runtime.threads import in_thread
-from app.sessions.capacity import Capacity
 from app.sessions.durable.follower import FRAME_ROWS, Follower, MakeRoom, as_reading
 from app.sessions.network import Network
 from app.sessions.questions import queries

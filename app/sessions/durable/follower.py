@@ -10,10 +10,10 @@ from app.errors import SessionUnloaded
 from app.estimators import Answer
 from app.graph.window import BYTES_PER_EVENT
 from app.memory.budget import Reservation
+from app.memory.capacity import Capacity, loading_bytes
 from app.runtime.threads import in_thread
-from app.sessions.capacity import Capacity, loading_bytes
 from app.sessions.config import SessionConfig
-from app.sessions.feed import Committed, Moment
+from app.sessions.history import Committed, Moment
 from app.sessions.network import Network
 from app.sessions.session import Session
 from app.sessions.write.replay import replay

@@ -11,13 +11,13 @@ from contextvars import Context
 from app.errors import CapacityExceeded, SessionDamaged, SpanweightError, StoreUnavailable
 from app.estimators import Answer
 from app.memory.budget import Reservation
+from app.memory.capacity import Capacity
 from app.runtime.malloc import sweep, trim_soon
 from app.runtime.threads import in_thread
-from app.sessions.capacity import Capacity
 from app.sessions.config import SessionConfig
 from app.sessions.durable import DurableSession, snapshot_of
 from app.sessions.durable.follower import as_reading, committed_of, config_of
-from app.sessions.feed import Committed
+from app.sessions.history import Committed
 from app.sessions.network import Network
 from app.sessions.registry import Registry, Summary, exists, not_found
 from app.sessions.session import Session, damaged

@@ -6,7 +6,6 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from app.cluster_names import Renaming
 from app.estimators.exact.tracker import DIFFERENCE
 from app.graph.arrays import NONE, Ints, Records
 from app.graph.close_forest import CloseForest
@@ -14,6 +13,7 @@ from app.graph.edge_table import ABSENT
 from app.graph.graph import Graph
 from app.graph.labels import Labels
 from app.sessions.names.log import Log
+from app.values.cluster_events import Renaming
 
 
 class Names:

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from app.cluster_names import LEVEL, NO_EVENTS, VERSION, Events
 from app.errors import CursorExpired
+from app.values.cluster_events import LEVEL, NO_EVENTS, VERSION, Events
 
 
 class Page(NamedTuple):

@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from app.cluster_names import FIELDS, GONE, GREW, MERGED, NAME, NEW, SHRANK, SPLIT, Events
 from app.graph.arrays import Ints
+from app.values.cluster_events import FIELDS, GONE, GREW, MERGED, NAME, NEW, SHRANK, SPLIT, Events
 
 Numbers = NDArray[np.int64]
 # Given each member's group and the count of groups: their places by their smallest labels.

@@ -16,11 +16,11 @@ from app.graph.edge_table import ABSENT
 from app.graph.survey.keys import Keys, key, unkey
 from app.graph.survey.scenarios import Edges
 from app.memory import budget
-from app.packed_labels import PackedLabels
 from app.sessions.network import Network
 from app.sessions.questions.script import Script
 from app.sessions.rules import no_vertex
 from app.sessions.snapshot import Snapshot
+from app.values.packed_labels import PackedLabels
 
 BYTES_PER_ROW = 400
 

@@ -11,11 +11,11 @@ from app.errors import ClusterCountOutOfRange
 from app.graph.arrays import Floats
 from app.graph.edge_table import ABSENT
 from app.memory import budget
-from app.packed_labels import COPIES_OF_TEXT, PackedLabels
 from app.sessions.differences import Packed
 from app.sessions.network import Network
 from app.sessions.questions.queries import Page, labelled
 from app.sessions.snapshot import REPLY_BYTES_PER_EDGE
+from app.values.packed_labels import COPIES_OF_TEXT, PackedLabels
 
 
 class Clustering(NamedTuple):

@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from app.cluster_names import Renaming
 from app.edge_list import Label
 from app.graph.arrays import Ints
 from app.memory import budget
 from app.sessions.network import Network
-from app.vertex_list import Value, VertexList
+from app.values.cluster_events import Renaming
+from app.values.vertex_list import Value, VertexList
 
 BYTES_PER_VALUE = 30
 

@@ -8,7 +8,7 @@ from app.sessions.write.naming import Naming
 from app.sessions.write.tracking import Tracking
 from app.sessions.write.transaction import Record, Transaction
 from app.sessions.write.vertices import Staying, Vertices
-from app.vertex_list import VertexList
+from app.values.vertex_list import VertexList
 
 
 def begin(network: Network, record: Record, vertices: Sequence[VertexList] = ()) -> Transaction:

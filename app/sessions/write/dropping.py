@@ -5,7 +5,6 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-from app.dropped_rows import AllRows, Bounds, Piece
 from app.edge_list import EdgeList
 from app.graph import dry_run
 from app.graph.arrays import NONE, Floats, Ints
@@ -14,6 +13,8 @@ from app.graph.graph import Graph, weights_in
 from app.graph.window import UNCHECKED, Rows
 from app.memory import budget
 from app.sessions.network import Network
+from app.values.dropped_rows import AllRows, Piece
+from app.values.weights import Bounds
 
 # Under these rules a pair's weight is not that of any one row, so no row can be left out unseen.
 ADDING_RULES = ("sum", "count", "mean")

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from app.edge_list import EdgeList, Label
 from app.errors import SpanweightError
 from app.graph.arrays import NONE, Floats, Ints
+from app.graph.dry_run import most_growth
 from app.graph.edge_table import ABSENT, EdgeTable
 from app.graph.graph import Graph, edges_in
 from app.graph.labels import Labels
@@ -223,14 +224,6 @@ def newcomers(edges: EdgeList, ids: Ints) -> Ints:
         is_used[edges.u] = is_used[edges.v] = True
         is_new &= is_used
     return np.flatnonzero(is_new).astype(np.int32)
-
-
-def most_growth(previous: Floats, w: Floats) -> int:
-    """The most edges that the graph gains, at any row."""
-    inserts, deletes = np.isnan(previous), np.isnan(w)
-    if not deletes.any():
-        return int(np.count_nonzero(inserts))
-    return int(np.cumsum(inserts.astype(np.int32) - deletes).max(initial=0))
 
 
 def apply_rows(network: Network, u: Ints, v: Ints, w: Floats, one_by_one: bool) -> Floats | None:

@@ -12,7 +12,7 @@ from app.memory import budget
 from app.sessions.network import Network
 from app.sessions.rules import Locate
 from app.sessions.updates import Batch
-from app.sessions.write.edges import apply_rows, most_growth, newcomers, undo_rows
+from app.sessions.write.edges import apply_rows, newcomers, undo_rows
 from app.sessions.write.transaction import Change, Record
 
 
@@ -48,7 +48,7 @@ class Events(Change):
         network = self._network
         network.labels.add_all(self._events.packed, self._new, self._ids, self._text)
         updates = self._fed()
-        growth = most_growth(updates.previous, updates.w)
+        growth = dry_run.most_growth(updates.previous, updates.w)
         # Updates come in no particular order, so only their net effect is held to the limits.
         gained = int(np.isnan(updates.previous).sum() - np.isnan(updates.w).sum())
         network.check_growth(max(gained, 0), len(self._new), 0, 0)

@@ -6,13 +6,13 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
-from app.cluster_names import FIELDS, LEVEL, VERSION, Renaming
 from app.graph.arrays import Ints
 from app.graph.labels.label_order import rank_groups
 from app.sessions.names import Names, rules
 from app.sessions.network import Network
 from app.sessions.write.tracking import Tracking
 from app.sessions.write.transaction import Change, Record
+from app.values.cluster_events import FIELDS, LEVEL, VERSION, Renaming
 
 FEW_MEMBERS = 3000  # of the clusters that a write touches at one level, for the event loop
 NOBODY: Ints = np.zeros(0, np.int32)

@@ -15,7 +15,7 @@ from app.sessions.network import Network
 from app.sessions.write import vertices
 from app.sessions.write.edges import newcomers
 from app.store.codec import Contents
-from app.vertex_list import VertexList
+from app.values.vertex_list import VertexList
 
 
 def replay(network: Network, contents: Contents, is_followed: bool) -> Differences:

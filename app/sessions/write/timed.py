@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from app.dropped_rows import NO_BOUNDS, Bounds
 from app.edge_list import EdgeList
 from app.errors import InvalidRequest, SpanweightError
 from app.graph.labels import distinct
@@ -21,8 +20,9 @@ from app.sessions.write import dropping
 from app.sessions.write.begin import begin
 from app.sessions.write.events import Events
 from app.sessions.write.transaction import Record, Transaction
-from app.times import Date, TimeUnit, converted
-from app.vertex_list import VertexList
+from app.values.times import Date, TimeUnit, converted
+from app.values.vertex_list import VertexList
+from app.values.weights import NO_BOUNDS, Bounds
 
 BYTES_PER_ROW = 100  # to check it
 

@@ -3,14 +3,14 @@
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
 
-from app.cluster_names import Events
 from app.graph.arrays import Floats, Ints
 from app.sessions.change_feed import ForestChange
 from app.sessions.differences import Differences, combined
-from app.sessions.feed import Committed
+from app.sessions.history import Committed
 from app.sessions.network import Network
 from app.sessions.updates import UpdateFields
 from app.store.codec import Frame
+from app.values.cluster_events import Events
 
 
 class Change(ABC):

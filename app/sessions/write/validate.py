@@ -5,7 +5,6 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from app.dropped_rows import NO_BOUNDS, Bounds
 from app.edge_list import EdgeList, Label
 from app.errors import DuplicateEdge
 from app.graph import dry_run
@@ -20,7 +19,8 @@ from app.sessions.write import timed
 from app.sessions.write.begin import begin
 from app.sessions.write.edges import FewRows, FirstRows, ManyRows, newcomers
 from app.sessions.write.transaction import Record, Transaction
-from app.vertex_list import VertexList
+from app.values.vertex_list import VertexList
+from app.values.weights import NO_BOUNDS, Bounds
 
 
 def few(

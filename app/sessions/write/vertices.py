@@ -11,7 +11,7 @@ from app.sessions.kept import LINKED, LONE, PASSING, Kept, States, Values, is_se
 from app.sessions.network import Network
 from app.sessions.rules import quoted
 from app.sessions.write.transaction import Change, Record
-from app.vertex_list import VertexList, texts_in
+from app.values.vertex_list import VertexList, texts_in
 
 BYTES_PER_VALUE = 30  # its place in a column, and the old one's
 

@@ -14,7 +14,7 @@ from app.formats.listing import JSON_NUMBER, PLAIN_START, TYPED_START, attribute
 from app.formats.models import ParsedFile
 from app.formats.source import Source
 from app.memory import budget
-from app.vertex_list import Attribute
+from app.values.vertex_list import Attribute
 
 _CELL = r'"(?:[^"]|"")*"|[^",\s]*'
 _MARK = "\x01"  # no line has it

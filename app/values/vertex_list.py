@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from app.packed_labels import Label, PackedLabels
+from app.values.packed_labels import Label, PackedLabels
 
 Value = str | int | float | bool
 

@@ -5,8 +5,8 @@ import asyncio
 from app.errors import CapacityExceeded
 from app.limits import Limits
 from app.memory import budget
-from app.memory.machine import machine_memory
 from app.memory.spare import Spare
+from app.runtime.machine import machine_memory
 
 # What loading takes at its peak, which is more than the graph goes on to occupy.
 BYTES_PER_NEW_EDGE, BYTES_PER_NEW_VERTEX = 140, 220

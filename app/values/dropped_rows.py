@@ -12,23 +12,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from app.edge_list import EdgeList
-from app.packed_labels import PackedLabels
+from app.values.packed_labels import PackedLabels
 
 PIECE = 2**18  # rows
-
-
-class Bounds(NamedTuple):
-    """The weights that make an edge, both bounds included."""
-
-    low: float = -math.inf
-    high: float = math.inf
-
-    def exclude(self, weights: NDArray[np.float64]) -> NDArray[np.bool_]:
-        """False for NaN, which is no weight."""
-        return (weights < self.low) | (weights > self.high)
-
-
-NO_BOUNDS = Bounds()
 
 
 class Piece(NamedTuple):

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from pydantic import AfterValidator, GetPydanticSchema
 from pydantic_core import core_schema
 
-from app import dates
+from app.values import dates
 
 TimeUnit = Literal["s", "ms", "us", "ns"]
 Combine = Literal["last", "min", "max", "mean", "sum", "count"]

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from app.packed_labels import PackedLabels
+from app.values.packed_labels import PackedLabels
 
 KINDS = "new", "shrank", "grew", "merged", "split", "gone"
 NEW, SHRANK, GREW, MERGED, SPLIT, GONE = range(len(KINDS))

@@ -7,21 +7,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from app.dropped_rows import NO_BOUNDS, Bounds
 from app.edge_list import EdgeList
 from app.errors import RequestTooLarge
 from app.estimators import ALGORITHMS, Answer, Parameters
 from app.graph.arrays import Floats, Ints
+from app.graph.dry_run import most_growth
 from app.graph.edge_table import ABSENT
 from app.graph.exact_sum import sum_of
 from app.graph.kruskal import spanning_forest
 from app.graph.window import UNCHECKED, Rows, Updates, Window
 from app.memory import budget
+from app.memory.capacity import Capacity, rebuild_bytes
 from app.runtime.threads import stop_if_cancelled
 from app.runtime.two_cores import side_by_side
-from app.sessions.capacity import Capacity, rebuild_bytes
-from app.sessions.config import LARGEST_WEIGHT
-from app.sessions.write.edges import most_growth
+from app.values.weights import LARGEST_WEIGHT, NO_BOUNDS, Bounds
 
 COLUMNS = ("weight", "lower", "upper", "components", "vertices", "edges")
 FIELDS = [Answer._fields.index(name) for name in COLUMNS]
