@@ -21,8 +21,6 @@ def timeless(reply):
     fields = reply.json()
     if change := fields.get("change"):
         del change["time"]
-        for kind in ("entered", "left", "reweighted"):
-            change[kind].sort(key=repr)
     return reply.status_code, fields
 
 

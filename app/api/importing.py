@@ -11,8 +11,9 @@ from app.sessions.config import SessionConfig
 from app.sessions.network import Network
 from app.sessions.rules import Locate
 from app.sessions.updates import Duplicates
-from app.sessions.write import dropping, timed, validate
-from app.sessions.write.transaction import Record, Transaction
+from app.sessions.write import dropping, validate
+from app.sessions.write.record import Record
+from app.sessions.write.transaction import Transaction
 from app.values.dropped_rows import Piece
 from app.values.times import TimeText
 
@@ -111,14 +112,17 @@ class Import:
             )
         ):
             edges, locate = rows.edges, locator(rows)
-        vertices = parsed.all_vertices if self._keeps_vertices else []
-        if self._config.window:
-            unit = parsed.time_unit
-            return timed.merge(network, edges, unit, query.until, locate, vertices, query.bounds)
-        if parsed.is_stream:
-            return validate.stream(network, edges, locate)
         return validate.merge(
-            network, edges, self._duplicates, locate, vertices, query.replace, query.bounds
+            network,
+            edges,
+            self._duplicates,
+            locate,
+            frames=parsed.all_vertices if self._keeps_vertices else [],
+            replace=query.replace,
+            bounds=query.bounds,
+            is_stream=parsed.is_stream,
+            time_unit=parsed.time_unit,
+            until=query.until,
         )
 
     def _needs_dropped_pairs_later(self) -> bool:

@@ -38,6 +38,7 @@ from app.errors import (
     VersionMismatch,
 )
 from app.memory import budget
+from app.sessions.features.changes import Changes
 from app.sessions.registry import Registry, not_found
 from app.sessions.session import Session
 
@@ -116,7 +117,7 @@ class StrictRoute(APIRoute):
                 arguments["session"] = session = await find(request.path_params["name"])
                 lease.use(session)
             query = _parse_query(wanted.get("query", Parameters), request.scope["query_string"])
-            if is_write and cast(Any, query).changes and not session.is_tracked:
+            if is_write and cast(Any, query).changes and not session.feature(Changes):
                 raise untracked("changes=true")
             if "query" in wanted:
                 arguments["query"] = query
@@ -148,6 +149,8 @@ class StrictRoute(APIRoute):
                         raise
                     reply = await handle(request, registry, lease, upload)
                 return reply
+            except MemoryError as error:
+                raise registry.capacity.refusal_for(error) from None
             finally:
                 budget.current.reset(token)
                 request.scope.pop(BODY, None)

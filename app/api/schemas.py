@@ -8,9 +8,10 @@ from typing_extensions import TypedDict
 
 from app.api.routing import Parameters
 from app.edge_list import Label
+from app.sessions.features.window import moment_of
 from app.sessions.history import Committed
 from app.sessions.snapshot import Edge as EdgeTuple
-from app.sessions.write.transaction import Record
+from app.sessions.write.record import Record
 
 # In OpenAPI, a reply that is text. Generated clients drop one that has no schema.
 TEXT = {"schema": {"type": "string"}}
@@ -136,7 +137,7 @@ def written(record: Record) -> dict[str, Any]:
 
 
 def _reading(committed: Committed) -> dict[str, Any]:
-    answer, moment = committed.answer, committed.moment
+    answer, moment = committed.answer, moment_of(committed)
     fields = {
         "weight": answer.weight,
         "lower": answer.lower,

@@ -10,23 +10,24 @@ from pydantic_core import to_json
 from app.api.lease import Streamed
 from app.api.replies import PIECE, Json
 from app.api.schemas import WriteParameters, written
-from app.sessions.change_feed import ForestChange
-from app.sessions.differences import FEW, KINDS, rows
-from app.sessions.write.transaction import Record
+from app.sessions.features.changes import change_of
+from app.sessions.features.changes.differences import FEW, KINDS, rows
+from app.sessions.features.changes.feed import ForestChange
+from app.sessions.write.record import Record
 from app.values.cluster_events import as_fields
 
 
 def reply_to(record: Record, query: WriteParameters, status: int = 200, **more: Any) -> Response:
-    if not (query.changes and record.change):
+    if not (query.changes and (change := change_of(record))):
         return Json(to_json(written(record) | more), status)
-    return as_reply(reading_pieces(record, query, **more), [record.change], status)
+    return as_reply(reading_pieces(record, query, **more), [change], status)
 
 
 def reading_pieces(record: Record, query: WriteParameters, **more: Any) -> Iterator[bytes]:
     reading = to_json(written(record) | more)
-    if not (query.changes and record.change):
+    if not (query.changes and (change := change_of(record))):
         return iter([reading])
-    return chain([reading[:-1], b',"change":'], change_pieces(record.change), [b"}"])
+    return chain([reading[:-1], b',"change":'], change_pieces(change), [b"}"])
 
 
 def as_reply(pieces: Iterator[bytes], changes: list[ForestChange], status: int = 200) -> Response:

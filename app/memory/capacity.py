@@ -58,6 +58,10 @@ class Capacity:
     def out_of_memory(self) -> CapacityExceeded:
         return self.memory.refusal()
 
+    def refusal_for(self, error: Exception) -> Exception:
+        """When the system refuses memory, users are told what they would be at the limit."""
+        return self.out_of_memory() if isinstance(error, MemoryError) else error
+
     def _check(self, limit: str, wanted: int, what: str, way_out: str) -> None:
         if wanted > (most := getattr(self.limits, limit)):
             raise CapacityExceeded(

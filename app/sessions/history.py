@@ -3,30 +3,25 @@
 import asyncio
 import time
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from app.estimators import Answer
 
 KEPT = 1000
 
 
-class Moment(NamedTuple):
-    """Where a window stands."""
-
-    t: float | None  # the clock, once it has a time
-    earliest: float | None  # of the events, if there are any
-    events: int
-
-
 class Committed(NamedTuple):
     version: int
     answer: Answer
-    moment: Moment | None = None
+    extras: Mapping[str, Mapping[str, Any]] = {}  # the features' parts, which must suit JSON
+
+    def adding(self, part: str, **fields: Any) -> "Committed":
+        return Committed(self.version, self.answer, {**self.extras, part: fields})
 
 
-class Feed:
+class ReadingFeed:
     """Listeners have no queue: each reads the latest when it is ready, so a slow one skips some."""
 
     def __init__(self, first: Committed) -> None:
@@ -35,10 +30,12 @@ class Feed:
         self.ended = False
         self._news: asyncio.Event | None = None  # once someone waits
 
-    def publish(self, committed: Committed) -> None:
+    def publish(self, committed: Committed) -> float:
+        """Returns the time that it notes."""
         self.latest = committed
-        self.history.append((time.time(), committed))
+        self.history.append((now := time.time(), committed))
         self.wake()
+        return now
 
     def end(self) -> None:
         self.ended = True

@@ -4,17 +4,17 @@ import logging
 from collections.abc import Collection
 from typing import NamedTuple
 
+from app.edge_list import EdgeList
 from app.errors import SessionExists, SessionNotFound, SpanweightError
 from app.memory.capacity import Capacity
 from app.sessions.config import SessionConfig
 from app.sessions.history import Committed
 from app.sessions.network import Network
-from app.sessions.questions import queries
-from app.sessions.questions.vertices import copy_kept
 from app.sessions.rules import quoted
 from app.sessions.session import Session
-from app.sessions.write import timed, validate
+from app.sessions.write import validate
 from app.sessions.write.transaction import Transaction
+from app.store.frames import Frame
 
 log = logging.getLogger("spanweight")
 
@@ -95,21 +95,24 @@ class Registry:
         self.capacity.check_sessions(len(taken) + 1)
 
     async def _copy(self, config: SessionConfig, name: str) -> Session:
-        """A session in memory, whose one write has added the other's edges and vertices."""
+        """A session in memory, whose one write has added what it takes of the other."""
         source = await self._latest(name)
-        copy = queries.copy_all if config.window else queries.copy_graph
-        _, (edges, kept) = await source.read(lambda network: (copy(network), copy_kept(network)))
+        session = Session(config, self.capacity)
+        writer = session.writer
+
+        def copy(network: Network) -> tuple[EdgeList, list[Frame]]:
+            return writer.edges_to_copy(network, network.writer), network.frames_for_copy(config)
+
+        _, (edges, frames) = await source.read(copy)
 
         def locate(row: int, error: SpanweightError) -> SpanweightError:
             u, v = map(quoted, edges.ends(row))
             return error.at(f"The edge from {u} to {v} in {name}")
 
         def check(network: Network) -> Transaction:
-            if config.window:
-                return timed.merge(network, edges, source.config.time_unit, None, locate, kept)
-            return validate.merge(network, edges, "error", locate, kept)
+            unit = source.config.time_unit
+            return validate.merge(network, edges, "error", locate, frames=frames, time_unit=unit)
 
-        session = Session(config, self.capacity)
         await session.write(check)
         return session
 

@@ -52,7 +52,7 @@ class Rules:
 
     def check(self, update: Update, previous: float, vertices: int) -> None:
         """`previous` is the pair's weight before the update, `vertices` the count after it."""
-        op, u, v, w = update
+        op, u, v, w, _ = update
         if str(u) == str(v):
             raise SelfLoop(f"Both ends are {quoted(u)}; an edge joins two different vertices.")
         if w < self._lightest or w > self._heaviest:

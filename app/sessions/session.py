@@ -7,27 +7,27 @@ worker thread. `committed` is replaced whole after each write, so reading it nee
 import asyncio
 import logging
 import time
-from collections.abc import Awaitable, Callable, Coroutine
+from collections.abc import Callable, Coroutine
 from contextlib import suppress
 from contextvars import Context
+from functools import partial
 from typing import Any, Literal, NamedTuple, TypeVar, get_args
 
 from app.errors import SessionDamaged, SessionGone, SpanweightError, VersionMismatch
 from app.memory.capacity import Capacity
 from app.runtime.threads import QUESTIONS, Queue, in_thread
-from app.sessions import clock
-from app.sessions.change_feed import ChangeFeed, ForestChange
 from app.sessions.config import SessionConfig
-from app.sessions.differences import Differences
-from app.sessions.history import Committed, Feed
+from app.sessions.features.base import Feature, NothingDue
+from app.sessions.history import Committed, ReadingFeed
 from app.sessions.network import Network
-from app.sessions.questions import forests
 from app.sessions.updates import Update
-from app.sessions.write import timed, validate
-from app.sessions.write.transaction import Record, Transaction, commit_all, undo_all
-from app.values.cluster_events import NO_EVENTS, Events
+from app.sessions.write import validate
+from app.sessions.write.record import Record
+from app.sessions.write.transaction import Transaction, commit_all, undo_all
+from app.sessions.write.writer import EdgeWriter
 
 A = TypeVar("A")
+F = TypeVar("F", bound=Feature)
 T = TypeVar("T")
 
 log = logging.getLogger("spanweight")
@@ -56,17 +56,19 @@ class Session:
         self.closed = False
         self.damage: str | None = None  # why it is out of service
         self.users, self.used_at = 0, time.monotonic()  # requests under way; when the last ended
-        self.feed = Feed(self._network.committed(0))
-        self.changes: ChangeFeed | None = None
-        self._start_changes()
+        self.feed = ReadingFeed(self._network.committed(0))
 
     @property
     def committed(self) -> Committed:
         return self.feed.latest
 
     @property
-    def is_tracked(self) -> bool:
-        return self._network.tracker is not None
+    def writer(self) -> EdgeWriter:
+        return self._network.writer
+
+    def feature(self, kind: type[F]) -> F | None:
+        """Without the lock, only what the event loop owns of it may be read."""
+        return kind.of(self._network)
 
     def details(self) -> dict[str, int | str]:
         estimator = self._network.estimator
@@ -89,13 +91,11 @@ class Session:
         return self._rehearse(write) if dry_run else self._perform(write)
 
     async def expire(self) -> None:
-        """On a wall clock: apply the expiries that are due. If that fails, a later call will."""
-        moment, config = self.committed.moment, self.config
-        if config.clock != "wall" or moment is None or moment.earliest is None:
-            return
-        if moment.earliest <= clock.now(config, moment.t or 0) - config.span:
-            with suppress(timed.NothingDue, SpanweightError):
-                await self.write(timed.expiry)
+        """Apply the writes that time has made due. If that fails, a later call will."""
+        for feature in self._network.features:
+            if check := feature.due(self.committed):
+                with suppress(NothingDue, SpanweightError):
+                    await self.write(partial(_begin, check))
 
     def keep_time(self) -> None:
         """Until its feed ends. Polling follows a wall clock that jumps, as a timer would not."""
@@ -108,22 +108,14 @@ class Session:
                     log.exception("An expiry failed", extra={"session": self.config.name})
                 await asyncio.sleep(EXPIRY_SECONDS)
 
-        if self.config.clock == "wall":
+        if any(feature.has_timer() for feature in self._network.features):
             self._polling = asyncio.create_task(poll(), context=Context())
 
     async def read(self, question: Callable[[Network], T]) -> tuple[Committed, T]:
         """An answer, and the version that it is true of."""
         async with self._lock:
             self.check_open()
-            return self.committed, await self._ask(in_thread(question, self._network))
-
-    async def reset(self) -> tuple[ForestChange, str]:
-        """The whole of a tracked forest as one change, and the cursor that follows it."""
-        async with self._lock:
-            self.check_open()
-            assert self.changes is not None
-            forest = await self._ask(in_thread(forests.tracked, self._network))
-            return self._change(self.committed, forest)._replace(reset=True), self.changes.end
+            return self.committed, await in_thread(question, self._network)
 
     async def unlocked(self, question: Callable[[A], T], subject: A, length: Length = "long") -> T:
         """For the parts of a question that need only what `read` has copied, or nothing.
@@ -132,7 +124,7 @@ class Session:
         """
         queue: Queue = "question" if length == "long" else False
         async with self._places[length]:
-            return await self._ask(in_thread(question, subject, queue=queue))
+            return await in_thread(question, subject, queue=queue)
 
     def close(self) -> None:
         """Turn away requests that are still waiting for the lock."""
@@ -144,12 +136,6 @@ class Session:
             raise SessionGone(f"The session {self.config.name} has just been deleted.")
         if self.damage:
             raise damaged(self.config.name, self.damage)
-
-    async def _ask(self, answer: Awaitable[T]) -> T:
-        try:
-            return await answer
-        except MemoryError:
-            raise self._capacity.out_of_memory() from None
 
     async def _perform(self, write: Write) -> Record:
         async with self._lock:
@@ -164,11 +150,10 @@ class Session:
             self.check_open()
             transaction = await self._apply(write, self.committed.version)
             await self._undo([transaction])
-        record = transaction.record
-        if self.is_tracked:
-            change = self._change(record.committed, record.differences, record.cluster_events)
-            record.change = change._replace(time=time.time())
-        return record
+            record = transaction.record
+            record.is_dry_run, record.time = True, time.time()
+            self._conclude(record)
+            return record
 
     async def _refresh(self) -> None:
         """Under the lock: take in what other servers have written. In memory there are none."""
@@ -190,49 +175,27 @@ class Session:
                 await in_thread(apply)
         except Exception as error:
             await self._undo(begun)
-            raise self._refusal(error) from error.__cause__
+            raise self._capacity.refusal_for(error) from error.__cause__
         return begun[0]
 
     async def _commit(self, transactions: list[Transaction], are_short: bool) -> None:
         try:
             for transaction in transactions:
-                self.feed.publish(transaction.record.committed)
+                transaction.record.time = self.feed.publish(transaction.record.committed)
             if are_short and self._network.commits_quickly:
                 for transaction in transactions:
                     transaction.commit()
             else:
                 await in_thread(commit_all, self._network, transactions)
-            for transaction in transactions if self._network.tracker else ():
-                record = transaction.record
-                record.change = self._announce(
-                    record.committed, record.differences, record.cluster_events
-                )
+            for transaction in transactions:
+                self._conclude(transaction.record)
         except Exception as error:
             raise self._failed_halfway(error) from None
 
-    def _announce(
-        self, committed: Committed, differences: Differences, events: Events | None
-    ) -> ForestChange:
-        change = self._change(committed, differences, events)
-        if self.changes:
-            self.changes.add(change)
-            self.feed.wake()
-        return change
-
-    def _change(
-        self, committed: Committed, differences: Differences, events: Events | None = None
-    ) -> ForestChange:
-        """Of the latest commit."""
-        answer, (at, _), config = committed.answer, self.feed.history[-1], self.config
-        after = answer.weight, answer.components + config.isolated(answer.vertices), answer.vertices
-        events = NO_EVENTS if events is None else events
-        return ForestChange(committed.version, at, *after, differences, events, config.levels)
-
-    def _start_changes(self) -> None:
-        """No earlier cursor can be continued."""
-        if self.config.track_changes:
-            components = self._change(self.committed, []).components
-            self.changes = ChangeFeed(self._capacity.limits.max_feed_bytes, components)
+    def _conclude(self, record: Record) -> None:
+        for feature in self._network.features:
+            feature.conclude(self._network, record)
+            self.feed.wake()  # for those who follow the feature
 
     async def _undo(self, transactions: list[Transaction]) -> None:
         try:
@@ -240,9 +203,6 @@ class Session:
                 await in_thread(undo_all, self._network, transactions)
         except Exception as error:
             raise self._failed_halfway(error) from None
-
-    def _refusal(self, error: Exception) -> Exception:
-        return self._capacity.out_of_memory() if isinstance(error, MemoryError) else error
 
     def _failed_halfway(self, error: Exception) -> SessionDamaged:
         """A graph that may hold part of a write is served no more."""
@@ -253,6 +213,10 @@ class Session:
         self.damage = damage
         self.feed.end()
         return damaged(self.config.name, damage)
+
+
+def _begin(check: Callable[[Network], Record], network: Network) -> Transaction:
+    return Transaction(network, check(network))
 
 
 def damaged(name: str, damage: str) -> SessionDamaged:

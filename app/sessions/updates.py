@@ -1,5 +1,6 @@
 """What a write asks for."""
 
+import math
 from array import array
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -17,19 +18,28 @@ Op = Literal["insert", "set", "delete"]
 Duplicates = Literal["min", "max", "first", "last", "sum", "error"]
 
 
-class Update(NamedTuple):
-    op: Op
-    u: Label
-    v: Label
-    w: float = ABSENT
-
-
 class UpdateFields(TypedDict):
     op: Op
     u: Label
     v: Label
     w: NotRequired[float]
     t: NotRequired[float]
+
+
+class Update(NamedTuple):
+    op: Op
+    u: Label
+    v: Label
+    w: float = ABSENT  # also of an event that came with none
+    t: float | None = None
+
+    def as_fields(self) -> UpdateFields:
+        fields: UpdateFields = {"op": self.op, "u": self.u, "v": self.v}
+        if not math.isnan(self.w):
+            fields["w"] = self.w
+        if self.t is not None:
+            fields["t"] = self.t
+        return fields
 
 
 @dataclass(frozen=True)

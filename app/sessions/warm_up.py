@@ -18,8 +18,8 @@ from app.graph.window import UNCHECKED, Rows, Window
 from app.runtime.compiling import run_parts
 from app.sessions.config import SessionConfig
 from app.sessions.network import Network
-from app.sessions.questions import clustering, drafts, forests, queries, what_if
-from app.sessions.questions.script import Script
+from app.sessions.questions import clustering, forests, queries, scenarios, what_if
+from app.sessions.questions.scenario_rows import ScenarioRows
 from app.sessions.rules import in_batch
 from app.sessions.updates import Batch
 from app.sessions.write import validate
@@ -67,7 +67,9 @@ def _questions() -> None:
     queries.recompute(network)
     forests.clusters(network, 1.0, None)
     forests.path(network, 0, "a")
-    what_if.results(drafts.draft(network, Script.of([[{"op": "delete_vertex", "id": 0}]])))
+    what_if.results(
+        scenarios.check_scenarios(network, ScenarioRows.of([[{"op": "delete_vertex", "id": 0}]]))
+    )
     clustering.overview(network.snapshot(), None, 1, 0)
     lowest_rung(Groundwork(network.graph), 0.1, 0)  # no tiny graph is offered one
 

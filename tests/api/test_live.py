@@ -2,9 +2,10 @@ import asyncio
 import json
 import socket
 
+from app.sessions.feed import KEPT
+
 from app.api.routes import live
 from app.sessions.config import SessionConfig
-from app.sessions.history import KEPT
 from app.sessions.session import Session
 from app.sessions.updates import Update
 from tests.api.helpers import accepted, put, refused

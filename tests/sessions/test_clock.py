@@ -9,13 +9,13 @@ import numpy as np
 import pytest
 
 from app.edge_list import EdgeList
-from app.sessions import clock
 from app.sessions.config import SessionConfig
+from app.sessions.features.window import clock, moment_of
 from app.sessions.network import Network
 from app.sessions.questions import queries
 from app.sessions.session import Session
 from app.sessions.updates import Batch
-from app.sessions.write import timed
+from app.sessions.write import validate
 from tests.events import COMBINE, Model
 from tests.oracle import pair, truth
 
@@ -34,7 +34,7 @@ def test_a_wall_clock_that_is_set_back_takes_nothing_back(combine, monkeypatch):
                     rng.choice([None, now - 3, now - 10]),
                 )
                 batch = Batch.of_events([{"op": "set", "u": u, "v": v, "w": w, "t": t}])
-                await session.write(partial(timed.batch, batch=batch))
+                await session.write(partial(validate.batch, batch=batch))
                 model.clock = now
                 model.add(u, v, w, now if t is None else t)
             else:
@@ -47,7 +47,7 @@ def test_a_wall_clock_that_is_set_back_takes_nothing_back(combine, monkeypatch):
             assert session.committed.answer.weight == truth(model.edges(at=now))[0]
             await session.expire()
             assert session.committed.version <= before + 1
-            assert not is_write or session.committed.moment.t == now
+            assert not is_write or moment_of(session.committed).t == now
 
     rng, model, wall = random.Random(combine), Model(10, combine), [1_700_000_000.0]
     monkeypatch.setattr(clock, "wall_seconds", lambda: wall[0])
@@ -60,14 +60,14 @@ def test_a_burst_gives_its_room_and_its_labels_back():
         edges = EdgeList(
             [f"{t}-{x}" for x in range(count + 1)], u, u + 1, np.ones(count), np.full(count, t)
         )
-        timed.batch(network, Batch(edges, np.zeros(count, np.bool_))).run()
+        validate.batch(network, Batch(edges, np.zeros(count, np.bool_))).run()
 
     network = Network(SessionConfig(name="s", window=5, combine="count"))
     send(50_000, 0)
     for t in range(1, 8):
         send(10, t)
-    assert (len(network.labels), len(network.window._state.events) < 1000) == (55, True)
-    events = queries.copy_all(network)
+    assert (len(network.labels), len(network.window.events._state.events) < 1000) == (55, True)
+    events = network.writer.edges(network)
     assert [events.ends(row) for row in (0, 49)] == [("3-0", "3-1"), ("7-9", "7-10")]
-    timed.advance(network, math.pi * 10).run()
+    validate.advance(network, math.pi * 10).run()
     assert (len(network.labels), network.graph.edge_count) == (0, 0)

@@ -11,18 +11,19 @@ import pytest
 from app.errors import SessionDamaged, SpanweightError
 from app.estimators import ALGORITHMS
 from app.memory.capacity import Capacity
-from app.sessions import differences, durable
+from app.sessions import durable
 from app.sessions import session as plain
 from app.sessions.config import SessionConfig
 from app.sessions.durable import follower
 from app.sessions.durable.registry import StoredRegistry
-from app.sessions.questions import forests, queries
+from app.sessions.features.changes import Changes, change_of, differences
+from app.sessions.questions import queries
 from app.sessions.questions.vertices import listing
 from app.sessions.registry import Registry
 from app.sessions.rules import in_batch
 from app.sessions.session import Session
 from app.sessions.updates import Batch, Update
-from app.sessions.write import timed, validate
+from app.sessions.write import validate
 from app.store.store import Store
 from app.values.vertex_list import VertexList
 from tests import oracle
@@ -197,7 +198,7 @@ def test_a_session_out_of_service_is_refused_by_name_and_can_be_deleted():
 
         def half(network):
             transaction = validate.batch(network, batch_of(FILE))
-            transaction.record.changes.append(Broken())
+            transaction.record.steps.append(Broken())
             return transaction
 
         for attempt in (session.write(half), session.read(len), registry.get("roads")):
@@ -215,7 +216,7 @@ def test_in_a_window(combine, trace):
         batch = Batch.of_events(
             {"op": "set", "u": u, "v": v, "w": w, "t": t} for u, v, w, t in rows
         )
-        return lambda network: timed.batch(network, batch, trace)
+        return lambda network: validate.batch(network, batch, trace)
 
     async def scenario():
         for nth in itertools.count():
@@ -241,7 +242,8 @@ def test_with_vertices_and_a_feed(kind):
     def look(network):
         found = listing(network, None, "0", None).vertices.rows(0, 1000)
         assert len(found) == len(network.labels)
-        return dict(found), sorted(map(str, differences.rows(forests.tracked(network))))
+        whole = network.changes.reset(network, network.committed(0), 0)
+        return dict(found), sorted(map(str, differences.rows(whole.differences)))
 
     async def started():
         session = Session(SessionConfig(name="s", track_changes=True))
@@ -252,16 +254,17 @@ def test_with_vertices_and_a_feed(kind):
     async def scenario():
         session = await started()
         before = await session.read(look)
-        change = (await write(session)).change._replace(time=0)
+        change = change_of(await write(session))._replace(time=0)
         after = await session.read(look)
         for nth in itertools.count():
             session = await started()
-            end = session.changes.end
+            end = session.feature(Changes).feed.end
             if await lands(nth, write, session):
                 return nth
             if not session.damage:
-                assert (await session.read(look), session.changes.end) == (before, end)
-                again = (await write(session)).change
+                assert await session.read(look) == before
+                assert session.feature(Changes).feed.end == end
+                again = change_of(await write(session))
                 assert again[2:5] == change[2:5]
                 committed, (vertices, forest) = await session.read(look)
                 assert (committed, vertices, len(forest)) == (

@@ -16,13 +16,14 @@ from app.graph.labels import Labels
 from app.memory import budget
 from app.memory.capacity import Capacity
 from app.runtime import machine
-from app.sessions import differences
 from app.sessions.config import SessionConfig
-from app.sessions.names.log import Log
+from app.sessions.features.changes import differences
+from app.sessions.features.changes.step import Tracking
+from app.sessions.features.cluster_names.log import Log
 from app.sessions.network import Network
 from app.sessions.rules import in_batch
 from app.sessions.updates import Update
-from app.sessions.write import timed, validate
+from app.sessions.write import validate
 from app.sessions.write.transaction import commit_all
 from app.settings import Settings
 from app.store import codec
@@ -49,10 +50,9 @@ def star(capacity=None, leaves=LEAVES, prefix="", **config):
     network = Network(SessionConfig(name="s", **config), capacity)
     labels = [HUB, *(f"{prefix}{leaf}" for leaf in range(leaves))]
     edges = EdgeList(labels, np.zeros(leaves), np.arange(1, leaves + 1), np.ones(leaves))
-    if network.window:
-        timed.merge(network, edges.replace(t=np.zeros(leaves)), None, None, in_batch).run()
-    else:
-        validate.merge(network, edges, "min", in_batch).run()
+    if "window" in config:
+        edges = edges.replace(t=np.zeros(leaves))
+    validate.merge(network, edges, "min", in_batch).run()
     return network
 
 
@@ -90,20 +90,20 @@ def test_deleting_a_hub_fits_in_the_room_that_growth_leaves(config, store):
     validate.vertex_deletion(star(leaves=100, **config), HUB).run()  # loads the kernels
     capacity = Capacity(Settings(store=store))
     network = star(capacity, **config)
-    if network.names:
+    if "levels" in config:
         network.names.close = None  # as after a restart
     with allocating_at_most(capacity.spare.size):
         deletion = validate.vertex_deletion(network, HUB)
         deletion.apply(1)
         if store:
-            frames = [change.as_stored() for change in deletion.record.changes]
-            codec.encode(frame for frame in frames if frame is not None)
+            frames = [change.as_stored() for change in deletion.record.steps]
+            codec.encode((frame for frame in frames if frame is not None), network.frame_types())
         commit_all(network, [deletion])
-    left = [{u, v} for u, v, _, _ in differences.rows(deletion.record.differences)]
+    left = [{u, v} for u, v, _, _ in differences.rows(deletion.record.step(Tracking).differences)]
     assert len(left) == LEAVES
     assert all(HUB in ends for ends in left)
     if "prefix" not in config:
-        assert differences.size(deletion.record.differences) < 50 * LEAVES
+        assert differences.size(deletion.record.step(Tracking).differences) < 50 * LEAVES
 
 
 def test_no_session_grows_into_the_room_for_anothers_deletion(leave_free):
@@ -159,7 +159,7 @@ def test_null_attributes_take_no_room():
     put_vertex(network, LEAVES - 1, {}).run()
     with allocating_at_most(MB):
         put_vertex(network, LEAVES - 1, {f"a{n}": None for n in range(600)}).run()
-    assert network.kept.names == ["a0"]
+    assert network.kept.table.names == ["a0"]
 
 
 def test_attributes_on_a_late_vertex_are_held_for(leave_free):

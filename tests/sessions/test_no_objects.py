@@ -36,7 +36,7 @@ def test_no_python_object_for_each_row_or_vertex(prefix, form, monkeypatch):
             edges = read_file(file, ReadOptions()).edges
             transaction = validate.merge(network, edges, "min", in_batch)
         transaction.apply(1)
-        codec.encode(change.as_stored() for change in transaction.record.changes)
+        codec.encode(change.as_stored() for change in transaction.record.steps)
         transaction.commit()
         assert len(network.labels) == ROWS + 1
 

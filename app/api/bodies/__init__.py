@@ -121,16 +121,13 @@ async def read_json(request: Request, model: type[M]) -> M:
     limits, queue = lease.capacity.limits, len(raw) > LARGE_BODY
     if len(raw) <= SMALL_BODY:
         return _parse(model, raw, limits)
-    try:
-        if piecewise:
-            frees = not piecewise.may_add(raw)
-            await hold_or_overdraw(lease, len(raw) * PIECEWISE_BYTES_PER_BYTE, frees)
-            if parsed := await in_thread(piecewise.in_pieces, raw, queue=queue):
-                return parsed
-        await hold_or_overdraw(lease, len(raw) * PARSING_BYTES_PER_BYTE, False)
-        return await in_thread(_parse, model, raw, limits, queue=queue)
-    except MemoryError:
-        raise lease.capacity.out_of_memory() from None
+    if piecewise:
+        frees = not piecewise.may_add(raw)
+        await hold_or_overdraw(lease, len(raw) * PIECEWISE_BYTES_PER_BYTE, frees)
+        if parsed := await in_thread(piecewise.in_pieces, raw, queue=queue):
+            return parsed
+    await hold_or_overdraw(lease, len(raw) * PARSING_BYTES_PER_BYTE, False)
+    return await in_thread(_parse, model, raw, limits, queue=queue)
 
 
 async def hold_or_overdraw(lease: Lease, size: int, frees: bool) -> None:

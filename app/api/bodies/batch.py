@@ -14,7 +14,6 @@ from typing_extensions import TypedDict
 from app.api.bodies import LARGE_BODY, Piecewise, hold_or_overdraw, overdraw, read_body
 from app.api.lease import LEASE
 from app.api.problems import refusal
-from app.api.routing import registry_of
 from app.api.schemas import STRICT, Vertex, with_time
 from app.errors import CapacityExceeded
 from app.graph.edge_table import ABSENT
@@ -75,10 +74,7 @@ class Updates(Piecewise):
     async def in_other_form(cls, request: Request) -> Self | None:
         if ARROW not in request.headers.get("content-type", "").lower():
             return None
-        try:
-            return cls._holding(await _read_arrow(request, cls))
-        except MemoryError:
-            raise registry_of(request).capacity.out_of_memory() from None
+        return cls._holding(await _read_arrow(request, cls))
 
     @classmethod
     def in_pieces(cls, raw: bytes) -> Self | None:
@@ -106,7 +102,7 @@ class Updates(Piecewise):
 
     def few(self) -> list[Update] | None:
         """None if the updates are better handled as columns."""
-        if not 0 < len(self.updates) <= FEW_ROWS:
+        if self.has_times or not 0 < len(self.updates) <= FEW_ROWS:
             return None
         return [
             Update(row["op"], row["u"], row["v"], ABSENT if row["op"] == "delete" else row["w"])
@@ -121,13 +117,13 @@ class Updates(Piecewise):
         return Batch.of_events(updates) if cls.has_times else Batch.of(updates)
 
 
-class Events(Updates):
+class TimedBatch(Updates):
     has_times = True
 
     updates: list[Event] = Field(fail_fast=True)  # type: ignore[assignment]
 
 
-Updates.with_times = Events
+Updates.with_times = TimedBatch
 
 
 async def _read_arrow(request: Request, model: type[Updates]) -> Batch:

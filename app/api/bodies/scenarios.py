@@ -10,7 +10,7 @@ from typing_extensions import TypedDict
 from app.api.bodies import Piecewise
 from app.api.bodies.batch import Deletion, Weighting
 from app.api.schemas import STRICT, Vertex
-from app.sessions.questions.script import Script, Step
+from app.sessions.questions.scenario_rows import ScenarioRows, ScenarioUpdate
 
 BETWEEN_SCENARIOS = re.compile(rb"\]\s*\}(\s*,\s*)\{")
 
@@ -34,24 +34,28 @@ class Scenario(TypedDict):
     ]
 
 
-class Scenarios(Piecewise):
-    model_config = STRICT | ConfigDict(json_schema_extra={"examples": [{"scenarios": EXAMPLE}]})
+class WhatIf(Piecewise):
+    model_config = STRICT | ConfigDict(
+        title="Scenarios", json_schema_extra={"examples": [{"scenarios": EXAMPLE}]}
+    )
 
     scenarios: list[Scenario] = Field(fail_fast=True)
-    _script: Script | None = PrivateAttr(None)  # in place of those, when read in pieces
+    _rows: ScenarioRows | None = PrivateAttr(None)  # in place of those, when read in pieces
 
     @classmethod
     def in_pieces(cls, raw: bytes) -> Self | None:
         whole, pieces = cls(scenarios=[]), cls.pieces(raw, BETWEEN_SCENARIOS)
         try:
-            whole._script = _script_of(s for piece in pieces for s in piece.scenarios)
+            whole._rows = _rows_of(s for piece in pieces for s in piece.scenarios)
         except ValidationError:
             return None
         return whole
 
-    def script(self) -> Script:
-        return self._script or _script_of(self.scenarios)
+    def as_rows(self) -> ScenarioRows:
+        return self._rows or _rows_of(self.scenarios)
 
 
-def _script_of(scenarios: Iterable[Scenario]) -> Script:
-    return Script.of(cast(list[Step], scenario["updates"]) for scenario in scenarios)
+def _rows_of(scenarios: Iterable[Scenario]) -> ScenarioRows:
+    return ScenarioRows.of(
+        cast(list[ScenarioUpdate], scenario["updates"]) for scenario in scenarios
+    )

@@ -17,7 +17,7 @@ from app.errors import EdgeExists, EdgeNotFound
 from app.graph.arrays import Floats
 from app.runtime.threads import in_thread
 from app.sessions.rules import in_batch
-from app.sessions.write import timed, validate
+from app.sessions.write import validate
 
 router = APIRouter(prefix="/sessions/{name}", tags=["edges"], route_class=StrictRoute)
 
@@ -51,9 +51,7 @@ async def apply_batch(
     for a session with a window `t`.
     """
     request.app.state.limits.check("max_batch_updates", body.count, "The batch's length")
-    if session.config.window:
-        few, check = None, partial(timed.batch, batch=body.batch(), trace=query.trace)
-    elif (few := body.few()) is not None:
+    if (few := body.few()) is not None:
         check = partial(validate.few, updates=few, trace=query.trace, locate=in_batch)
     else:
         check = partial(validate.batch, batch=body.batch(), trace=query.trace)

@@ -16,7 +16,9 @@ from app.api.written import are_short, as_reply, change_pieces, gathered
 from app.errors import SpanweightError
 from app.memory import budget
 from app.runtime.threads import in_thread
-from app.sessions.change_feed import ForestChange
+from app.sessions.features.changes import Changes
+from app.sessions.features.changes.feed import ChangeFeed, ForestChange
+from app.sessions.network import Network
 from app.sessions.session import Session
 
 router = APIRouter(prefix="/sessions/{name}", tags=["questions"], route_class=StrictRoute)
@@ -50,8 +52,6 @@ async def list_changes(
 
     Under `Accept: text/event-stream` they come as events, which `Last-Event-ID` resumes.
     """
-    if session.changes is None:
-        raise untracked("/changes")
     lease: Lease = request.scope[LEASE]
     is_stream = EVENT_STREAM in request.headers.get("accept", "").lower()
     cursor = (is_stream and request.headers.get("last-event-id")) or query.cursor
@@ -64,19 +64,29 @@ async def list_changes(
             page = await _next_page(session, cursor, query.limit, query.wait)
         session.check_open()
     following = page[-1][1] if page else str(cursor)
-    return as_reply(_as_json(page, following, following != session.changes.end), _changes(page))
+    return as_reply(_as_json(page, following, following != _feed_of(session).end), _changes(page))
+
+
+def _feed_of(session: Session) -> ChangeFeed:
+    """Each time anew, since a replica that falls behind starts another."""
+    changes = session.feature(Changes)
+    if changes is None or changes.feed is None:
+        raise untracked("/changes")
+    return changes.feed
 
 
 async def _page(session: Session, cursor: str | None, limit: int) -> Page:
-    assert session.changes is not None
-    page = session.changes.after(cursor, limit)
-    return [await session.reset()] if page is None else page
+    def reset(network: Network) -> Page:
+        changes, (time, committed) = Changes.of(network), session.feed.history[-1]
+        assert changes is not None
+        return [(changes.reset(network, committed, time), _feed_of(session).end)]
+
+    page = _feed_of(session).after(cursor, limit)
+    return (await session.read(reset))[1] if page is None else page
 
 
 async def _next_page(session: Session, cursor: str | None, limit: int, seconds: float) -> Page:
-    await session.feed.wait(
-        lambda: bool(session.changes and session.changes.end != cursor), seconds
-    )
+    await session.feed.wait(lambda: _feed_of(session).end != cursor, seconds)
     return await _page(session, cursor, limit)
 
 
@@ -97,6 +107,8 @@ async def _stream(
             page = await _next_page(session, cursor, limit, live.HEARTBEAT)
     except SpanweightError as error:
         yield last_event(session, error)
+    except MemoryError:
+        yield last_event(session, lease.capacity.out_of_memory())
     else:
         yield last_event(session)
 
@@ -108,7 +120,7 @@ def _changes(page: Page) -> list[ForestChange]:
 def _as_json(page: Page, following: str, more: bool) -> Iterator[bytes]:
     yield b'{"changes":['
     for number, (change, _) in enumerate(page):
-        yield b"," * bool(number)
+        yield b"," if number else b""
         yield from change_pieces(change)
     yield b"]," + to_json({"next": following, "more": more})[1:]
 

@@ -9,7 +9,8 @@ from app.api.replies import in_pieces
 from app.api.routing import NamedSession, StrictRoute, reads
 from app.api.schemas import ClusterEvent, PageParameters
 from app.errors import CursorExpired, InvalidRequest
-from app.sessions.names.log import Page
+from app.sessions.features.cluster_names import ClusterNames
+from app.sessions.features.cluster_names.log import Page
 from app.sessions.network import Network
 from app.values.cluster_events import as_fields
 
@@ -40,8 +41,9 @@ async def cluster_log(session: NamedSession, query: Annotated[LogParameters, Que
     at = None if query.level is None else levels.index(query.level)
 
     def read(network: Network) -> Page:
-        assert network.names is not None
-        return network.names.log.page(query.since, at, int(query.cursor), query.limit)
+        names = ClusterNames.of(network)
+        assert names is not None
+        return names.log.page(query.since, at, int(query.cursor), query.limit)
 
     def answer(page: Page) -> Response:
         about = {"next": page.next, "complete": page.is_complete, "version": committed.version}

@@ -24,7 +24,6 @@ from app.errors import (
     CursorExpired,
     EdgeExists,
     EdgeNotFound,
-    InvalidRequest,
     SelfLoop,
     VertexCountExceeded,
     WeightOutOfRange,
@@ -32,9 +31,9 @@ from app.errors import (
 from app.graph.edge_table import ABSENT
 from app.sessions.questions import queries
 from app.sessions.session import Session
-from app.sessions.updates import Batch, Op, Update
-from app.sessions.write import timed
-from app.sessions.write.transaction import Record
+from app.sessions.updates import Op, Update
+from app.sessions.write import validate
+from app.sessions.write.record import Record
 from app.values.times import Time
 
 router = APIRouter(prefix="/sessions/{name}", tags=["edges"], route_class=StrictRoute)
@@ -131,17 +130,11 @@ async def move_clock(
     session: NamedSession, body: NewTime, query: Annotated[WriteParameters, Query()]
 ) -> Response:
     """Move a window's clock on to `t`, so that edges expire. An earlier time changes nothing."""
-    if not session.config.window:
-        raise InvalidRequest("The session has no window, and so no clock.")
-    check = partial(timed.advance, t=body.t)
+    check = partial(validate.advance, t=body.t)
     return reply_to(await session.write(check, query.if_version, dry_run=query.dry_run), query)
 
 
 def _update(session: Session, op: Op, given: Any, query: WriteParameters) -> Awaitable[Record]:
-    if session.config.window:
-        fields: Any = vars(given) | {"op": op}
-        batch = Batch.of_events([fields])
-        check = partial(timed.batch, batch=batch, locate=timed.unlocated)
-        return session.write(check, query.if_version, True, query.dry_run)
-    update = Update(op, given.u, given.v, ABSENT if op == "delete" else given.w)
+    w = getattr(given, "w", None)
+    update = Update(op, given.u, given.v, ABSENT if w is None else w, getattr(given, "t", None))
     return session.update(update, query.if_version, query.dry_run)

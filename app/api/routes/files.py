@@ -38,8 +38,7 @@ from app.formats import Preview, ReadAs, ReadOptions, preview_file, read_file
 from app.formats.write import WRITERS, ExportFormat, export
 from app.limits import Limits
 from app.runtime.threads import in_thread
-from app.sessions.questions import queries
-from app.sessions.questions.vertices import copy_kept
+from app.sessions.questions.vertices import kept_vertices
 
 router = APIRouter(tags=["files"], route_class=StrictRoute)
 
@@ -137,7 +136,7 @@ async def export_file(
 
     JSON Lines and GraphML also hold the vertices that stay, with their attributes.
     """
-    _, (edges, kept) = await session.read(lambda net: (queries.copy_all(net), copy_kept(net)))
+    _, (edges, kept) = await session.read(lambda net: (net.writer.edges(net), kept_vertices(net)))
     name = f"{session.config.name}.{query.format}"
     unit = session.config.time_unit
     return Streamed(
@@ -150,8 +149,5 @@ async def export_file(
 async def read_upload(
     request: Request, read: Callable[[bytes, ReadOptions, Limits], T], options: ReadOptions
 ) -> T:
-    body, capacity = await read_body(request), registry_of(request).capacity
-    try:
-        return await in_thread(read, body, options, capacity.limits, queue=len(body) > LARGE_BODY)
-    except MemoryError:
-        raise capacity.out_of_memory() from None
+    body, limits = await read_body(request), registry_of(request).capacity.limits
+    return await in_thread(read, body, options, limits, queue=len(body) > LARGE_BODY)

@@ -7,7 +7,7 @@ from fastapi import APIRouter, Query, Request, Response
 from pydantic import BaseModel, Field
 from typing_extensions import TypedDict
 
-from app.api.bodies.scenarios import Scenarios
+from app.api.bodies.scenarios import WhatIf
 from app.api.replies import LONG_ITEM, Nested, in_pieces
 from app.api.routes.edges import BAD_EDGE
 from app.api.routing import ANY_WRITE, NamedSession, StrictRoute, reads
@@ -21,7 +21,7 @@ from app.errors import (
 )
 from app.sessions.network import Network
 from app.sessions.questions import critical, what_if
-from app.sessions.questions.drafts import Drafts, draft
+from app.sessions.questions.scenarios import Scenarios, check_scenarios
 from app.sessions.snapshot import Snapshot
 
 router = APIRouter(prefix="/sessions/{name}", tags=["questions"], route_class=StrictRoute)
@@ -68,17 +68,21 @@ class LinkPage(BaseModel):
         *(EdgeExists, EdgeNotFound, VertexNotFound, *BAD_EDGE),
     ),
 )
-async def try_scenarios(request: Request, session: NamedSession, body: Scenarios) -> Response:
+async def try_scenarios(request: Request, session: NamedSession, body: WhatIf) -> Response:
     """Each scenario starts from the graph as it stands. A refusal gives its `index`."""
-    script = await session.unlocked(Scenarios.script, body, "page")
-    request.app.state.limits.check("max_batch_updates", script.size, "The number of updates")
-    committed, drafts = await session.read(lambda network: draft(network, script))
+    given = await session.unlocked(WhatIf.as_rows, body, "page")
+    request.app.state.limits.check("max_batch_updates", given.size, "The number of updates")
+    committed, scenarios = await session.read(lambda network: check_scenarios(network, given))
 
-    def answer(drafts: Drafts) -> Response:
-        outcomes = _outcomes(what_if.results(drafts))
-        return in_pieces({"results": outcomes}, **_now(drafts.snapshot), version=committed.version)
+    def answer(scenarios: Scenarios) -> Response:
+        outcomes = _outcomes(what_if.results(scenarios))
+        return in_pieces(
+            {"results": outcomes}, **_now(scenarios.snapshot), version=committed.version
+        )
 
-    return await session.unlocked(answer, drafts, "page" if what_if.is_short(drafts) else "long")
+    return await session.unlocked(
+        answer, scenarios, "page" if what_if.is_short(scenarios) else "long"
+    )
 
 
 @router.get("/critical", response_model=LinkPage, responses=reads(CursorExpired))

@@ -73,10 +73,7 @@ async def follow_events(
     options = query.model_copy(update={"drop_above": None, "drop_below": None})
     parsed = await read_upload(request, read_file, options.for_events(query.combine, True))
     queue: Queue = "question" if len(parsed.edges) > SHORT_EVENTS else "short timeline"
-    try:
-        return await in_thread(_answer, parsed, query, capacity, queue=queue)
-    except MemoryError:
-        raise capacity.out_of_memory() from None
+    return await in_thread(_answer, parsed, query, capacity, queue=queue)
 
 
 def _answer(parsed: ParsedFile, query: TimelineParameters, capacity: Capacity) -> Response:

@@ -68,9 +68,9 @@ class Field:
     def is_words(self) -> bool:
         return any(self.sample) and not any(map(is_number, self.sample))
 
-    @property
+    @lazy
     def has_fractions(self) -> bool:
-        return not all(value.is_integer() for value in self.values)
+        return not all(map(float.is_integer, self.values))
 
     @property
     def is_distinct(self) -> bool:

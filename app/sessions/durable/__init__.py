@@ -19,14 +19,13 @@ from app.memory.capacity import Capacity
 from app.runtime.threads import in_thread
 from app.sessions.durable.follower import FRAME_ROWS, Follower, MakeRoom, as_reading
 from app.sessions.network import Network
-from app.sessions.questions import queries
-from app.sessions.questions.vertices import copy_kept, copy_names
 from app.sessions.session import Write
 from app.sessions.updates import Batch
-from app.sessions.write.transaction import Record, Transaction
+from app.sessions.write.record import Record
+from app.sessions.write.transaction import Transaction
 from app.store import codec
-from app.store.codec import Frame
 from app.store.database import Head
+from app.store.frames import Frame
 from app.store.journal import Entry, Position
 from app.store.store import Lane, Store
 
@@ -65,10 +64,7 @@ class DurableSession(Follower):
         return await reply
 
     async def _refresh(self) -> None:
-        try:
-            await self._catch_up()
-        except MemoryError as error:
-            raise self._refusal(error) from None
+        await self._catch_up()
 
     async def _drain(self) -> None:
         while self._waiting:
@@ -79,7 +75,7 @@ class DurableSession(Follower):
                 except Exception as error:
                     if len(self._waiting) > LARGEST_GROUP:  # or each group would wait out the fault
                         group, self._waiting = group + self._waiting, []
-                    outcomes = [self._refusal(error)] * len(group)
+                    outcomes = [self._capacity.refusal_for(error)] * len(group)
             for write, outcome in zip(group, outcomes, strict=True):
                 if write.reply.cancelled():
                     continue
@@ -131,10 +127,12 @@ class DurableSession(Follower):
         return outcomes if stored or not (applied or await self._catch_up(turn)) else None
 
     async def _append(self, records: list[Record], turn: Lane | None) -> bool:
-        changes, last = _frames(records), records[-1].committed
-        rows = FRAME_ROWS + sum(FRAME_ROWS + len(frame) for frame in changes)
-        small = rows < SMALL_CHANGE
-        data = codec.encode(changes) if small else await in_thread(codec.encode, changes)
+        frames, last = _frames(records), records[-1].committed
+        rows = FRAME_ROWS + sum(FRAME_ROWS + len(frame) for frame in frames)
+        if rows < SMALL_CHANGE:
+            data = codec.encode(frames, self._frame_types)
+        else:
+            data = await in_thread(codec.encode, frames, self._frame_types)
         (base, parent), history = self.position, secrets.token_hex(8)
         entry = Entry(self.id, base, last.version, data, parent, history)
         if stored := await self._store.append(entry, as_reading(last), turn):
@@ -144,13 +142,13 @@ class DurableSession(Follower):
 
     async def _compact(self) -> None:
         def copy(network: Network) -> tuple[list[Frame], Position, int]:
-            return snapshot_of(network), self.position, self._stored_rows
+            return network.as_frames(), self.position, self._stored_rows
 
         budget.current.set(reservation := budget.Reservation(self._capacity.memory))
         # The journal is whole without this, so a failure only means trying after a later write.
         with suppress(SpanweightError, MemoryError):
             _, (frames, (version, history), covered) = await self.read(copy)
-            data = await in_thread(codec.encode, frames)
+            data = await in_thread(codec.encode, frames, self._frame_types)
             snapshot = Entry(self.id, 0, version, data, "", history)
             await self._store.write(lambda database: database.compact(snapshot))
             self._stored_rows = max(self._stored_rows - covered, 0) + sum(map(len, frames))
@@ -162,16 +160,12 @@ def _transactions(outcomes: list[Outcome]) -> list[Transaction]:
     return [outcome for outcome in outcomes if isinstance(outcome, Transaction)]
 
 
-def snapshot_of(network: Network) -> list[Frame]:
-    return [queries.copy_all(network), *copy_kept(network), *copy_names(network)]
-
-
 def _frames(records: list[Record]) -> list[Frame]:
     """Short writes that follow one another share a frame."""
     frames = list[Frame]()
-    changes = (change.as_stored() for record in records for change in record.changes)
-    stored = (change for change in changes if change is not None)
-    for are_short, run in groupby(stored, lambda change: isinstance(change, list)):
+    of_steps = (step.as_stored() for record in records for step in record.steps)
+    stored = (frame for frame in of_steps if frame is not None)
+    for are_short, run in groupby(stored, lambda frame: isinstance(frame, list)):
         parts: Any = run
         frames += [Batch.of(chain.from_iterable(parts)).edges] if are_short else parts
     return frames

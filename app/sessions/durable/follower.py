@@ -8,15 +8,16 @@ from pydantic import ValidationError
 
 from app.errors import SessionUnloaded
 from app.estimators import Answer
-from app.graph.window import BYTES_PER_EVENT
 from app.memory.budget import Reservation
 from app.memory.capacity import Capacity, loading_bytes
 from app.runtime.threads import in_thread
 from app.sessions.config import SessionConfig
-from app.sessions.history import Committed, Moment
+from app.sessions.durable.replay import replay
+from app.sessions.features import FEATURES
+from app.sessions.history import Committed
 from app.sessions.network import Network
 from app.sessions.session import Session
-from app.sessions.write.replay import replay
+from app.sessions.write.record import Record
 from app.store import codec
 from app.store.database import Head
 from app.store.journal import START, Damaged, Tail
@@ -39,24 +40,22 @@ def config_of(head: Head) -> SessionConfig:
 
 
 def as_reading(committed: Committed) -> str:
-    _, answer, moment = committed
-    return json.dumps(answer._asdict() | ({"moment": moment._asdict()} if moment else {}))
+    return json.dumps({**committed.answer._asdict(), **committed.extras})
 
 
 def committed_of(version: int, reading: str) -> Committed:
     try:
         fields = dict(json.loads(reading))
-        moment = Moment(**fields.pop("moment")) if "moment" in fields else None
-        return Committed(version, Answer(**fields), moment)
-    except (ValueError, TypeError):
+        committed = Committed(version, Answer(*map(fields.pop, Answer._fields)), fields)
+        bytes_for(committed)  # in which each feature reads its own part
+        return committed
+    except (ValueError, TypeError, LookupError):
         raise Damaged("its last reading cannot be read") from None
 
 
 def bytes_for(committed: Committed) -> int:
-    _, answer, moment = committed
-    return loading_bytes(answer.edges, answer.vertices) + BYTES_PER_EVENT * (
-        moment.events if moment else 0
-    )
+    graph = loading_bytes(committed.answer.edges, committed.answer.vertices)
+    return graph + sum(kind.loading_bytes(committed) for kind in FEATURES)
 
 
 class Follower(Session):
@@ -65,7 +64,7 @@ class Follower(Session):
         super().__init__(config_of(head), capacity)
         self.id, self.position = head.id, START
         self._store, self._make_room = store, make_room
-        self._stored_rows = 0
+        self._frame_types, self._stored_rows = self._network.frame_types(), 0
         self._unloaded: str | None = None  # why
 
     @property
@@ -92,7 +91,7 @@ class Follower(Session):
             try:
                 await self._catch_up(None, expected)
             except Exception as error:
-                raise self._refusal(error) from error.__cause__
+                raise self._capacity.refusal_for(error) from error.__cause__
 
     async def _catch_up(self, turn: Lane | None = None, expected: Committed | None = None) -> bool:
         """Come to where the store stands, or close if the session is gone. True if either."""
@@ -109,7 +108,8 @@ class Follower(Session):
             else:
                 stored = committed_of(tail.position.version, tail.reading)
                 held = bytes_for(self.committed) if tail.follows(self.position) else 0
-                more = await in_thread(codec.vertex_bytes, [entry.data for entry in tail.entries])
+                entries = [entry.data for entry in tail.entries]
+                more = await in_thread(codec.bytes_once_read, entries, self._frame_types)
                 await self._make_room(reservation, max(bytes_for(stored) - held, 0) + more, True)
                 await self._replay(tail, stored.answer)
         except Damaged as damage:
@@ -139,31 +139,23 @@ class Follower(Session):
     async def _replay(self, tail: Tail, stored: Answer) -> None:
         afresh = self.position == START or not tail.follows(self.position)  # or it was compacted
         network = Network(self.config, self._capacity) if afresh else self._network
-        contents = await in_thread(codec.contents, [entry.data for entry in tail.entries])
-        # The net effect of several writes could hide a split from followers, who are reset instead.
-        is_followed = not afresh and tail.position.version == self.position.version + 1
-        levels = {len(renaming.last) for renaming in contents.renamings}
-        if levels - {len(self.config.levels or ())} or (
-            len(contents.edges) and (contents.edges.t is None) != (network.window is None)
-        ):
-            raise Damaged("its entries do not suit its configuration")
+        entries = [entry.data for entry in tail.entries]
+        frames = await in_thread(codec.frames_in, entries, self._frame_types)
+        record = Record([], sum(map(len, frames)), version=tail.position.version)
+        record.is_one_write = not afresh and record.version == self.position.version + 1
         try:
-            differences = await in_thread(replay, network, contents, is_followed)
+            await in_thread(replay, network, frames, record)
         except Exception as error:
             if afresh:
                 raise
             raise self._failed_halfway(error) from None
-        answer = (committed := network.committed(tail.position.version)).answer
+        answer = record.committed.answer
         if (answer.edges, answer.vertices) != (stored.edges, stored.vertices):
             raise Damaged(f"its entries make {answer.edges:,} edges, and it had {stored.edges:,}")
         if afresh:
             self.feed.history.clear()  # these readings may be of versions that no longer exist
-        rows = contents.rows + 2 * FRAME_ROWS * len(tail.entries)
-        self._stored_rows = rows + (0 if afresh else self._stored_rows)
+            self._stored_rows = 0
+        self._stored_rows += record.rows + 2 * FRAME_ROWS * len(entries)
         self._network, self.position = network, tail.position
-        self.feed.publish(committed)
-        if is_followed:
-            events = contents.renamings[0].events if contents.renamings else None
-            self._announce(committed, differences, events)
-        else:
-            self._start_changes()
+        record.time = self.feed.publish(record.committed)
+        self._conclude(record)

@@ -15,7 +15,7 @@ from app.memory.capacity import Capacity
 from app.runtime.malloc import sweep, trim_soon
 from app.runtime.threads import in_thread
 from app.sessions.config import SessionConfig
-from app.sessions.durable import DurableSession, snapshot_of
+from app.sessions.durable import DurableSession
 from app.sessions.durable.follower import as_reading, committed_of, config_of
 from app.sessions.history import Committed
 from app.sessions.network import Network
@@ -246,4 +246,4 @@ class StoredRegistry(Registry):
 
 
 def _encoded(network: Network) -> bytes:
-    return codec.encode(snapshot_of(network))
+    return codec.encode(network.as_frames(), network.frame_types())

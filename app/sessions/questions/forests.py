@@ -9,13 +9,12 @@ from numpy.typing import NDArray
 from app.edge_list import Label
 from app.errors import ClusterCountOutOfRange
 from app.graph.arrays import Floats
-from app.graph.edge_table import ABSENT
 from app.memory import budget
-from app.sessions.differences import Packed
+from app.sessions.features.cluster_names import ClusterNames
 from app.sessions.network import Network
 from app.sessions.questions.queries import Page, labelled
 from app.sessions.snapshot import REPLY_BYTES_PER_EDGE
-from app.values.packed_labels import COPIES_OF_TEXT, PackedLabels
+from app.values.packed_labels import PackedLabels
 
 
 class Clustering(NamedTuple):
@@ -40,17 +39,6 @@ def page(network: Network, cursor: str, limit: int) -> tuple[Page, float]:
     return Page(labelled(network, rest[:limit]), network.paging.cursor(following)), forest.weight
 
 
-def tracked(network: Network) -> Packed:
-    """The forest that followers have been told of, as if all of it had just entered."""
-    assert network.tracker is not None
-    forest, labels = network.tracker.forest, network.labels
-    budget.hold(80 * forest.edge_count, margin=True)
-    rows = forest.rows(forest.edge_numbers())
-    u, v, w = (rows[field].copy() for field in "uvw")
-    budget.hold(sum(map(labels.copy_bytes, (u, v))) // COPIES_OF_TEXT, margin=True)
-    return Packed(labels.take(u), labels.take(v), np.full(len(w), ABSENT), w)
-
-
 def clusters(network: Network, threshold: float | None, count: int | None) -> Clustering:
     """What edges no worse than the threshold connect, or is left after cutting the worst ones."""
     forest, vertices = network.forest(), network.vertices()
@@ -65,7 +53,7 @@ def clusters(network: Network, threshold: float | None, count: int | None) -> Cl
     numbers = hierarchy.clusters(joined, hierarchy.vertices).of_vertex[vertices]
     members, names = vertices[np.argsort(numbers, kind="stable")], None
     sizes = np.unique(numbers, return_counts=True)[1]
-    if (named := network.names) and threshold is not None and threshold in named.levels:
+    if (named := ClusterNames.of(network)) and threshold is not None and threshold in named.levels:
         names = named.of_vertex[members[np.cumsum(sizes) - sizes], named.levels.index(threshold)]
     return Clustering(network.labels.take(members), sizes, hierarchy.threshold(joined), names)
 

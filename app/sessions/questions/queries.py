@@ -9,7 +9,7 @@ from app.graph.arrays import NONE, Ints
 from app.graph.exact_sum import sum_of
 from app.graph.kruskal import spanning_forest
 from app.memory import budget
-from app.sessions.network import FOREST_BYTES_PER_EDGE, Network
+from app.sessions.bare_network import FOREST_BYTES_PER_EDGE, BareNetwork
 from app.sessions.snapshot import REPLY_BYTES_PER_EDGE, Edge
 
 
@@ -23,7 +23,7 @@ class Truth(NamedTuple):
     components: int  # of the vertices that are known by name
 
 
-def recompute(network: Network) -> Truth:
+def recompute(network: BareNetwork) -> Truth:
     """By Kruskal from the edge table, using nothing that the estimator maintains."""
     graph = network.graph
     budget.hold(FOREST_BYTES_PER_EDGE * graph.edge_count + 60 * graph.vertex_count, margin=True)
@@ -31,7 +31,9 @@ def recompute(network: Network) -> Truth:
     return Truth(sum_of(forest["w"].copy()), len(network.vertices()) - len(forest))
 
 
-def list_edges(network: Network, u: Label | None, v: Label | None, cursor: str, limit: int) -> Page:
+def list_edges(
+    network: BareNetwork, u: Label | None, v: Label | None, cursor: str, limit: int
+) -> Page:
     """Edges by number, so one that lives through the paging is listed exactly once."""
     start = network.graph.cursors.edge_at(network.paging.place(cursor))
     ends = [network.labels.find(label) for label in (u, v) if label is not None]
@@ -54,7 +56,7 @@ def list_edges(network: Network, u: Label | None, v: Label | None, cursor: str, 
     return Page(edges, network.paging.cursor(following))
 
 
-def labelled(network: Network, edges: Ints) -> list[Edge]:
+def labelled(network: BareNetwork, edges: Ints) -> list[Edge]:
     rows = network.graph.rows(edges)
     labels = sum(network.labels.copy_bytes(rows[end]) for end in "uv")
     budget.hold(REPLY_BYTES_PER_EDGE * len(edges) + labels, margin=True)
@@ -62,22 +64,11 @@ def labelled(network: Network, edges: Ints) -> list[Edge]:
     return list(zip(u, v, rows["w"].tolist(), strict=True))
 
 
-def copy_all(network: Network) -> EdgeList:
-    """What the session can be made again from: its edges, or the events in its window."""
-    if (window := network.window) is None:
-        return copy_graph(network)
-    vertices = network.graph.vertices()
-    budget.hold(120 * window.size + network.labels.copy_bytes(vertices), margin=True)
-    u, v, w, t, _ = window.events()
-    u, v = (vertices.searchsorted(ends).astype(np.int32) for ends in (u, v))
-    return EdgeList(network.labels.take(vertices), u, v, w, t, window.clock)
-
-
-def copy_graph(network: Network) -> EdgeList:
+def copy_graph(network: BareNetwork) -> EdgeList:
     return copy_edges(network, network.graph.edge_numbers())
 
 
-def copy_edges(network: Network, edges: Ints) -> EdgeList:
+def copy_edges(network: BareNetwork, edges: Ints) -> EdgeList:
     """A copy that stays valid after the session's lock is released."""
     budget.hold(45 * len(edges) + 30 * len(network.labels), margin=True)
     rows = network.graph.rows(edges)

@@ -8,12 +8,10 @@ from numpy.typing import NDArray
 
 from app.edge_list import Label
 from app.graph.arrays import Ints
-from app.memory import budget
+from app.sessions.features.cluster_names import ClusterNames
+from app.sessions.features.vertices import KeptVertices
 from app.sessions.network import Network
-from app.values.cluster_events import Renaming
 from app.values.vertex_list import Value, VertexList
-
-BYTES_PER_VALUE = 30
 
 
 class Listing(NamedTuple):
@@ -48,31 +46,16 @@ def listing(network: Network, label: Label | None, cursor: str, limit: int | Non
         ids = ids[ids.searchsorted(min(network.vertex_paging.place(cursor), 2**31 - 1)) :]
         if limit is not None and len(ids) > limit:
             ids, following = ids[:limit], int(ids[limit])
-    config, attributes = network.config, network.kept.names if network.kept else []
-    levels, vertices = config.levels or [], _copy(network, ids)
-    names = network.names.of_vertex[ids] if network.names else np.zeros((len(ids), 0), np.int64)
+    config, levels = network.config, network.config.levels or []
+    kept, named = KeptVertices.of(network) or KeptVertices(network), ClusterNames.of(network)
+    vertices, attributes = kept.listed(network, ids, 3 * len(ids) * len(levels)), kept.table.names
+    names = named.of_vertex[ids] if named else np.zeros((len(ids), 0), np.int64)
     order = sorted(range(len(levels)), key=lambda at: -config.sign * levels[at])
     degrees, next_cursor = network.graph.table.degree[ids], network.vertex_paging.cursor(following)
     return Listing(vertices, degrees, next_cursor, attributes, levels, names, order)
 
 
-def copy_names(network: Network) -> list[Renaming]:
-    if not network.names:
-        return []
-    ids, events = network.vertices(), network.names.log.events
-    room = network.labels.copy_bytes(ids) + 4 * (network.names.of_vertex.nbytes + events.nbytes)
-    budget.hold(room, margin=True)
-    return [network.names.whole(network.labels, ids)]
-
-
-def copy_kept(network: Network) -> list[VertexList]:
+def kept_vertices(network: Network) -> list[VertexList]:
     """Those that stay, if any do."""
-    return [_copy(network, network.kept.vertices())] if network.kept and network.kept.count else []
-
-
-def _copy(network: Network, ids: Ints) -> VertexList:
-    kept, labels = network.kept, network.labels
-    cells = min(kept.cells, len(ids) * len(kept.names)) if kept else 0
-    cells += 3 * len(ids) * len(network.config.levels or ())
-    budget.hold(labels.copy_bytes(ids) + BYTES_PER_VALUE * cells, margin=True)
-    return VertexList(labels.take(ids), kept.attributes(ids) if kept else {})
+    kept = KeptVertices.of(network)
+    return kept.all_listed(network) if kept else []

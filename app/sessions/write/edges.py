@@ -1,4 +1,4 @@
-"""Changes to edges: a few rows as Python objects, or any number as columns.
+"""Steps that change edges: a few rows as Python objects, or any number as columns.
 
 A vertex keeps its number until the commit, even without an edge, so an undo needs no labels.
 """
@@ -15,28 +15,28 @@ from app.graph.dry_run import most_growth
 from app.graph.edge_table import ABSENT, EdgeTable
 from app.graph.graph import Graph, edges_in
 from app.graph.labels import Labels
-from app.sessions.network import Network
+from app.sessions.bare_network import BareNetwork
 from app.sessions.rules import Locate
 from app.sessions.updates import Update, UpdateFields
-from app.sessions.write.transaction import Change, Record
+from app.sessions.write.record import Record, Step
 
 
 class _End:
     __slots__ = ("gained", "is_new", "label", "number")
 
-    def __init__(self, network: Network, label: Label) -> None:
+    def __init__(self, network: BareNetwork, label: Label) -> None:
         self.label, self.number = label, network.labels.find(label)
         self.is_new, self.gained = self.number == NONE, 0  # edges, by the rows so far
 
-    def stays(self, network: Network) -> bool:
-        return bool(network.kept and network.kept.stays(np.array([self.number], np.int32))[0])
+    def stays(self, network: BareNetwork) -> bool:
+        return bool(network.keeper and network.keeper.stays(np.array([self.number], np.int32))[0])
 
 
-class FewRows(Change):
+class FewRows(Step):
     """For so few, setting up arrays would cost more than the updates."""
 
     def __init__(
-        self, network: Network, updates: list[Update], trace: bool, locate: Locate | None
+        self, network: BareNetwork, updates: list[Update], trace: bool, locate: Locate | None
     ) -> None:
         self._network, self._trace = network, trace
         self._rows: list[tuple[_End, _End, float, float]] = []  # u, v, w and the previous w
@@ -46,7 +46,7 @@ class FewRows(Change):
         pending: dict[frozenset[_End], float] = {}
         self._crossing: dict[_End, None] = {}  # they gain a first edge, or lose a last
         graph, edges, growth = network.graph, 0, 0
-        vertices = graph.vertex_count + (network.kept.lone if network.kept else 0)
+        vertices = graph.vertex_count + network.lone
         for row, update in enumerate(updates):
             u = ends.get(key := str(update.u)) or ends.setdefault(key, _End(network, update.u))
             v = ends.get(key := str(update.v)) or ends.setdefault(key, _End(network, update.v))
@@ -100,7 +100,7 @@ class FewRows(Change):
             undo_rows(
                 self._network, u, v, previous, None if self._is_applied else len(self._weights)
             )
-        self._release([end.number for end in self._new])
+        self._release([end.number for end in reversed(self._new)])
 
     def commit(self) -> None:
         if self._crossing:
@@ -129,11 +129,16 @@ class FewRows(Change):
             self._network.release_unused(np.array(vertices, np.int32))
 
 
-class ManyRows(Change):
+class ManyRows(Step):
     """`ids` and `previous` are the labels' vertices and the rows' earlier weights, as checked."""
 
     def __init__(
-        self, network: Network, edges: EdgeList, ids: Ints, previous: Floats, trace: bool = False
+        self,
+        network: BareNetwork,
+        edges: EdgeList,
+        ids: Ints,
+        previous: Floats,
+        trace: bool = False,
     ) -> None:
         self._network, self._edges, self._ids, self._previous = network, edges, ids, previous
         self._trace, self.new = trace, newcomers(edges, ids)
@@ -151,8 +156,9 @@ class ManyRows(Change):
         if one_by_one or len(edges) < network.graph.edge_count:  # a bulk load makes its own room
             network.estimator.reserve(self._growth, len(network.labels) + len(self.new))
         network.labels.add_all(edges.packed, self.new, ids, self._text)
-        self._numbered = u, v = ids[edges.u], ids[edges.v]
+        u, v = ids[edges.u], ids[edges.v]
         _turn_as_stored(network.graph, u, v, np.flatnonzero(~np.isnan(self._previous)))
+        self._numbered = u, v
         weights = apply_rows(network, u, v, edges.w, one_by_one)
         self._is_applied = True
         record.trace = weights if self._trace else None
@@ -162,7 +168,7 @@ class ManyRows(Change):
             undo_rows(
                 self._network, *self._numbered, self._previous, None if self._is_applied else 0
             )
-        self._network.release_unused(self._ids[self.new])
+        self._network.release_new(self._ids[self.new])
 
     def commit(self) -> None:
         self._network.release_unused(self._ids)
@@ -175,10 +181,10 @@ class ManyRows(Change):
         return edges.replace(labels=self._network.labels.as_shown(edges.packed, self._ids))
 
 
-class FirstRows(Change):
+class FirstRows(Step):
     """An empty network takes over the dry run's table, so that no pair is hashed twice."""
 
-    def __init__(self, network: Network, edges: EdgeList, table: EdgeTable) -> None:
+    def __init__(self, network: BareNetwork, edges: EdgeList, table: EdgeTable) -> None:
         self._network, self._edges, self._table = network, edges, table
         self._before = network.labels, network.graph.table
         every = np.arange(edges.packed.size, dtype=np.int32)
@@ -193,9 +199,6 @@ class FirstRows(Change):
     def undo(self) -> None:
         self._network.labels, table = self._before
         self._network.estimator.replace(table)
-
-    def commit(self) -> None:
-        pass
 
     def vertices(self) -> Ints:
         return np.arange(self._edges.packed.size, dtype=np.int32)
@@ -226,13 +229,15 @@ def newcomers(edges: EdgeList, ids: Ints) -> Ints:
     return np.flatnonzero(is_new).astype(np.int32)
 
 
-def apply_rows(network: Network, u: Ints, v: Ints, w: Floats, one_by_one: bool) -> Floats | None:
+def apply_rows(
+    network: BareNetwork, u: Ints, v: Ints, w: Floats, one_by_one: bool
+) -> Floats | None:
     estimator = network.estimator
     return estimator.trace(u, v, w) if one_by_one else estimator.apply(u, v, w)  # type: ignore[func-returns-value]
 
 
 def undo_rows(
-    network: Network, u: Ints, v: Ints, previous: Floats, before_failing: int | None
+    network: BareNetwork, u: Ints, v: Ints, previous: Floats, before_failing: int | None
 ) -> None:
     """`before_failing` counts the rows that were done before the call that failed, if one did."""
     if before_failing is None:

@@ -1,4 +1,4 @@
-"""Changes to a window, and the updates that follow from them."""
+"""A write's events enter the window, and the updates that follow enter the graph."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,14 +9,14 @@ from app.graph import dry_run
 from app.graph.arrays import Floats, Ints
 from app.graph.window import Refused, Rows, Updates, Window
 from app.memory import budget
-from app.sessions.network import Network
+from app.sessions.bare_network import BareNetwork
 from app.sessions.rules import Locate
 from app.sessions.updates import Batch
 from app.sessions.write.edges import apply_rows, newcomers, undo_rows
-from app.sessions.write.transaction import Change, Record
+from app.sessions.write.record import Record, Step
 
 
-class Events(Change):
+class WindowStep(Step):
     """What a row finds depends on what has expired before it, so `apply` may yet refuse one.
 
     That is before the graph is touched. `inserts` are as in `Rows`.
@@ -24,17 +24,16 @@ class Events(Change):
 
     def __init__(
         self,
-        network: Network,
+        network: BareNetwork,
+        window: Window,
         events: EdgeList,
         inserts: NDArray[np.bool_],
         trace: bool,
         locate: Locate,
     ) -> None:
-        assert network.window is not None
         self._network, self._events, self._inserts = network, events, inserts
         self._trace, self._locate = trace, locate
-        self._window: Window = network.window
-        self._mark = self._window.mark()
+        self._window, self._mark = window, window.mark()
         self._ids = network.labels.find_all(events.packed)
         self._new = newcomers(events, self._ids)
         self._updates: Updates | None = None  # once the graph has been given some
@@ -67,7 +66,7 @@ class Events(Change):
         if (updates := self._updates) and len(updates.w):
             failed = None if self._is_applied else 0
             undo_rows(self._network, updates.u, updates.v, updates.previous, failed)
-        self._network.release_unused(self._ids[self._new])
+        self._network.release_new(self._ids[self._new])
 
     def commit(self) -> None:
         self._window.commit()
@@ -82,7 +81,7 @@ class Events(Change):
         return np.unique(np.concatenate((ids[flags], u, v)))
 
     def as_stored(self) -> EdgeList:
-        """Events that have expired already would change nothing."""
+        """WindowStep that have expired already would change nothing."""
         events = self._events
         kept = events.take(
             np.isnan(events.w) | (_times(events) > events.clock - self._network.config.span)

@@ -1,4 +1,4 @@
-"""Changes to the vertices that stay. The journal names each of those, whatever made it stay."""
+"""Steps for the vertices that stay. The journal names each of those, whatever made it stay."""
 
 from typing import Any
 
@@ -7,28 +7,31 @@ import numpy as np
 from app.errors import CapacityExceeded
 from app.graph.arrays import NONE, Ints
 from app.memory import budget
-from app.sessions.kept import LINKED, LONE, PASSING, Kept, States, Values, is_set
-from app.sessions.network import Network
+from app.sessions.bare_network import BareNetwork
+from app.sessions.features.vertices.table import (
+    LINKED,
+    LONE,
+    PASSING,
+    States,
+    Values,
+    VertexTable,
+    is_set,
+)
 from app.sessions.rules import quoted
-from app.sessions.write.transaction import Change, Record
+from app.sessions.write.record import Record, Step
 from app.values.vertex_list import VertexList, texts_in
 
 BYTES_PER_VALUE = 30  # its place in a column, and the old one's
 
 
-class _States(Change):
-    def __init__(self, network: Network) -> None:
-        assert network.kept is not None
-        self._network = network
-        self._kept: Kept = network.kept
+class _States(Step):
+    def __init__(self, network: BareNetwork, table: VertexTable) -> None:
+        self._network, self._table = network, table
         self._before: tuple[Ints, States] | None = None
 
     def undo(self) -> None:
         if self._before:
-            self._kept.put_states(*self._before)
-
-    def commit(self) -> None:
-        pass
+            self._table.put_states(*self._before)
 
     def as_stored(self) -> VertexList | None:
         """Those that did not stay before."""
@@ -39,15 +42,15 @@ class _States(Change):
         return VertexList(self._network.labels.take(new)) if len(new) else None
 
     def _put(self, ids: Ints, stays: Any) -> None:
-        self._stays, self._before = stays, (ids, self._kept.states_of(ids))
-        self._kept.put_states(ids, states_for(self._network, ids, stays))
+        self._stays, self._before = stays, (ids, self._table.states_of(ids))
+        self._table.put_states(ids, states_for(self._network, ids, stays))
 
 
-class Staying(_States):
-    """What a change to edges means for them."""
+class KeepVertices(_States):
+    """Notes which vertices stay, and which are lone, after the step that changed edges."""
 
-    def __init__(self, network: Network, edges: Change) -> None:
-        super().__init__(network)
+    def __init__(self, network: BareNetwork, table: VertexTable, edges: Step) -> None:
+        super().__init__(network, table)
         self._edges = edges
 
     def try_apply(self, record: Record) -> bool:
@@ -57,15 +60,15 @@ class Staying(_States):
     def apply(self, record: Record) -> None:
         if (ids := self._edges.vertices()) is not None:
             network = self._network
-            self._put(ids, network.config.keep_vertices or self._kept.stays(ids))
+            self._put(ids, network.config.keep_vertices or self._table.stays(ids))
             network.rules.check_vertices(network.graph.vertex_count + network.lone)
 
 
-class Vertices(_States):
+class PutVertices(_States):
     """Makes vertices stay and merges their attributes, or lets them go."""
 
-    def __init__(self, network: Network, vertices: VertexList) -> None:
-        super().__init__(network)
+    def __init__(self, network: BareNetwork, table: VertexTable, vertices: VertexList) -> None:
+        super().__init__(network, table)
         self._vertices, self._ids = vertices, np.zeros(0, np.int32)
         self._new = self._ids  # indexes of the labels that it numbers
         self._old_values: list[tuple[str, Ints, Values]] = []
@@ -73,24 +76,24 @@ class Vertices(_States):
             self._check()
 
     def apply(self, record: Record) -> None:
-        network, vertices, kept = self._network, self._vertices, self._kept
+        network, vertices, table = self._network, self._vertices, self._table
         self._ids = ids = network.labels.find_all(vertices.labels)
         self._new = np.flatnonzero(ids == NONE).astype(np.int32)
         network.labels.add_all(vertices.labels, self._new, ids)
         self._put(ids, not vertices.deletes)
         network.rules.check_vertices(network.graph.vertex_count + network.lone)
-        for name, at, values in values_for(kept, vertices, ids):
-            self._old_values.append((name, at, kept.values_of(name, at)))
-            kept.put_values(name, at, values)
+        for name, at, values in values_for(table, vertices, ids):
+            self._old_values.append((name, at, table.values_of(name, at)))
+            table.put_values(name, at, values)
 
     def undo(self) -> None:
         for old in reversed(self._old_values):
-            self._kept.put_values(*old)
+            self._table.put_values(*old)
         super().undo()
-        self._network.release_unused(self._ids[self._new])
+        self._network.release_new(self._ids[self._new])
 
     def commit(self) -> None:
-        self._kept.drop_empty_columns()
+        self._table.drop_empty_columns()
         if self._vertices.deletes:
             self._network.release_unused(self._ids)
 
@@ -116,8 +119,8 @@ class Vertices(_States):
             texts = texts_in(attributes[name].values, distinct=True)
             longest = max(len(name), max(map(len, texts), default=0))
             limits.check("max_attribute_length", longest, f"The attribute {quoted(name)}")
-        names = {*self._kept.names, *given}
-        if len(names) > max(limits.max_attributes, len(self._kept.names)):
+        names = {*self._table.names, *given}
+        if len(names) > max(limits.max_attributes, len(self._table.names)):
             raise CapacityExceeded(
                 f"This would make {len(names):,} attributes in a session, and the server's "
                 f"max_attributes is {limits.max_attributes:,}. Drop some, or have it raised.",
@@ -132,21 +135,23 @@ class Vertices(_States):
         # A new vertex gets a number that was released, or else the next.
         ids[new] = network.labels.table.head["used"] + len(new) - 1
         for name in given:
-            values += self._kept.growth_bytes(name, int(ids[attributes[name].rows].max()))
+            values += self._table.growth_bytes(name, int(ids[attributes[name].rows].max()))
         network.check_growth(0, len(new), text, 0, values)
 
 
-def states_for(network: Network, ids: Ints, stays: Any) -> States:
+def states_for(network: BareNetwork, ids: Ints, stays: Any) -> States:
     """Every vertex has a place in the graph's arrays, even without an edge."""
     if (wanted := int(ids.max(initial=0)) + 1) > len(network.graph.table.degree):
         network.estimator.reserve(0, wanted)
-    states: States = np.where(network.graph.table.degree[ids], LINKED, LONE).astype(np.int8) * stays
-    return states
+    staying = np.where(network.graph.table.degree[ids], LINKED, LONE)
+    return np.where(stays, staying, PASSING).astype(np.int8)
 
 
-def values_for(kept: Kept, vertices: VertexList, ids: Ints) -> list[tuple[str, Ints, Values]]:
+def values_for(
+    table: VertexTable, vertices: VertexList, ids: Ints
+) -> list[tuple[str, Ints, Values]]:
     """The arguments for each `put_values`."""
     if vertices.deletes:
-        found = kept.attributes(ids).items()
+        found = table.attributes(ids).items()
         return [(name, ids[rows], np.empty(len(rows), object)) for name, (rows, _) in found]
     return [(name, ids[rows], values) for name, (rows, values) in vertices.attributes.items()]

@@ -11,7 +11,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from app.graph.arrays import Ints
-from app.values.cluster_events import FIELDS, GONE, GREW, MERGED, NAME, NEW, SHRANK, SPLIT, Events
+from app.values.cluster_events import (
+    FIELDS,
+    GONE,
+    GREW,
+    MERGED,
+    NAME,
+    NEW,
+    SHRANK,
+    SPLIT,
+    ClusterEvents,
+)
 
 Numbers = NDArray[np.int64]
 # Given each member's group and the count of groups: their places by their smallest labels.
@@ -29,7 +39,7 @@ class Pieces(NamedTuple):
 
 def pass_on(
     old: Numbers, clusters: Ints, withdrawn: Numbers, last: int, rank: Rank
-) -> tuple[Numbers, Events]:
+) -> tuple[Numbers, ClusterEvents]:
     """Each new cluster's name, and the events, whose version and level are left 0.
 
     `old` and `clusters` are by member, and hold all that remain of any old cluster among them.
@@ -97,7 +107,7 @@ def _counts(values: Numbers, wanted: Numbers) -> NDArray[np.intp]:
     return values.searchsorted(wanted, "right") - values.searchsorted(wanted)
 
 
-def _by_name(parts: list[tuple[Any, ...]]) -> Events:
+def _by_name(parts: list[tuple[Any, ...]]) -> ClusterEvents:
     events, start = np.zeros((sum(len(part[0]) for part in parts), len(FIELDS)), np.int64), 0
     for part in parts:
         for field, column in enumerate(part if len(part[0]) else (), NAME):

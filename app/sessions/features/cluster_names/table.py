@@ -12,11 +12,11 @@ from app.graph.close_forest import CloseForest
 from app.graph.edge_table import ABSENT
 from app.graph.graph import Graph
 from app.graph.labels import Labels
-from app.sessions.names.log import Log
-from app.values.cluster_events import Renaming
+from app.sessions.features.cluster_names.frames import Renaming
+from app.sessions.features.cluster_names.log import Log
 
 
-class Names:
+class NameTable:
     def __init__(self, levels: list[float], sign: float) -> None:
         self.levels, self.sign, self.log = levels, sign, Log()
         self.of_vertex: NDArray[np.int64] = np.zeros((0, len(levels)), np.int64)  # 0 for no vertex
@@ -41,10 +41,6 @@ class Names:
             close.follow(every, self.of_vertex)
             self.close = close
         return self.close.follow(differences, self.of_vertex)
-
-    def whole(self, labels: Labels, vertices: Ints) -> Renaming:
-        names, events = self.of_vertex[vertices], self.log.events.copy()
-        return Renaming(labels.take(vertices), names, self.last, events, self.log.dropped)
 
     def restore(self, renaming: Renaming, labels: Labels, most_events: int) -> None:
         """Needs the vertices numbered, and room for them."""

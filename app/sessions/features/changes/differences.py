@@ -43,8 +43,8 @@ class Ends(NamedTuple):
 
 
 class Packed(NamedTuple):
-    u: Ends | PackedLabels
-    v: Ends | PackedLabels
+    u: Ends
+    v: Ends
     before: Floats
     after: Floats
 
@@ -53,11 +53,16 @@ Differences = list[Row] | Packed
 
 
 def labelled(found: Records, labels: Labels) -> Differences:
-    """A tracker's, while their vertices still have their numbers."""
+    """A tracker's, while their vertices still have their numbers.
+
+    They are sorted, so that a dry run lists them as its write will.
+    """
     if len(found) > FEW:
+        found = found.take(np.argsort(_keys(found)))
         u, v = (Ends.of(labels, found[end]) for end in "uv")
         return Packed(u, v, found["before"].copy(), found["after"].copy())
-    return [(labels.label(u), labels.label(v), old, new) for u, v, old, new in found.tolist()]
+    few = sorted(found.tolist())
+    return [(labels.label(u), labels.label(v), old, new) for u, v, old, new in few]
 
 
 def rows(differences: Differences, test: Test | None = None) -> Iterator[Row]:
@@ -80,7 +85,7 @@ def size(differences: Differences) -> int:
         return total
     arrays: list[Any] = [differences.before, differences.after]
     for ends in (differences.u, differences.v):
-        arrays += (*ends.labels, ends.picks) if isinstance(ends, Ends) else ends
+        arrays += (*ends.labels, ends.picks)
     return sum(array.nbytes for array in arrays)
 
 
@@ -105,7 +110,6 @@ def _numbered(differences: Differences, labels: Labels) -> Records:
     found = np.empty(len(differences.after), DIFFERENCE)
     found["before"], found["after"] = differences.before, differences.after
     for field, ends in (("u", differences.u), ("v", differences.v)):
-        assert isinstance(ends, Ends)
         ids = labels.find_all(ends.labels)
         labels.add_all(ends.labels, np.flatnonzero(ids == NONE).astype(np.int32), ids)
         found[field] = ids[ends.picks]

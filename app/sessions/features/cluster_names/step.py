@@ -1,4 +1,4 @@
-"""The last part of a write to a session with levels: what it did to the clusters' names."""
+"""The last step of a write to a session with levels: what it did to the clusters' names."""
 
 from collections.abc import Iterable, Iterator
 from functools import partial
@@ -8,11 +8,13 @@ from numpy.typing import NDArray
 
 from app.graph.arrays import Ints
 from app.graph.labels.label_order import rank_groups
-from app.sessions.names import Names, rules
-from app.sessions.network import Network
-from app.sessions.write.tracking import Tracking
-from app.sessions.write.transaction import Change, Record
-from app.values.cluster_events import FIELDS, LEVEL, VERSION, Renaming
+from app.sessions.bare_network import BareNetwork
+from app.sessions.features.changes.step import Tracking
+from app.sessions.features.cluster_names import rules
+from app.sessions.features.cluster_names.frames import Renaming
+from app.sessions.features.cluster_names.table import NameTable
+from app.sessions.write.record import Record, Step
+from app.values.cluster_events import FIELDS, LEVEL, VERSION
 
 FEW_MEMBERS = 3000  # of the clusters that a write touches at one level, for the event loop
 NOBODY: Ints = np.zeros(0, np.int32)
@@ -25,13 +27,14 @@ class _TooMany(Exception):
     """Members, for the event loop."""
 
 
-class Naming(Change):
-    """It follows the `parts` that change the graph, and then `tracking`."""
+class Naming(Step):
+    """It follows the `earlier` steps, which change the graph and end with `tracking`."""
 
-    def __init__(self, network: Network, parts: list[Change], tracking: Tracking) -> None:
-        assert network.names is not None
-        self._network, self._parts, self._tracking = network, parts, tracking
-        self._names: Names = network.names
+    def __init__(
+        self, network: BareNetwork, names: NameTable, earlier: list[Step], tracking: Tracking
+    ) -> None:
+        self._network, self._names = network, names
+        self._earlier, self._tracking = earlier, tracking
         self._unsettled: int | None = None  # a bit for each level, once the forest is followed
         self._last = self._names.last
         self._old_names: list[tuple[int, Ints, NDArray[np.int64]]] = []  # a level, and its vertices
@@ -77,11 +80,10 @@ class Naming(Change):
     def _follow(self) -> tuple[Ints, Ints]:
         """Brings the close forest up to date. Returns the vertices that came, and that went."""
         network, names, found = self._network, self._names, self._tracking.found
-        moved = [ids for part in self._parts if (ids := part.vertices()) is not None]
+        moved = [ids for step in self._earlier if (ids := step.vertices()) is not None]
         if self._unsettled is None and (len(found) or moved or names.close is None):
-            assert network.tracker is not None
             names.fit(len(network.graph.table.degree))
-            self._unsettled = names.follow(found, network.tracker.forest)
+            self._unsettled = names.follow(found, self._tracking.tracker.forest)
         if not moved:
             return NOBODY, NOBODY
         ids = np.unique(np.concatenate(moved))
@@ -135,4 +137,4 @@ class Naming(Change):
             ids = np.unique(np.concatenate([ids for _, ids, _ in self._old_names]))
             renaming = Renaming(labels.take(ids), table[ids], last, events)
             names.log.add(events, self._most_events)
-            self._renaming, names.last, record.cluster_events = renaming, last, events
+            self._renaming, names.last, self._tracking.cluster_events = renaming, last, events

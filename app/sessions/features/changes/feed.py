@@ -9,10 +9,10 @@ from itertools import islice
 from typing import NamedTuple
 
 from app.errors import CursorExpired
-from app.sessions import differences
-from app.sessions.differences import Differences
+from app.sessions.features.changes import differences
+from app.sessions.features.changes.differences import Differences
 from app.sessions.paging import Paging
-from app.values.cluster_events import NO_EVENTS, Events
+from app.values.cluster_events import NO_EVENTS, ClusterEvents
 
 BYTES_PER_CHANGE = 500
 PAGE_BYTES = 2**22
@@ -27,7 +27,7 @@ class ForestChange(NamedTuple):
     components: int
     vertices: int
     differences: Differences
-    cluster_events: Events = NO_EVENTS
+    cluster_events: ClusterEvents = NO_EVENTS
     levels: list[float] | None = None
     reset: bool = False
 

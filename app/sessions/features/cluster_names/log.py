@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from app.errors import CursorExpired
-from app.values.cluster_events import LEVEL, NO_EVENTS, VERSION, Events
+from app.values.cluster_events import LEVEL, NO_EVENTS, VERSION, ClusterEvents
 
 
 class Page(NamedTuple):
-    events: Events
+    events: ClusterEvents
     next: str | None
     is_complete: bool  # none of those that were asked for has been dropped
 
@@ -23,10 +23,10 @@ class Log:
         return self._end - self._start
 
     @property
-    def events(self) -> Events:
+    def events(self) -> ClusterEvents:
         return self._room[self._start : self._end]
 
-    def add(self, events: Events, most: int) -> None:
+    def add(self, events: ClusterEvents, most: int) -> None:
         """A write's events. Only the last `most` are copied, as `trim` would drop the others."""
         events = events[-most:]
         if self._end + len(events) > len(self._room):
@@ -34,10 +34,10 @@ class Log:
         self._room[self._end : self._end + len(events)] = events
         self._end += len(events)
 
-    def take_back(self, events: Events, most: int) -> None:
+    def take_back(self, events: ClusterEvents, most: int) -> None:
         self._end -= min(len(events), most)
 
-    def trim(self, events: Events, most: int) -> None:
+    def trim(self, events: ClusterEvents, most: int) -> None:
         """Once for each `add` that is not taken back, in the same order."""
         if (excess := len(self) - most) > 0:
             self._start += excess
@@ -59,7 +59,7 @@ class Log:
         following = str(dropped + places[limit]) if len(places) > limit else None
         return Page(events[places[:limit]], following, since >= last_version)
 
-    def _count_dropped(self, count: int, last: Events) -> None:
+    def _count_dropped(self, count: int, last: ClusterEvents) -> None:
         self.dropped = self.dropped[0] + count, max(self.dropped[1], int(last[VERSION]))
 
     def _move(self, size: int) -> None:

@@ -1,7 +1,6 @@
-"""As `validate`, for the writes of a session that has a window."""
+"""Checks each kind of write to a window, and gives its record."""
 
 import math
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -10,25 +9,23 @@ from numpy.typing import NDArray
 from app.edge_list import EdgeList
 from app.errors import InvalidRequest, SpanweightError
 from app.graph.labels import distinct
-from app.graph.window import UNCHECKED
+from app.graph.window import UNCHECKED, Window
 from app.memory import budget
-from app.sessions import clock
-from app.sessions.network import Network
+from app.sessions.bare_network import BareNetwork
+from app.sessions.features.base import NothingDue
+from app.sessions.features.window import clock
+from app.sessions.features.window.bounds import bounded_events
+from app.sessions.features.window.step import WindowStep
 from app.sessions.rules import Locate, in_batch
 from app.sessions.updates import Batch
 from app.sessions.write import dropping
-from app.sessions.write.begin import begin
-from app.sessions.write.events import Events
-from app.sessions.write.transaction import Record, Transaction
+from app.sessions.write.merging import Merge
+from app.sessions.write.record import Record
 from app.values.times import Date, TimeUnit, converted
 from app.values.vertex_list import VertexList
-from app.values.weights import NO_BOUNDS, Bounds
+from app.values.weights import NO_BOUNDS
 
 BYTES_PER_ROW = 100  # to check it
-
-
-class NothingDue(Exception):
-    """Another write, or another replica, has applied the expiry."""
 
 
 def unlocated(_: int, error: SpanweightError) -> SpanweightError:
@@ -36,8 +33,8 @@ def unlocated(_: int, error: SpanweightError) -> SpanweightError:
 
 
 def batch(
-    network: Network, batch: Batch, trace: bool = False, locate: Locate = in_batch
-) -> Transaction:
+    network: BareNetwork, window: Window, batch: Batch, trace: bool, locate: Locate
+) -> Record:
     edges, config = batch.edges, network.config
     budget.take(BYTES_PER_ROW * len(edges))  # reading its body has found more room than this
     if batch.unweighted.any() and config.combine != "count":
@@ -48,24 +45,18 @@ def batch(
     network.rules.check_batch(batch, found, np.zeros(len(edges), np.int32), locate)
     if edges.t is not None and batch.dates.any():
         edges = edges.replace(t=np.where(batch.dates, _in_unit(network, edges.t, "s"), edges.t))
-    change = Events(network, _timed(network, edges, locate), batch.inserts, trace, locate)
-    return begin(network, Record([change], len(edges)))
+    events = _timed(network, window, edges, locate)
+    return Record([WindowStep(network, window, events, batch.inserts, trace, locate)], len(edges))
 
 
-def merge(
-    network: Network,
-    edges: EdgeList,
-    unit: TimeUnit | None,
-    until: float | None,
-    locate: Locate,
-    vertices: Sequence[VertexList] = (),
-    bounds: Bounds = NO_BOUNDS,
-) -> Transaction:
+def merge(network: BareNetwork, window: Window, merge: Merge) -> Record:
     """A file's events, or another session's, in any order. Self-loops are skipped.
 
     Up to a time, the vertices that stay are only those of the events until then. A pair whose
-    weight ends beyond the `bounds` is no edge, and loses its events.
+    weight ends beyond the bounds is no edge, and loses its events.
     """
+    edges, locate, frames, bounds = merge.edges, merge.locate, merge.frames, merge.bounds
+    unit, until = merge.time_unit, merge.until
     budget.hold(BYTES_PER_ROW * len(edges))
     config, rows, loops = network.config, len(edges), edges.u == edges.v
     unused = loops if config.combine in dropping.ADDING_RULES else loops | bounds.exclude(edges.w)
@@ -74,67 +65,68 @@ def merge(
         edges = edges.replace(
             t=_in_unit(network, edges.t, unit), clock=_in_unit(network, edges.clock, unit)
         )
-    start, edges = _now(network), _timed(network, edges, locate)
+    start, edges = _now(network, window), _timed(network, window, edges, locate)
     assert edges.t is not None
     t, kept = edges.t, ~loops
     if until is not None:
-        kept &= t <= (until := _time(network, until))
+        kept &= t <= (until := _time(network, window, until))
         edges = edges.replace(clock=max(start, until))
-        if vertices:
+        if frames:
             ends = np.append(edges.u[t <= until], edges.v[t <= until])
-            vertices = [VertexList(distinct(edges.packed, ends)[0])]
+            frames = [VertexList(distinct(edges.packed, ends)[0])]
     late = int(np.count_nonzero(kept & (t <= start - config.span)))
     events = edges.take(kept & ((t > edges.clock - config.span) | np.isnan(edges.w)))
-    record = Record([], rows, self_loops_skipped=int(np.count_nonzero(loops)), late=late)
+    record = Record([], rows, frames, self_loops_skipped=int(np.count_nonzero(loops)), late=late)
     if bounds != NO_BOUNDS:
-        events, record.edges_dropped = dropping.bounded_events(network, events, bounds)
-    record.changes.append(Events(network, events, UNCHECKED, False, locate))
-    return begin(network, record, vertices)
+        events, record.edges_dropped = bounded_events(network, window, events, bounds)
+    record.steps.append(WindowStep(network, window, events, UNCHECKED, False, locate))
+    return record
 
 
-def deletions(network: Network, edges: EdgeList) -> Events:
+def deletions(network: BareNetwork, window: Window, edges: EdgeList) -> Record:
     """Of edges that are there. Even a wall clock stays, so that they still are."""
-    assert network.window is not None
-    events = edges.replace(t=np.full(len(edges), -math.inf), clock=network.window.clock)
-    return Events(network, events, UNCHECKED, False, in_batch)
+    events = edges.replace(t=np.full(len(edges), -math.inf), clock=window.clock)
+    return _unchecked(network, window, events)
 
 
-def advance(network: Network, t: float) -> Transaction:
-    return _moved(network, max(_now(network), _time(network, t)))
+def advance(network: BareNetwork, window: Window, t: float) -> Record:
+    return _moved(network, window, max(_now(network, window), _time(network, window, t)))
 
 
-def expiry(network: Network) -> Transaction:
-    assert network.window is not None
-    if network.window.earliest > (now := _now(network)) - network.config.span:
+def expiry(network: BareNetwork, window: Window) -> Record:
+    if window.earliest > (now := _now(network, window)) - network.config.span:
         raise NothingDue
-    return _moved(network, now)
+    return _moved(network, window, now)
 
 
-def _moved(network: Network, to: float) -> Transaction:
+def _moved(network: BareNetwork, window: Window, to: float) -> Record:
     none: NDArray[np.int32] = np.zeros(0, np.int32)
-    events = EdgeList([], none, none, np.zeros(0), np.zeros(0), to)
-    return begin(network, Record([Events(network, events, UNCHECKED, False, in_batch)], 0))
+    return _unchecked(network, window, EdgeList([], none, none, np.zeros(0), np.zeros(0), to))
 
 
-def _now(network: Network) -> float:
-    assert network.window is not None
-    return clock.now(network.config, network.window.clock)
+def _unchecked(network: BareNetwork, window: Window, events: EdgeList) -> Record:
+    return Record([WindowStep(network, window, events, UNCHECKED, False, in_batch)], len(events))
 
 
-def _timed(network: Network, edges: EdgeList, locate: Locate) -> EdgeList:
+def _now(network: BareNetwork, window: Window) -> float:
+    return clock.now(network.config, window.clock)
+
+
+def _timed(network: BareNetwork, window: Window, edges: EdgeList, locate: Locate) -> EdgeList:
     """With a time for each row, and the clock after the last."""
-    now, t = _now(network), np.full(len(edges), math.nan) if edges.t is None else edges.t
+    now, t = _now(network, window), np.full(len(edges), math.nan) if edges.t is None else edges.t
     t = clock.settle(network.config, now, t, ~np.isnan(edges.w), locate)
     theirs = edges.clock if network.config.clock == "events" else now
     return edges.replace(t=t, clock=float(t.max(initial=max(now, theirs))))
 
 
-def _time(network: Network, given: float) -> float:
+def _time(network: BareNetwork, window: Window, given: float) -> float:
     t = np.array([_in_unit(network, given, "s") if isinstance(given, Date) else given])
     if network.config.clock == "wall":
         raise InvalidRequest("The session's clock is the server's, and cannot be moved.")
-    return float(clock.settle(network.config, _now(network), t, np.ones(1, np.bool_), unlocated)[0])
+    now, is_event = _now(network, window), np.ones(1, np.bool_)
+    return float(clock.settle(network.config, now, t, is_event, unlocated)[0])
 
 
-def _in_unit(network: Network, t: Any, unit: TimeUnit) -> Any:
+def _in_unit(network: BareNetwork, t: Any, unit: TimeUnit) -> Any:
     return converted(t, unit, network.config.time_unit or unit)

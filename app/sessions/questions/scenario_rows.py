@@ -11,10 +11,10 @@ from app.graph.arrays import Ints
 from app.sessions.updates import Batch
 
 # A batch's update, or `{"op": "delete_vertex", "id": …}`.
-Step = dict[str, Any]
+ScenarioUpdate = dict[str, Any]
 
 
-class Script(NamedTuple):
+class ScenarioRows(NamedTuple):
     batch: Batch  # every step in order; one that deletes a vertex has it at both ends
     deletes_vertex: NDArray[np.bool_]  # the steps that do
     scenario: Ints  # by step
@@ -22,7 +22,7 @@ class Script(NamedTuple):
     size: int  # for the limit on updates, where an empty scenario counts as one
 
     @classmethod
-    def of(cls, scenarios: Iterable[Sequence[Step]]) -> Self:
+    def of(cls, scenarios: Iterable[Sequence[ScenarioUpdate]]) -> Self:
         lengths, deletes_vertex = [], bytearray()
 
         def updates() -> Iterator[Any]:

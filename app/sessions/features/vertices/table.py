@@ -15,7 +15,7 @@ States = NDArray[np.int8]
 Values = NDArray[Any]
 
 
-class Kept:
+class VertexTable:
     """Each method does all of its work or none."""
 
     def __init__(self) -> None:
