@@ -6,13 +6,13 @@ from pathlib import Path
 
 from app.estimators import ALGORITHMS
 from benchmarks import (
+    against,
     batches,
     changes,
     client,
     clusters,
     correlations,
     durability,
-    faults,
     files,
     formats,
     limit,
@@ -36,11 +36,9 @@ SUITES: dict[str, Callable[[argparse.Namespace], None]] = {
     "batches": lambda options: batches.run(options.algorithms, options.workloads or EVERY),
     "epsilon": lambda options: batches.run_epsilon(options.workloads or TYPICAL),
     "pauses": lambda options: batches.run_pauses(options.workloads or EVERY),
-    "headline": lambda _: speed.run_headline(),
     "speed": lambda options: speed.run(
         options.algorithms, options.workloads or [*WORKLOADS], options.sizes, options.plots
     ),
-    "wide": lambda options: speed.run_wide(options.algorithms),
     "http": lambda options: requests.run(options.algorithms),
     "client": lambda _: client.run(),
     "sizes": lambda _: sizes.run(),
@@ -56,8 +54,8 @@ SUITES: dict[str, Callable[[argparse.Namespace], None]] = {
     "memory": lambda options: memory.run(options.algorithms),
     "limit": lambda _: limit.run(),
     "liveness": lambda _: liveness.run(),
-    "faults": lambda _: faults.run(),
     "store": lambda _: durability.run(),
+    "against": lambda options: against.run(options.checkout),
     "start": lambda _: service.run(),
 }
 
@@ -69,6 +67,7 @@ def main() -> None:
     parser.add_argument("--workloads", nargs="+", choices=EVERY, help="default: the suite's own")
     parser.add_argument("--sizes", nargs="+", type=int, default=[10**4, 10**5, 10**6])
     parser.add_argument("--plots", type=Path, default=Path("build"), help="folder to draw into")
+    parser.add_argument("--checkout", type=Path, help="for `against`: another version's folder")
     options = parser.parse_args()
     for suite in [options.suite] if options.suite else SUITES:
         SUITES[suite](options)

@@ -11,7 +11,7 @@ import numpy as np
 
 from app.estimators import ALGORITHMS, Estimator, Parameters
 from app.graph.arrays import Floats
-from benchmarks import baselines, plots, realistic, report, workloads
+from benchmarks import baselines, plots, realistic, report
 from benchmarks.workloads import EPSILON, Workload, as_tuples
 
 # A case stops early once its updates have taken this long.
@@ -80,37 +80,6 @@ def run(
     columns = ["SciPy", "rustworkx", "NetworkX", "the paper as printed"]
     report.table("Milliseconds per update without Spanweight", ["workload", "n", *columns], others)
     plots.draw(points, folder / "speed.png")
-
-
-def run_headline() -> None:
-    """Without a clock around each update, and in rounds, since one run of either side is noisy."""
-
-    def ratio(algorithm: str, workload: Workload) -> float:
-        rows, update = as_tuples(workload.updates), loaded(algorithm, workload).update
-        scipy, started = baselines.scipy_seconds(workload), time.perf_counter()
-        for u, v, w in rows:
-            update(u, v, w)
-        return scipy * len(rows) / (time.perf_counter() - started)
-
-    def rows() -> Iterator[list[object]]:
-        for name in ("random", "grid"):
-            workload = workloads.make(name, 10**5)
-            for algorithm in ("adaptive", "deterministic", "exact"):
-                ratios = sorted(ratio(algorithm, workload) for _ in range(5))
-                yield [name, algorithm, ratios[2], ratios[0], ratios[-1]]
-
-    columns = ["workload", "algorithm", "median", "lowest", "highest"]
-    report.table("Times faster than SciPy at n = 100,000, over five rounds", columns, rows())
-
-
-def run_wide(algorithms: Sequence[str]) -> None:
-    def rows() -> Iterator[list[object]]:
-        for n, w_max in ((10**6, 1000), (10**5, 10**9)):
-            workload = workloads.make("grid", n, w_max=w_max)
-            times = [time_updates(loaded(a, workload), workload).mean for a in algorithms]
-            yield [n, w_max, *times]
-
-    report.table("Mean µs on `grid` with a wider weight range", ["n", "W", *algorithms], rows())
 
 
 def worst_error(weights: Floats, exact: Floats) -> str:
