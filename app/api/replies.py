@@ -31,14 +31,43 @@ class Nested(dict[str, object]):
     """An object that is written field by field, since it has iterators among them."""
 
 
-def in_pieces(lists: Mapping[str, Iterable[object]], **fields: object) -> Response:
-    """In a worker thread: an object of those lists, and then of the other fields.
+def json_pieces(value: object) -> Iterator[bytes]:
+    """The one way that long JSON is written. An iterator becomes an array, a piece at a time.
 
     An item with more than `LONG_ITEM` parts should be an `islice`, or `Nested`.
     """
+    if isinstance(value, Nested):
+        yield b"{"
+        for number, (name, field) in enumerate(value.items()):
+            yield b"%b%b:" % (b"," if number else b"", to_json(name))
+            yield from json_pieces(field)
+        yield b"}"
+    elif isinstance(value, Iterator):
+        yield b"["
+        yield from _items(value)
+        yield b"]"
+    else:
+        yield to_json(value)
+
+
+def in_pieces(lists: Mapping[str, Iterable[object]], **fields: object) -> Response:
+    """In a worker thread: the whole reply, an object of those lists and then the other fields."""
     out = io.BytesIO()
-    _write_object(out, {name: iter(items) for name, items in lists.items()} | fields)
+    for piece in json_pieces(Nested({name: iter(items) for name, items in lists.items()} | fields)):
+        stop_if_cancelled()
+        out.write(piece)
     return Json(out.getvalue())
+
+
+def gathered(pieces: Iterable[bytes], size: int = 2**16) -> Iterator[bytes]:
+    """For a reply that is written as it is sent, where each piece costs a trip to a thread."""
+    buffer = bytearray()
+    for piece in pieces:
+        buffer += piece
+        if len(buffer) >= size:
+            yield bytes(buffer)
+            buffer.clear()
+    yield bytes(buffer)
 
 
 def in_turn(column: Records) -> Iterator[Any]:
@@ -57,37 +86,17 @@ def _is_long(item: object) -> bool:
     return type(item) is Nested or type(item) is islice
 
 
-def _write(out: io.BytesIO, value: object) -> None:
-    if isinstance(value, Nested):
-        _write_object(out, value)
-    elif isinstance(value, Iterator):
-        _write_array(out, value)
-    else:
-        out.write(to_json(value))
-
-
-def _write_object(out: io.BytesIO, fields: Mapping[str, object]) -> None:
-    out.write(b"{")
-    for number, (name, value) in enumerate(fields.items()):
-        out.write(b"%b%b:" % (b"," if number else b"", to_json(name)))
-        _write(out, value)
-    out.write(b"}")
-
-
-def _write_array(out: io.BytesIO, items: Iterator[object]) -> None:
+def _items(items: Iterator[object]) -> Iterator[bytes]:
     """The number of items in a piece follows from the bytes that the last piece made."""
     comma, count = b"", FIRST_PIECE
-    out.write(b"[")
     for is_long, run in groupby(items, _is_long):
         if is_long:
             for item in run:
-                out.write(comma)
-                _write(out, item)
+                yield comma
+                yield from json_pieces(item)
                 comma = b","
             continue
         while piece := list(islice(run, count)):
-            stop_if_cancelled()
             text = to_json(piece)
-            out.write(comma + text[1:-1])
+            yield comma + text[1:-1]
             comma, count = b",", min(1 + len(piece) * PIECE_BYTES // len(text), PIECE)
-    out.write(b"]")

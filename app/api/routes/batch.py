@@ -1,6 +1,5 @@
 """Many updates in one request."""
 
-from collections.abc import Iterator
 from functools import partial
 from typing import Annotated
 
@@ -9,10 +8,11 @@ from fastapi import APIRouter, Query, Request, Response
 from pydantic import Field
 
 from app.api.bodies.batch import ARROW, Updates
+from app.api.replies import Nested, json_pieces
 from app.api.routes.edges import BAD_EDGE
 from app.api.routing import NamedSession, StrictRoute, writes
 from app.api.schemas import Reading, WriteParameters
-from app.api.written import reading_pieces, reply_to
+from app.api.written import reading_of, reply_to
 from app.errors import EdgeExists, EdgeNotFound
 from app.graph.arrays import Floats
 from app.runtime.threads import in_thread
@@ -60,12 +60,12 @@ async def apply_batch(
         return reply_to(record, query)
     trace = np.asarray(record.trace)
     if ARROW in request.headers.get("accept", "").lower():
-        reading = reading_pieces(record, query)
+        reading = reading_of(record, query)
         return Response(await in_thread(_as_stream, trace, reading), media_type=ARROW)
     return reply_to(record, query, trace=trace.tolist())
 
 
-def _as_stream(trace: Floats, reading: Iterator[bytes]) -> bytes:
+def _as_stream(trace: Floats, reading: Nested) -> bytes:
     from app.formats.arrow import as_stream
 
-    return as_stream({"weight": trace}, reading=b"".join(reading).decode())
+    return as_stream({"weight": trace}, reading=b"".join(json_pieces(reading)).decode())

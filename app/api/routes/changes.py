@@ -5,14 +5,14 @@ from typing import Annotated
 
 from fastapi import APIRouter, Query, Request, Response
 from pydantic import BaseModel, Field
-from pydantic_core import to_json
 
 from app.api.events import EVENT_STREAM, STILL_HERE, Listener, last_event, listening
 from app.api.lease import LEASE, Lease
+from app.api.replies import Nested, gathered, json_pieces
 from app.api.routes import live
 from app.api.routing import NamedSession, Parameters, StrictRoute, reads, untracked
 from app.api.schemas import TEXT, Change
-from app.api.written import are_short, as_reply, change_pieces, gathered
+from app.api.written import are_short, as_reply, change_fields
 from app.errors import SpanweightError
 from app.memory import budget
 from app.runtime.threads import in_thread
@@ -64,7 +64,8 @@ async def list_changes(
             page = await _next_page(session, cursor, query.limit, query.wait)
         session.check_open()
     following = page[-1][1] if page else str(cursor)
-    return as_reply(_as_json(page, following, following != _feed_of(session).end), _changes(page))
+    changes, more = _changes(page), following != _feed_of(session).end
+    return as_reply(Nested(changes=map(change_fields, changes), next=following, more=more), changes)
 
 
 def _feed_of(session: Session) -> ChangeFeed:
@@ -117,16 +118,8 @@ def _changes(page: Page) -> list[ForestChange]:
     return [change for change, _ in page]
 
 
-def _as_json(page: Page, following: str, more: bool) -> Iterator[bytes]:
-    yield b'{"changes":['
-    for number, (change, _) in enumerate(page):
-        yield b"," if number else b""
-        yield from change_pieces(change)
-    yield b"]," + to_json({"next": following, "more": more})[1:]
-
-
 def _as_events(page: Page) -> Iterator[bytes]:
     for change, cursor in page:
         yield b"id: %b\ndata: " % cursor.encode()
-        yield from change_pieces(change)
+        yield from json_pieces(change_fields(change))
         yield b"\n\n"
