@@ -8,6 +8,7 @@ from typing import Any
 from app.cli.failure import Failure
 from app.cli.output import counted, number, print_json, say, table
 from app.cli.save import saving
+from app.formats.listing import cluster_title
 from app.formats.write import export_vertices
 from app.values.packed_labels import PackedLabels
 from app.values.vertex_list import Attribute, VertexList
@@ -90,7 +91,7 @@ def _few(items: Sequence[Any]) -> str:
 def _as_csv(members: list[Vertex], cuts: Cuts, attributes: list[str]) -> Iterator[bytes]:
     own: dict[str, Any] = {"degree": [vertex.degree for vertex in members]}
     for level, names in cuts.items():
-        own[f"cluster_{number(level)}"] = [names[vertex.id] for vertex in members]
+        own[cluster_title(level)] = [names[vertex.id] for vertex in members]
     if len(cuts) > 1:
         own["address"] = [vertex.address for vertex in members]
     values = {}

@@ -20,6 +20,10 @@ JSON_NUMBER = r"-?(0|[1-9][0-9]*)(\.[0-9]+)?([eE][-+]?[0-9]+)?"
 _CLUSTER = re.compile(r"cluster_[-+.0-9e]+")
 
 
+def cluster_title(level: float) -> str:
+    return f"cluster_{level!r}".removesuffix(".0")
+
+
 def worked_out(titles: Sequence[str]) -> list[str]:
     """Those that a session works out, if they head a listing. An address needs clusters."""
     if list(titles[:2]) != ["id", "degree"]:

@@ -77,16 +77,14 @@ def _columns_of_array(array: Any, has_picks: bool) -> dict[Any, Any]:
 
 def _edges_of(graph: Any, w: Any) -> dict[Any, Any]:
     """With every attribute, if the weight is not known."""
-    edges = list(graph.edges(data=True))
-    columns = {"source": [edge[0] for edge in edges], "target": [edge[1] for edge in edges]}
-    weights = [fields.get("weight" if w is None else w) for *_, fields in edges]
+    columns = tables.edge_columns(graph)
+    ends = {"source": columns["source"], "target": columns["target"]}
+    weights = columns.pop("weight" if w is None else w, [None] * len(ends["source"]))
     if w is not None:
-        return columns | {"weight": weights}
+        return ends | {"weight": weights}
     if any(weight is not None for weight in weights):  # NetworkX counts a missing one as 1
-        return columns | {"weight": [1.0 if weight is None else weight for weight in weights]}
-    names = dict.fromkeys(name for *_, fields in edges for name in fields)
-    others = [name for name in names if name not in (*columns, "weight")]
-    return columns | {name: [fields.get(name) for *_, fields in edges] for name in others}
+        return ends | {"weight": [1.0 if weight is None else weight for weight in weights]}
+    return columns
 
 
 def _entries(matrix: Any) -> tuple[Any, Any, Any]:

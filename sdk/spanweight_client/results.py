@@ -220,7 +220,7 @@ class Vertices(Result):
             own = {"id": vertex.id, "degree": vertex.degree}
             if vertex.clusters:
                 own |= dict(zip(titles, vertex.clusters, strict=True), address=vertex.address)
-            more = {"attributes." * (k in own) + k: v for k, v in vertex.attributes.items()}
+            more = {f"attributes.{k}" if k in own else k: v for k, v in vertex.attributes.items()}
             rows.append(own | more)
         return rows
 

@@ -71,9 +71,7 @@ def events_of(events: Any) -> Columns:
         names = ("source", "target", *["weight"] * (len(events) - 3), "time")
         return dict(zip(names, events, strict=True))
     if hasattr(events, "is_multigraph"):
-        rows = [fields | {"source": u, "target": v} for u, v, fields in events.edges(data=True)]
-        keys = dict.fromkeys(("source", "target", *(key for row in rows for key in row)))
-        return {str(key): [row.get(key) for row in rows] for key in keys}
+        return {str(name): column for name, column in edge_columns(events).items()}
     if (found := columns_of(events)) is None:
         raise TypeError(
             "Events are a path, bytes, a data frame, a NetworkX graph, or a tuple of columns "
@@ -82,6 +80,16 @@ def events_of(events: Any) -> Columns:
     columns = {str(name): column for name, column in found.items()}
     if (index := index_of(events)) is not None and (index.name or index.dtype.kind == "M"):
         columns.setdefault(str(index.name or "time"), index)
+    return columns
+
+
+def edge_columns(graph: Any) -> dict[Any, list[Any]]:
+    """A NetworkX graph's ends, and then each attribute, which is None where an edge lacks it."""
+    edges = list(graph.edges(data=True))
+    columns = {"source": [edge[0] for edge in edges], "target": [edge[1] for edge in edges]}
+    for name in dict.fromkeys(name for *_, fields in edges for name in fields):
+        if name not in columns:
+            columns[name] = [fields.get(name) for *_, fields in edges]
     return columns
 
 

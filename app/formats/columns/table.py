@@ -38,12 +38,16 @@ class Field:
             known.sample, known.has_numbers, known.whole = whole.sample, whole.has_numbers, cells
         return known
 
+    def texts(self) -> Strings:
+        """Every row's cell, even of a column that came as numbers. A row that lacks it is null."""
+        if self.numbers is None:
+            return self.cells if self.whole is None else self.whole
+        budget.hold(75 * len(self.numbers))
+        return as_text(pa.array(self.numbers))
+
     def fill(self) -> None:
         """With an empty cell for each row that lacks one."""
-        if self.numbers is not None:
-            budget.hold(75 * len(self.numbers))
-            self.whole, self.numbers = as_text(pa.array(self.numbers)), None
-        self.cells = self.cells if self.whole is None else self.whole.fill_null("")
+        self.cells, self.whole, self.numbers = self.texts().fill_null(""), None, None
 
     @lazy
     def sample(self) -> list[str]:
@@ -124,22 +128,16 @@ class Table:
 
     def column(self, index: int, is_weight: bool = False) -> Strings:
         field = self.fields[index]
-        if field.numbers is not None:
-            budget.hold(75 * len(field.numbers))
-        if len(
-            cells := field.cells
-            if field.numbers is None
-            else Field.of(None, as_text(pa.array(field.numbers))).cells
-        ) < len(self):
-            may_be_a_mark = is_weight and field.fault == "is missing"
-            raise invalid(
-                self.line_of(len(cells)),
-                f"{self.title(index)} {field.fault}. Mend it, pick other "
-                f"{self.noun}s with u=, v= and w=, or pass weighted=false if there is no weight."
-                + " If that means no edge, pass no_edge=empty."
-                * may_be_a_mark,
-                "missing_weight" if may_be_a_mark else "columns",
+        cells = field.cells if field.numbers is None else Field.of(None, field.texts()).cells
+        if len(cells) < len(self):
+            cause = (
+                f"{self.title(index)} {field.fault}. Mend it, pick other {self.noun}s with u=, v= "
+                "and w=, or pass weighted=false if there is no weight."
             )
+            if is_weight and field.fault == "is missing":
+                cause += " If that means no edge, pass no_edge=empty."
+                raise invalid(self.line_of(len(cells)), cause, "missing_weight")
+            raise invalid(self.line_of(len(cells)), cause, "columns")
         if isinstance(cells, pa.ChunkedArray):
             budget.hold(3 * cells.nbytes + 30 * len(cells))
             return cells.combine_chunks()

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from app.edge_list import EdgeList
-from app.formats.arrow import Strings, as_text, buffers, holds, matches, pa, pc, starts, texts
+from app.formats.arrow import Strings, buffers, holds, matches, pa, pc, starts, texts
 from app.formats.columns import names
 from app.formats.columns.choose import position_of
 from app.formats.columns.labels import number_cells
@@ -50,7 +50,7 @@ def read_vertex_table(
         for i, name in _attribute_names(source, table, at, named).items()
     }
     _keep(source, table.fields[at], table, fields)
-    doubt_total(source, _cells(table.fields[at]))
+    doubt_total(source, table.fields[at].texts())
     column, none = Column(position=at + 1, name=table.fields[at].name), np.zeros(0, np.int32)
     return source.parsed(EdgeList([], none, none, np.zeros(0)), None, format, id=column, **how)
 
@@ -127,7 +127,7 @@ class Nodes:
 
 
 def _keep(source: Source, id: Field, table: Table, fields: dict[str, Attribute]) -> None:
-    ids, advice = _cells(id).fill_null(""), ("pick another id=", "id_column")
+    ids, advice = id.texts().fill_null(""), ("pick another id=", "id_column")
     labels, codes = number_cells(source, [ids], table.line_of, *advice, [id.is_text])
     attributes = {name: Attribute(codes[rows], values) for name, (rows, values) in fields.items()}
     if labels.size < len(ids):
@@ -157,19 +157,13 @@ def _attribute_names(
     return found
 
 
-def _cells(field: Field) -> Strings:
-    if field.numbers is not None:
-        return as_text(pa.array(field.numbers))
-    return field.cells if field.whole is None else field.whole
-
-
 def _attribute(source: Source, table: Table, field: Field, semicolons: bool) -> Attribute:
     """Booleans if every filled cell is one, or else numbers if each is, or else text."""
     budget.hold(BYTES_PER_VALUE * len(table) + 2 * field.cells.nbytes)
     if field.numbers is not None:
         rows = np.flatnonzero(np.isfinite(field.numbers))
         return Attribute.of(rows, field.numbers[rows])
-    rows, cells = _where(np.arange(len(table)), cells := _cells(field), pc.not_equal(cells, ""))
+    rows, cells = _where(np.arange(len(table)), cells := field.texts(), pc.not_equal(cells, ""))
     for part in (cells[:SAMPLE], cells):
         if matches(part, "(?i)^(true|false)$").false_count:
             break

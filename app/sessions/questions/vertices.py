@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from app.edge_list import Label
+from app.formats.listing import cluster_title
 from app.graph.arrays import Ints
 from app.sessions.features.cluster_names import ClusterNames
 from app.sessions.features.vertices import KeptVertices
@@ -32,7 +33,7 @@ class Listing(NamedTuple):
         """What the session works out for each of those vertices."""
         own: dict[str, Sequence[Value]] = {"degree": self.degrees[rows].tolist()}
         for at, level in enumerate(self.levels):
-            own[f"cluster_{level!r}".removesuffix(".0")] = self.names[rows, at].tolist()
+            own[cluster_title(level)] = self.names[rows, at].tolist()
         if self.levels:
             own["address"] = self.addresses(rows)
         return own
