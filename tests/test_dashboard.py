@@ -263,6 +263,7 @@ def test_the_picture_is_coloured_searched_moved_and_exported(page, expect, clien
 
 
 def test_a_huge_graph_shows_its_clusters_and_refreshes_only_on_request(page, expect, client):
+    page.clock.install()
     upload(page, "huge.csv", grid(230))
     expect(page.locator("#drawing-note")).to_contain_text("1,000 largest clusters")
     page.get_by_label("Find a vertex").press_sequentially("777\n")
@@ -271,7 +272,8 @@ def test_a_huge_graph_shows_its_clusters_and_refreshes_only_on_request(page, exp
     page.on("request", lambda asked: SURVEY.search(asked.url) and surveys.append(asked.url))
     client.put("/sessions/huge/edges", json={"u": 0, "v": "spur", "w": 1})
     expect(page.locator("#stale")).to_contain_text("As of version 1")
-    page.wait_for_timeout(2500)  # longer than the lull that a smaller graph is redrawn after
+    page.clock.run_for(2500)  # longer than the lull that a smaller graph is redrawn after
+    page.evaluate("() => fetch('healthz')")  # which is reported after any request made before it
     assert surveys == []
     press(page, "Refresh")
     expect(page.locator("#links button").first).to_contain_text("spur")

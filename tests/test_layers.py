@@ -2,11 +2,9 @@
 
 import ast
 from graphlib import TopologicalSorter
-from importlib import import_module
 
 import pytest
 
-from app.moved import MOVED
 from tests.servers import ROOT
 
 MODULES = {
@@ -36,6 +34,24 @@ def test_no_layer_imports_one_above_it(layer):
     assert [name for name in found if name.startswith(tuple(LAYERS[layer + 1 :]))] == []
 
 
-@pytest.mark.parametrize("old", MOVED)
-def test_a_released_path_gives_the_module_itself(old):
-    assert import_module(old) is import_module(MOVED[old])
+def test_the_floor_and_the_timeline_need_no_session():
+    below = ("app.values", "app.runtime", "app.memory", "app.store", "app.formats", "app.timeline")
+    found = {name for m in MODULES if m.startswith(below) for name in imports(m)}
+    assert [name for name in found if name.startswith(("app.sessions", "app.api"))] == []
+
+
+@pytest.mark.parametrize("package", ["app.values", "app.runtime"])
+def test_the_lowest_floor_imports_only_its_own(package):
+    found = {name for m in MODULES if m.startswith(package) for name in imports(m)}
+    assert {name for name in found if name.startswith("app")} <= {
+        *(name for name in MODULES if name.startswith(package)),
+        "app.edge_list",  # a value too, which stays where it was released
+    }
+
+
+@pytest.mark.parametrize("line", (ROOT / "tests/released_imports.txt").read_text().splitlines())
+def test_what_the_released_tests_import_is_still_there(line):
+    """Each line is a module, and the names that the tests of some release take from it."""
+    module, names = line.split(": ")
+    imported = __import__(module, fromlist=names.split())
+    assert [name for name in names.split() if not hasattr(imported, name)] == []

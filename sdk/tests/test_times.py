@@ -96,7 +96,8 @@ def test_an_awaited_writer_keeps_the_order(url, client):
             async with calls.writer(size=50, delay=0.001) as writer:
                 for w in range(500):
                     await writer.set("a", "b", w, t=7)
-                    await asyncio.sleep(0.002 * (w % 97 == 0))
+                    while w % 97 == 0 and writer.landed <= w:  # until its timer has sent them
+                        await asyncio.sleep(0.001)
             assert (writer.landed, (await calls.weight()).weight) == (500, 499)
 
     asyncio.run(scenario())

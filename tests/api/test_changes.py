@@ -4,7 +4,6 @@ import json
 import math
 import random
 import socket
-import time
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
@@ -184,6 +183,5 @@ def test_every_short_split_of_rome_is_seen(tracked, data):
         following = pool.submit(follow)
         for u, v, w in bridges[:5] * 20:
             accepted(tracked.delete("/edges", params={"u": u, "v": v}))
-            time.sleep(0.02)
             accepted(put(tracked, u, v, w))
         assert following.result() == [2, 1] * 100
