@@ -7,6 +7,7 @@ from pydantic import Field
 from app.api.schemas import WriteParameters
 from app.errors import InvalidFile, InvalidRequest, SpanweightError
 from app.formats import ParsedFile, ReadAs, ReadOptions
+from app.formats.models import Purpose
 from app.sessions.config import SessionConfig
 from app.sessions.network import Network
 from app.sessions.rules import Locate
@@ -57,7 +58,8 @@ class Import:
     def options(self) -> ReadOptions:
         """For the file's reader."""
         config = self._config
-        options: ReadOptions = self._query
+        purpose = Purpose(config.objective, config.window, config.time_unit)
+        options: ReadOptions = self._query.with_purpose(purpose)
         if config.window:
             options = options.for_events(config.combine, config.clock == "events")
         if self._rule in dropping.ADDING_RULES:

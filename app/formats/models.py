@@ -1,9 +1,9 @@
 """What a reader is told and what it hands back. Light enough to import at start-up."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Literal, Self
+from typing import TYPE_CHECKING, Literal, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -53,6 +53,15 @@ SETTLED_BY = {
 }
 
 _PICK = "by header name or 1-based position. Digits always mean a position."
+_PICKS = f"{_PICK} Several, joined by commas, are read as one."
+
+
+class Purpose(NamedTuple):
+    """What a file is read for, as far as that is known. Only the checks of the outcome ask."""
+
+    objective: Literal["min", "max"] | None = None
+    window: float | str | None = None  # a number in the unit of the times, or text such as `7d`
+    time_unit: TimeUnit | None = None  # a session's, into which the file's times are converted
 
 
 class TableOptions(BaseModel):
@@ -92,10 +101,10 @@ class TableOptions(BaseModel):
 class ReadOptions(TableOptions):
     """Settles what a file of edges leaves open. Whatever is unset is worked out from it."""
 
-    u: str | int | None = Field(None, description=f"The column of one end, {_PICK}")
-    v: str | int | None = Field(None, description=f"The column of the other end, {_PICK}")
+    u: str | int | None = Field(None, description=f"The column of one end, {_PICKS}")
+    v: str | int | None = Field(None, description=f"The column of the other end, {_PICKS}")
     w: str | int | None = Field(None, description=f"The column of the weight, {_PICK}")
-    t: str | int | None = Field(None, description=f"The column of the time, {_PICK}")
+    t: str | int | None = Field(None, description=f"The column of the time, {_PICKS}")
     time_unit: TimeUnit | None = Field(None, description="The unit of times that are numbers.")
     date_order: DateOrder | None = Field(
         None, description="Whether the day or the month is first in a date such as 03/10/2021."
@@ -119,6 +128,22 @@ class ReadOptions(TableOptions):
     # Whether the file's own vertices are read: no, beside its edges, or in their place.
     _vertices: Literal["unused", "wanted", "only"] = PrivateAttr("unused")
     _id: str | int | None = PrivateAttr(None)
+    _purpose: Purpose = PrivateAttr(Purpose())
+
+    def with_purpose(self, purpose: Purpose) -> Self:
+        options = self.model_copy()
+        options._purpose = purpose
+        return options
+
+    def filled(self, values: Mapping[str, object]) -> Self | None:
+        """With those parameters, or None if one of them is set already."""
+        options = self.model_copy()
+        for parameter, value in values.items():
+            name = "_id" if parameter == "id" else parameter
+            if getattr(options, name) is not None:
+                return None
+            setattr(options, name, value)
+        return options
 
     def with_vertices(self) -> Self:
         options = self.model_copy()
@@ -131,6 +156,21 @@ class ReadOptions(TableOptions):
         options = self.model_copy(update={"weighted": False} if is_counted else {})
         options._times = "needed" if need_times else "wanted"
         return options
+
+    @property
+    def purpose(self) -> Purpose:
+        return self._purpose
+
+    @property
+    def picks(self) -> dict[str, str | int]:
+        """Those of u, v, w and t that are set."""
+        every = {"u": self.u, "v": self.v, "w": self.w, "t": self.t}
+        return {role: pick for role, pick in every.items() if pick is not None}
+
+    @property
+    def may_join(self) -> bool:
+        """Whether a pick may stand for several columns."""
+        return any("," in str(pick) for pick in (self.u, self.v, self.t))
 
     @property
     def drops(self) -> bool:
@@ -155,7 +195,7 @@ class ReadOptions(TableOptions):
 
 
 class VertexOptions(TableOptions):
-    id: str | int | None = Field(None, description=f"The column of the vertex, {_PICK}")
+    id: str | int | None = Field(None, description=f"The column of the vertex, {_PICKS}")
 
     def for_reading(self) -> ReadOptions:
         options = ReadOptions(**self.model_dump(include={*TableOptions.model_fields}))
@@ -168,6 +208,11 @@ class Column(BaseModel):
 
     position: int = Field(description="Counted from 1.")
     name: str | None = Field(description="Null without a header.")
+    parts: list["Column"] = Field(
+        default=[],
+        description="If several columns were joined: all of them, of which this is the first.",
+        exclude_if=lambda parts: not parts,
+    )
 
 
 class Times(BaseModel):
@@ -222,6 +267,9 @@ class ReadAs(BaseModel):
         """Adds a doubt that arose after the reading. Only `strict=all` refuses for it."""
         if options.strict == "all":
             raise AmbiguousFile(f"With strict=all: {warning}", warnings=[warning], reason=code)
+        self.add_warning(warning, code)
+
+    def add_warning(self, warning: str, code: str) -> None:
         self.warnings = [*self.warnings, warning]
         self.warning_details = [*self.warning_details, Advice.of(warning, code)]
 

@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from app.errors import AmbiguousFile, InvalidFile
+from app.formats import outcome
 from app.formats.columns import plain
 from app.formats.models import Advice, ParsedFile, Preview, ReadAs, ReadOptions
 from app.formats.recognise import reader, recognise
@@ -25,11 +26,19 @@ def opened(data: bytes, options: ReadOptions, limits: Limits) -> Source:
 
 
 def read(source: Source) -> ParsedFile:
+    parsed = outcome.checked(source, _read_quickest)
+    if source.options.strict:
+        _refuse_doubts(source, parsed.read_as)
+    return parsed
+
+
+def _read_quickest(source: Source) -> ParsedFile:
     if top := plain.top_of(source):
         with suppress(plain.NotPlain, InvalidFile, AmbiguousFile):
             parsed = _read(top)
             if top.plain_body is None:  # so it was read as a table, and to its end
-                source.first_rows = top.first_rows
+                source.adopt(top)
+                source.strict_warnings = top.strict_warnings
                 return parsed
     return _read(source)
 
@@ -57,8 +66,6 @@ def _read(source: Source) -> ParsedFile:
         parsed = replace(parsed, edges=parsed.edges.replace(t=parsed.edges.w))
     if source.options.sheet is not None and not reader("xlsx").fits(source):
         raise InvalidFile("The file is no workbook. Leave out sheet=.", reason="sheet")
-    if source.options.strict:
-        _refuse_doubts(source, parsed.read_as)
     return parsed
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,6 +17,10 @@ from app.limits import Limits
 from app.values.dropped_rows import AllRows
 from app.values.lazy import lazy
 from app.values.vertex_list import VertexList
+
+if TYPE_CHECKING:
+    from app.formats.columns.choose import Choice
+    from app.formats.columns.table import Table
 
 T = TypeVar("T")
 
@@ -34,6 +38,9 @@ class Source:
         self._warnings: dict[str, Advice] = {}
         self.strict_warnings: set[str] = set()  # those that `strict=true` refuses for
         self.first_rows: tuple[list[str | None], list[list[str]]] | None = None  # of a table
+        # Once a table has been read: itself, and for one of edges the columns that were taken.
+        self.table: Table | None = None
+        self.choice: Choice | None = None
         # If `data` is only the top of a file: all of it, where its rows start, and its delimiter.
         self.plain_body: tuple[bytes, int, bytes] | None = None
         self.vertices: list[VertexList] = []  # that the file lists, if the options want them
@@ -65,8 +72,11 @@ class Source:
 
     @property
     def has_picks(self) -> bool:
-        options = self.options
-        return {options.u, options.v, options.w, options.t, options.header} != {None}
+        return bool(self.options.picks) or self.options.header is not None
+
+    def adopt(self, other: "Source") -> None:
+        """Takes over the table of a source that was read in this one's place."""
+        self.first_rows, self.table, self.choice = other.first_rows, other.table, other.choice
 
     def once(self, find: Callable[["Source"], T]) -> T:
         """For a format whose test is most of its reading."""

@@ -17,6 +17,7 @@ from app.api.routing import ANY_REQUEST, ANY_WRITE, Parameters, StrictRoute, reg
 from app.api.schemas import TEXT
 from app.errors import AmbiguousFile, InvalidFile, WeightOutOfRange
 from app.formats import ParsedFile, ReadAs, ReadOptions, read_file
+from app.formats.models import Purpose
 from app.memory import budget
 from app.memory.capacity import Capacity
 from app.runtime.threads import Queue, in_thread
@@ -71,6 +72,7 @@ async def follow_events(
     capacity = registry_of(request).capacity
     # The bounds are on a pair's combined weight, so the reader leaves no row out.
     options = query.model_copy(update={"drop_above": None, "drop_below": None})
+    options = options.with_purpose(Purpose(query.objective, query.window))
     parsed = await read_upload(request, read_file, options.for_events(query.combine, True))
     queue: Queue = "question" if len(parsed.edges) > SHORT_EVENTS else "short timeline"
     return await in_thread(_answer, parsed, query, capacity, queue=queue)

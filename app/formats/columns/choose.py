@@ -5,9 +5,10 @@ from typing import NamedTuple, cast
 
 from app.formats.columns import names, time_column
 from app.formats.columns.names import Role
+from app.formats.columns.picks import joined, picked
 from app.formats.columns.table import Table
 from app.formats.models import ReadOptions
-from app.formats.refusals import ambiguous, invalid, shown
+from app.formats.refusals import ambiguous, invalid
 
 ROLES: tuple[Role, ...] = ("u", "v", "w")
 
@@ -24,36 +25,50 @@ class Choice(NamedTuple):
     hour: int | None = None  # of the days in `t`
 
 
-def is_name(pick: str | int | None) -> bool:
-    return isinstance(pick, str) and not (pick.isascii() and pick.isdigit() and len(pick) < 10)
-
-
 def choose(table: Table, options: ReadOptions) -> Choice:
-    """The time first, and then the others as if its columns were not there."""
+    """The time first, and then the others as if its columns were not there.
+
+    Of several columns that are picked together, one stands for all until `with_joins`.
+    """
     if len(table.fields) < 2:
         cause = f"an edge needs two {table.noun}s for its ends, and there is only {table.top}."
         raise invalid(table.top_line, cause)
-    picked = _picked(table, options)
-    t, taken = picked.pop("t", None), {*picked.values(), *table.given.values()}
-    has_room = len(table.fields) > 3 or not (options.weighted or "w" in picked)
-    if t is None and has_room:
+    picks = picked(table, options)
+    leaders = _leaders(table, options, picks)
+    hidden = {at for positions in picks.values() for at in positions} - {*leaders.values()}
+    t, taken = leaders.pop("t", None), {*leaders.values(), *table.given.values(), *hidden}
+    has_room = len(table.fields) - len(hidden) > 3 or not (options.weighted or "w" in leaders)
+    if t is None and has_room and len(table.fields) - len(hidden) > 2:
         t = time_column.find(table, taken, options.wants_times)
-    chosen = cast(Chosen, picked)
-    if t is None:
+    chosen = cast(Chosen, leaders)
+    if t is None and not hidden:
         return _edge(table, options, chosen, False)
-    if len(table.fields) < 3:
+    is_whole = t is None or t + 1 in taken or len(picks.get("t", ())) > 1
+    hour = None if is_whole else time_column.hour_after(table, t)
+    rest = [i for i in range(len(table.fields)) if i not in (t, hour) and i not in hidden]
+    if len(rest) < 2 and hidden:
+        raise invalid(table.top_line, f"the picks leave no {table.noun} for an end.", "columns")
+    if len(rest) < 2:
         raise invalid(
             table.top_line, f"two {table.noun}s leave none for a time. Leave out t=.", "time_column"
         )
-    hour = None if t + 1 in taken else time_column.hour_after(table, t)
-    rest = [i for i in range(len(table.fields)) if i not in (t, hour)]
     given, chosen = (
         {role: rest.index(i) for role, i in found.items() if i in rest}
         for found in (table.given, chosen)
     )
     others = replace(table, fields=[table.fields[i] for i in rest], given=given)
-    u, v, w, *_ = _edge(others, options, chosen, True)
+    u, v, w, *_ = _edge(others, options, chosen, t is not None)
     return Choice(rest[u], rest[v], None if w is None else rest[w], t, hour)
+
+
+def with_joins(table: Table, choice: Choice, options: ReadOptions) -> Table:
+    """The table in which each chosen column holds all that was picked with it."""
+    if not options.may_join:
+        return table
+    fields = [*table.fields]
+    for role, positions in picked(table, options).items():
+        fields[getattr(choice, role)] = joined(table, positions, is_time=role == "t")
+    return replace(table, fields=fields)
 
 
 def _edge(table: Table, options: ReadOptions, chosen: Chosen, has_times: bool) -> Choice:
@@ -207,46 +222,18 @@ def _refuse_coordinates(table: Table, chosen: Chosen) -> None:
         )
 
 
-def _picked(table: Table, options: ReadOptions) -> dict[str, int]:
+def _leaders(table: Table, options: ReadOptions, picks: dict[str, list[int]]) -> dict[str, int]:
+    """For each pick, the last column that is its own. Two ends may share another."""
     line = table.top_line
     if options.w is not None and options.weighted is False:
         raise invalid(
             line, "w= names a weight and weighted=false denies it. Drop one.", "weight_column"
         )
-    chosen: dict[str, int] = {}
-    for role, pick in zip("uvwt", (options.u, options.v, options.w, options.t), strict=True):
-        if pick is None:
-            continue
-        if (position := position_of(role, pick, table)) in chosen.values():
-            raise invalid(
-                line,
-                f"{table.title(position)} is picked twice. u=, v=, w=, t= must differ.",
-                "columns",
-            )
-        chosen[role] = position
-    return chosen
-
-
-def position_of(role: str, pick: str | int, table: Table, code: str = "columns") -> int:
-    line, name, width = table.top_line, str(pick), len(table.fields)
-    if not (is_name(pick) or (table.noun == "field" and name in table.names)):
-        if not 0 < int(pick) <= width:
-            raise invalid(line, f"{role}= is outside the {table.noun}s, 1 to {width}.", code)
-        return int(pick) - 1
-    if not table.names:
-        cause = f"{role}={shown(name)} needs a header. Give a position from 1 instead."
-        raise invalid(line, cause, code)
-    loose = name.strip().casefold()
-    found = (
-        [i for i, other in enumerate(table.names) if other == name]
-        or [i for i, other in enumerate(table.names) if other.casefold() == loose]
-        or [i for i, other in enumerate(table.names) if names.bare(other).casefold() == loose]
-    )
-    if len(found) == 1:
-        return found[0]
-    way_out = f"called {shown(name)} in {table.top}. Give {role}= a position from 1."
-    raise (
-        ambiguous(line, f"several {table.noun}s are {way_out}", code)
-        if found
-        else invalid(line, f"no {table.noun} is {way_out}", code)
-    )
+    leaders = {}
+    for role, positions in picks.items():
+        others = {at for other in picks if other != role for at in picks[other]}
+        if not (own := [at for at in positions if at not in others]):
+            cause = f"{table.title(positions[0])} is picked twice. u=, v=, w=, t= must differ."
+            raise invalid(line, cause, "columns")
+        leaders[role] = own[-1]
+    return leaders

@@ -81,10 +81,11 @@ def _unused_numbers(table: Table, choice: Choice) -> list[int]:
     """The other columns that could be the weight. There are none beside one that is called so."""
     if choice.w is not None and names.is_called_weight(table.fields[choice.w].name or ""):
         return []
+    used = {*choice, *(at for field in table.fields for at in field.parts)}
     return [
         index
         for index, field in enumerate(table.fields[:1000])
-        if index not in choice and field.name and not names.names_an_id(field.name) and field.values
+        if index not in used and field.name and not names.names_an_id(field.name) and field.values
     ]
 
 

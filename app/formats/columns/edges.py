@@ -11,16 +11,17 @@ from app.edge_list import EdgeList
 from app.errors import AmbiguousFile, InvalidFile
 from app.formats.arrow import Strings, as_text, pa, texts
 from app.formats.columns import time_column
-from app.formats.columns.choose import Choice, choose
+from app.formats.columns.choose import Choice, choose, with_joins
 from app.formats.columns.doubts import doubt
 from app.formats.columns.labels import are_plain_integers, build_edges, edges_among
 from app.formats.columns.matrix import MOST_ROWS, read_if_matrix
+from app.formats.columns.picks import described
 from app.formats.columns.plain import with_numbers
 from app.formats.columns.table import SAMPLE, Field, Table
 from app.formats.columns.times import read_times
 from app.formats.columns.vertices import read_vertex_table
 from app.formats.columns.weights import find_decimal, read_weights
-from app.formats.models import Column, ParsedFile, ReadOptions
+from app.formats.models import ParsedFile, ReadOptions
 from app.formats.read import is_binary
 from app.formats.refusals import counting, shown
 from app.formats.source import PREVIEW_ROWS, Source
@@ -42,10 +43,13 @@ def read_table(
     options = source.options
     show_first_rows(source, table)
     if options.is_vertex_table and not table.given:
+        source.table = table
         return read_vertex_table(source, table, format, **how)
     choice = choice or choose(table, options)
     if source.plain_body:
         table = with_numbers(source, table, choice)
+    table = with_joins(table, choice, options)
+    source.table, source.choice = table, choice
     source.notes[:0] = _notes(table, choice, options)
     if choice.w is None:
         edges = _ends(source, table, choice)
@@ -79,7 +83,7 @@ def read_table(
             )[1]
     for role, index in zip("uvwt", choice, strict=False):
         if index is not None:
-            how[role] = Column(position=index + 1, name=table.fields[index].name)
+            how[role] = described(table.fields[index], index)
     return source.parsed(edges, table.numbers if has_lines else None, format, **how)
 
 
@@ -152,7 +156,8 @@ def _rows(columns: list[Strings], size: int) -> list[Strings]:
 
 
 def _notes(table: Table, choice: Choice, options: ReadOptions) -> list[str]:
-    used = (*choice, time_column.unit_column(table, choice.t))
+    used = {*choice, time_column.unit_column(table, choice.t)}
+    used.update(at for field in table.fields for at in field.parts)
     notes, unused = [], [i for i in range(len(table.fields)) if i not in used]
     if choice.t is not None and not options.wants_times:
         notes.append(

@@ -31,7 +31,7 @@ def top_of(source: Source) -> Source | None:
     """The file's first rows, as a source that knows of the rest."""
     options, data = source.options, source.data
     is_told = (options.skip, options.encoding, options.decimal, options.ids) != (None,) * 4
-    if len(data) < LEAST_BYTES or is_told or options.is_vertex_table:
+    if len(data) < LEAST_BYTES or is_told or options.is_vertex_table or options.may_join:
         return None
     if not (found := _TOP.match(data)):
         return None

@@ -49,8 +49,8 @@ class Records:
         self._lines = array("q")
         self._fields: dict[str, _Gathered] = {}
         self._rows: list[Record] = []
-        options = source.options
-        self._picks = {str(pick).casefold() for pick in (options.u, options.v, options.w)}
+        picks = [str(pick).casefold() for pick in source.options.picks.values()]
+        self._picks = {*picks, *(part.strip() for pick in picks for part in pick.split(","))}
 
     def __len__(self) -> int:
         return len(self._lines)

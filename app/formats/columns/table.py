@@ -28,6 +28,7 @@ class Field:
     numbers: NDArray[Any] | None = None  # if given, every row's, and `cells` are only the top
     whole: Strings | None = None  # if some row lacks it: every row's, with nulls
     is_text: Any = False  # as a typed format has it: the column, or each cell
+    parts: dict[int, "Field"] = field(default_factory=dict)  # if it joins several: by position
 
     @classmethod
     def of(cls, name: str | None, cells: pa.Array) -> Self:
@@ -122,6 +123,8 @@ class Table:
 
     def pick(self, index: int) -> str:
         """What to pass for it."""
+        if parts := self.fields[index].parts:
+            return ",".join(str(at + 1) for at in parts)
         name = self.fields[index].name or ""
         is_plain = name.isidentifier() and len(name) < 80 and self.names.count(name) == 1
         return name if is_plain else str(index + 1)

@@ -11,9 +11,9 @@ import numpy as np
 from app.edge_list import EdgeList
 from app.formats.arrow import Strings, buffers, holds, matches, pa, pc, starts, texts
 from app.formats.columns import names
-from app.formats.columns.choose import position_of
 from app.formats.columns.labels import number_cells
 from app.formats.columns.oddities import MISSING, doubt_total
+from app.formats.columns.picks import position_of
 from app.formats.columns.table import NUMERIC, SAMPLE, Field, Table
 from app.formats.columns.weights import find_decimal, read_numbers
 from app.formats.listing import HOLDER, attribute_name, worked_out

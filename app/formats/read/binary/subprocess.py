@@ -48,7 +48,7 @@ def _run(source: Source, task: str, room: int) -> tuple[int, bytes]:
     options, limits = source.options, {"room": room, "most_bytes": source.limits.max_file_bytes}
     picks = [options.u, options.v, *([] if options.weighted is False else [options.w])]
     picks += [options.t] if options.t or options.wants_times else []
-    is_told = None not in picks and options.format != "matrix"
+    is_told = None not in picks and options.format != "matrix" and not options.may_join
     asked = {"task": task, "sheet": options.sheet, "picks": [*map(str, picks)] if is_told else None}
     request = json.dumps(asked | limits).encode()
     try:

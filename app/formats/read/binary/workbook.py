@@ -37,7 +37,7 @@ def read(source: Source) -> ParsedFile:
     try:
         parsed = delimited.read(sheet)
     finally:
-        source.first_rows = sheet.first_rows
+        source.adopt(sheet)
     return replace(
         parsed, read_as=parsed.read_as.model_copy(update={"format": "xlsx", "delimiter": None})
     )

@@ -4,7 +4,7 @@ from contextlib import suppress
 
 from app.errors import AmbiguousFile, InvalidFile
 from app.formats.arrow import Strings, first, pa, pc
-from app.formats.columns.choose import Choice, choose, is_name
+from app.formats.columns.choose import Choice, choose
 from app.formats.columns.edges import read_table, show_first_rows
 from app.formats.columns.names import (
     hints_at_a_weight,
@@ -13,6 +13,7 @@ from app.formats.columns.names import (
     unlike_a_weight,
 )
 from app.formats.columns.oddities import unguarded
+from app.formats.columns.picks import is_name
 from app.formats.columns.table import Table
 from app.formats.columns.weights import is_number
 from app.formats.decode.cells import Cells, split_cells

@@ -5,8 +5,9 @@ import re
 from app.errors import AmbiguousFile
 from app.formats.arrow import first, matches, pa, pc
 from app.formats.columns import time_column
-from app.formats.columns.choose import Choice, choose, is_name
+from app.formats.columns.choose import Choice, choose
 from app.formats.columns.names import hints_at_a_weight, named_for, names_both_ends
+from app.formats.columns.picks import is_name
 from app.formats.columns.square import is_pivot
 from app.formats.columns.table import Table, is_numbering
 from app.formats.columns.weights import NUMBER, is_number
@@ -52,7 +53,7 @@ def has_header(source: Source, cells: Cells, delimiter: Delimiter, is_headed: bo
     options, row = source.options, cells.row(0)
     if options.header is not None:
         return options.header
-    if any(is_name(pick) for pick in (options.u, options.v, options.w, options.t)):
+    if any(is_name(pick) or ("," in str(pick) and pick in row) for pick in options.picks.values()):
         return True
     named = Table.of(cells.below_first(), row, cells.line_of(0))
     if _is_a_frames(named) or _heads_times(named, options):
@@ -97,7 +98,10 @@ def _heads_times(table: Table, options: ReadOptions) -> bool:
     """Whether the first row has a word where the others have a time."""
     if len(table.fields) < 3 or not len(table):
         return False
-    at = int(options.t) - 1 if options.t else time_column.find(table, (), options.wants_times)
+    if options.t:
+        at: int | None = int(str(options.t).split(",")[0]) - 1
+    else:
+        at = time_column.find(table, (), options.wants_times)
     if at is None or not 0 <= at < len(table.fields) or re.fullmatch(_BAD_WEIGHT, table.names[at]):
         return False
     return table.fields[at].has_numbers or time_column.holds_dates(table.fields[at])

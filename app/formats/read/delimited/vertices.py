@@ -1,10 +1,10 @@
 """Rows of delimited text as vertices."""
 
 from app.formats.arrow import first, matches, pc
-from app.formats.columns.choose import is_name
 from app.formats.columns.edges import read_table
 from app.formats.columns.names import named_for_vertex
 from app.formats.columns.oddities import unguarded
+from app.formats.columns.picks import is_name
 from app.formats.columns.table import Table
 from app.formats.columns.weights import is_number
 from app.formats.decode.cells import Cells, mask_quoted, split_cells, widths
