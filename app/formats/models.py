@@ -42,6 +42,8 @@ SETTLED_BY = {
     "time_column": ("t", "u", "v"),
     "labels": ("ids",),
     "id_column": ("id", "skip"),
+    "attribute": ("drop_columns",),
+    "drop_columns": ("drop_columns",),
     "decimal_mark": ("decimal",),
     "top_lines": ("skip",),
     "delimiter": ("delimiter", "skip"),
@@ -62,6 +64,7 @@ class Purpose(NamedTuple):
     objective: Literal["min", "max"] | None = None
     window: float | str | None = None  # a number in the unit of the times, or text such as `7d`
     time_unit: TimeUnit | None = None  # a session's, into which the file's times are converted
+    has_vertices: bool = False  # whether a session has any to match a table of vertices against
 
 
 class TableOptions(BaseModel):
@@ -128,6 +131,7 @@ class ReadOptions(TableOptions):
     # Whether the file's own vertices are read: no, beside its edges, or in their place.
     _vertices: Literal["unused", "wanted", "only"] = PrivateAttr("unused")
     _id: str | int | None = PrivateAttr(None)
+    _drop_columns: str | int | None = PrivateAttr(None)
     _purpose: Purpose = PrivateAttr(Purpose())
 
     def with_purpose(self, purpose: Purpose) -> Self:
@@ -195,11 +199,17 @@ class ReadOptions(TableOptions):
 
 
 class VertexOptions(TableOptions):
+    """For any table that has a row for each vertex, whatever its other columns hold."""
+
     id: str | int | None = Field(None, description=f"The column of the vertex, {_PICKS}")
+    drop_columns: str | int | None = Field(
+        None, description="Columns to leave out: header names or positions, joined by commas."
+    )
 
     def for_reading(self) -> ReadOptions:
         options = ReadOptions(**self.model_dump(include={*TableOptions.model_fields}))
         options.weighted, options._vertices, options._id = False, "only", self.id
+        options._drop_columns = self.drop_columns
         return options
 
 

@@ -11,7 +11,7 @@ from typing_extensions import TypedDict
 
 from app.api.lease import Streamed
 from app.api.replies import PIECE, in_pieces
-from app.api.routes.files import FILE_BODY, read_upload
+from app.api.routes.files import FILE_BODY
 from app.api.routing import NamedSession, StrictRoute, reads, writes
 from app.api.schemas import (
     STRICT,
@@ -22,16 +22,19 @@ from app.api.schemas import (
     VertexText,
     WriteParameters,
 )
+from app.api.vertex_table import read_vertices
 from app.api.written import reply_to
 from app.edge_list import Label
 from app.errors import (
     AmbiguousFile,
+    CapacityExceeded,
     CursorExpired,
     InvalidFile,
+    RequestTooLarge,
     VertexCountExceeded,
     VertexNotFound,
 )
-from app.formats import ReadAs, VertexOptions, read_file
+from app.formats import ReadAs, VertexOptions
 from app.formats.write import export_vertices
 from app.memory import budget
 from app.sessions.questions.vertices import Listing, listing
@@ -126,9 +129,15 @@ async def import_vertices(
     request: Request, session: NamedSession, query: Annotated[TableParameters, Query()]
 ) -> Response:
     """As `PUT /vertices` for each row of the table that is the body: all or none."""
-    parsed = await read_upload(request, read_file, query.for_reading())
+    parsed = await read_vertices(request, session, query)
     check = partial(validate.vertex_lists, vertices=parsed.all_vertices)
-    record = await session.write(check, query.if_version, dry_run=query.dry_run)
+    try:
+        record = await session.write(check, query.if_version, dry_run=query.dry_run)
+    except (RequestTooLarge, CapacityExceeded) as error:
+        if error.fields.get("limit") not in ("max_attribute_length", "max_attributes"):
+            raise
+        detail = f"{error.detail} To leave columns out, name them in drop_columns=."
+        raise type(error)(detail, reason=error.reason, **error.fields) from None
     return reply_to(record, query, read_as=parsed.read_as, rows=record.rows)
 
 

@@ -3,28 +3,26 @@
 import math
 from array import array
 from collections.abc import Callable
-from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
 from app.edge_list import EdgeList
-from app.formats.arrow import Strings, buffers, holds, matches, pa, pc, starts, texts
-from app.formats.columns import names
+from app.formats.arrow import pa, texts
+from app.formats.columns.attributes import BYTES_PER_VALUE, read_attribute
+from app.formats.columns.ids import id_columns, kept_columns
 from app.formats.columns.labels import number_cells
-from app.formats.columns.oddities import MISSING, doubt_total
-from app.formats.columns.picks import position_of
-from app.formats.columns.table import NUMERIC, SAMPLE, Field, Table
-from app.formats.columns.weights import find_decimal, read_numbers
+from app.formats.columns.oddities import doubt_total
+from app.formats.columns.picks import described, joined
+from app.formats.columns.table import Field, Table
 from app.formats.listing import HOLDER, attribute_name, worked_out
-from app.formats.models import Column, ParsedFile
+from app.formats.models import ParsedFile
 from app.formats.refusals import invalid, listed, shown
 from app.formats.source import Source
 from app.memory import budget
 from app.values.vertex_list import Attribute, VertexList
 
 MOST_FIELDS = 1000
-BYTES_PER_VALUE = 110  # as a Python object, besides its text
 _NESTED = "Attributes that are lists or objects are left out."
 
 
@@ -40,18 +38,18 @@ def read_vertex_table(
 
     `named` are the attributes' names by position, if the titles need no guessing.
     """
-    pick, semicolons = source.options._id, how.get("delimiter") == "semicolon"
-    if pick is None:
-        at = next(iter(names.named_for_vertex(table.names)), 0)
-    else:
-        at = position_of("id", pick, table, "id_column")
+    source.table, semicolons = table, how.get("delimiter") == "semicolon"
+    kept = kept_columns(source.options, table)
+    positions = id_columns(source, table, kept)
+    # The parts of a joined id are attributes too.
+    others = [at for at in kept if [at] != positions]
     fields = {
-        name: given[i] if given else _attribute(source, table, table.fields[i], semicolons)
-        for i, name in _attribute_names(source, table, at, named).items()
+        name: given[at] if given else read_attribute(source, table, at, semicolons)
+        for at, name in _attribute_names(source, table, others, named).items()
     }
-    _keep(source, table.fields[at], table, fields)
-    doubt_total(source, table.fields[at].texts())
-    column, none = Column(position=at + 1, name=table.fields[at].name), np.zeros(0, np.int32)
+    _keep(source, id := joined(table, positions), table, fields)
+    doubt_total(source, id.texts())
+    column, none = described(id, positions[0]), np.zeros(0, np.int32)
     return source.parsed(EdgeList([], none, none, np.zeros(0)), None, format, id=column, **how)
 
 
@@ -91,11 +89,11 @@ class Nodes:
         """
         if id in self._fields:
             table, fields = self._table(), {}
-            for at, name in enumerate(self._fields):
-                if name in (id, "id"):
+            for at in kept_columns(self._source.options, table):
+                if (name := table.names[at]) in (id, "id"):
                     continue
                 if is_untyped(name):
-                    fields[name] = _attribute(self._source, table, table.fields[at], False)
+                    fields[name] = read_attribute(self._source, table, at)
                 else:
                     fields[name] = Attribute.of(*self._fields[name])
             ids = table.fields[table.names.index(id)]
@@ -140,7 +138,7 @@ def _keep(source: Source, id: Field, table: Table, fields: dict[str, Attribute])
 
 
 def _attribute_names(
-    source: Source, table: Table, id: int, named: dict[int, str] | None
+    source: Source, table: Table, wanted: list[int], named: dict[int, str] | None
 ) -> dict[int, str]:
     """By position. What our own listings work out for each vertex is no attribute."""
     titles = {
@@ -151,63 +149,7 @@ def _attribute_names(
         named = {i: attribute_name(title) for i, title in titles.items() if title not in ours}
     if left_out := [title for i, title in titles.items() if i not in named]:
         source.notes.append(f"Left out, as a session works them out: {listed(left_out)}.")
-    found = {i: name for i, name in named.items() if i != id and i in titles}
+    found = {i: named[i] for i in wanted if i in named and i in titles}
     if len(set(found.values())) < len(found):
         raise invalid(table.top_line, f"two columns of {table.top} have one name. Rename one.")
     return found
-
-
-def _attribute(source: Source, table: Table, field: Field, semicolons: bool) -> Attribute:
-    """Booleans if every filled cell is one, or else numbers if each is, or else text."""
-    budget.hold(BYTES_PER_VALUE * len(table) + 2 * field.cells.nbytes)
-    if field.numbers is not None:
-        rows = np.flatnonzero(np.isfinite(field.numbers))
-        return Attribute.of(rows, field.numbers[rows])
-    rows, cells = _where(np.arange(len(table)), cells := field.texts(), pc.not_equal(cells, ""))
-    for part in (cells[:SAMPLE], cells):
-        if matches(part, "(?i)^(true|false)$").false_count:
-            break
-    else:
-        return Attribute.of(rows, matches(cells, "^[tT]").to_numpy(zero_copy_only=False))
-    top = cells[:SAMPLE].filter(pc.invert(pc.is_in(cells[:SAMPLE], texts(MISSING))))
-    if not (np.all(field.is_text) or matches(top, NUMERIC).false_count):
-        at, known = _where(rows, cells, pc.invert(pc.is_in(cells, texts(MISSING))))
-        if len(at) and (numbers := _numbers(source, table, at, known, semicolons)) is not None:
-            return Attribute.of(at, numbers)
-    return Attribute.of(rows, as_objects(cells))
-
-
-def as_objects(cells: Strings) -> Any:
-    """An array in which equal texts are one object."""
-    encoded = cells.dictionary_encode()
-    return encoded.dictionary.to_numpy(zero_copy_only=False)[encoded.indices.to_numpy()]
-
-
-def _where(rows: Any, cells: Strings, flags: Any) -> tuple[Any, Strings]:
-    if flags.true_count == len(cells):
-        return rows, cells
-    return rows[flags.fill_null(False).to_numpy(zero_copy_only=False)], cells.filter(flags)
-
-
-def _numbers(source: Source, table: Table, rows: Any, cells: Strings, semicolons: bool) -> Any:
-    """None for codes such as 007 and +41, and for integers of more than 64 bits."""
-    if starts(cells, "+", r"^\+").true_count or _has_leading_zeros(cells):
-        return None
-    decimal = source.options.decimal or find_decimal(
-        cells, lambda at: table.line_of(rows[at]), semicolons, "number"
-    )
-    if not np.isfinite(numbers := read_numbers(cells, decimal)).all():
-        return None
-    if holds(cells, "eE." if decimal == "point" else "eE,"):
-        return numbers
-    if np.abs(numbers).max() < 2**53:
-        return numbers.astype(np.int64)
-    with suppress(pa.ArrowInvalid):
-        return cells.cast(pa.int64()).to_numpy()
-    return None
-
-
-def _has_leading_zeros(cells: Strings) -> bool:
-    offsets, octets = buffers(cells)
-    firsts = offsets[:-1][(np.diff(offsets) > 1) & (octets[offsets[:-1]] == ord("0"))]
-    return bool((octets[firsts + 1] - ord("0") < 10).any())

@@ -6,9 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from app.formats.arrow import Strings, matches, pa, pc
+from app.formats.columns.attributes import BYTES_PER_VALUE, as_objects
 from app.formats.columns.oddities import unguarded
 from app.formats.columns.table import Field, Table
-from app.formats.columns.vertices import BYTES_PER_VALUE, as_objects, read_vertex_table
+from app.formats.columns.vertices import read_vertex_table
 from app.formats.decode.lines import Lines
 from app.formats.listing import JSON_NUMBER, PLAIN_START, TYPED_START, attribute_name, worked_out
 from app.formats.models import ParsedFile

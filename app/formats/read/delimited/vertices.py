@@ -1,17 +1,19 @@
 """Rows of delimited text as vertices."""
 
-from app.formats.arrow import first, matches, pc
+from app.formats.arrow import first, matches, pc, texts
+from app.formats.columns.attributes import are_marks
 from app.formats.columns.edges import read_table
 from app.formats.columns.names import named_for_vertex
 from app.formats.columns.oddities import unguarded
 from app.formats.columns.picks import is_name
-from app.formats.columns.table import Table
+from app.formats.columns.table import Field, Table, is_numbering
 from app.formats.columns.weights import is_number
 from app.formats.decode.cells import Cells, mask_quoted, split_cells, widths
 from app.formats.decode.lines import Lines
 from app.formats.models import ParsedFile
 from app.formats.read.delimited import comments, dialect, listing
 from app.formats.read.delimited.header import header_without_corner
+from app.formats.read.delimited.long_cells import shortened
 from app.formats.read.delimited.preamble import without_preamble
 from app.formats.refusals import invalid, shown
 from app.formats.source import Source
@@ -28,6 +30,7 @@ def read(source: Source, rows: Lines, remarks: Lines) -> ParsedFile:
         rows, above = without_preamble(rows, titled=options.header is not False)
         source.notes += above
     delimiter = options.delimiter or ("comma" if is_listing else dialect.detect_delimiter(rows))
+    rows = shortened(source, rows, delimiter)
     if widths(rows.text[:1], delimiter)[0].as_py() == 1 and not options.delimiter:
         cells, delimiter = _one_column(rows), "comma"
     elif table := header_without_corner(source, rows, delimiter):
@@ -62,9 +65,31 @@ def _has_header(source: Source, table: Table) -> bool:
         return options.header
     if is_name(options._id) or named_for_vertex(names):
         return True
-    if any(field.values and not is_number(field.name or "") for field in table.fields):
+    if options._drop_columns and is_name(options._drop_columns):
         return True
-    if any(map(is_number, names)):
+    # Above numbers, a word is a title. A gap is one only in the corner.
+    gaps = are_marks(texts(names)).to_pylist()
+    above_numbers = [at for at, field in enumerate(table.fields) if _holds_numbers(field)]
+    words = [at for at in above_numbers if not (is_number(names[at]) or gaps[at])]
+    has_numbers = any(map(is_number, names))
+    if any(names[at] or at == 0 or not has_numbers for at in words):
+        return True
+    if has_numbers:
+        if _may_be_titles([field for field in table.fields[1:] if is_number(field.name or "")]):
+            if not names[0]:  # the corner of a pivot table
+                return True
+            source.warn(
+                f"The first row, {table.top}, is read as a vertex, though its numbers may be "
+                "titles. Pass header=true if it is a header, or else header=false.",
+                "header",
+            )
+        return False
+    if any(gaps[at] for at in above_numbers):
+        source.warn(
+            f"The first row, {table.top}, is read as a vertex. "
+            "Pass header=true if it is a header, or else header=false.",
+            "header",
+        )
         return False
     source.warn_strictly(
         f"The first row, {table.top}, is read as {'a header' if names[1:] else 'a vertex'}. "
@@ -72,3 +97,22 @@ def _has_header(source: Source, table: Table) -> bool:
         "header",
     )
     return len(names) > 1
+
+
+def _holds_numbers(field: Field) -> bool:
+    cells = texts(filter(None, field.sample))
+    return bool(Field(None, cells.filter(pc.invert(are_marks(cells)))).values)
+
+
+def _may_be_titles(fields: list[Field]) -> bool:
+    """Whether the numbers on top are years or count the columns, unlike those below them."""
+    titles = [field.name or "" for field in fields]
+    if not titles or not all(map(str.isdigit, titles)):
+        return False
+    if all(1800 <= float(title) <= 2100 for title in titles):
+        below = [value for field in fields for value in field.values]
+        years = sum(1800 <= value <= 2100 and value.is_integer() for value in below)
+        return 2 * years <= len(below) and any(any(field.sample) for field in fields)
+    if len(titles) < 2 or not is_numbering(titles):
+        return False
+    return len(titles) > 3 or any(field.has_fractions or field.is_words for field in fields)

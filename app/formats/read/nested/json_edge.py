@@ -15,6 +15,7 @@ from app.formats.columns.table import Table
 from app.formats.columns.vertices import Nodes
 from app.formats.columns.weights import is_number
 from app.formats.models import ParsedFile
+from app.formats.read.nested.json_place import with_place
 from app.formats.refusals import counting, invalid
 from app.formats.source import Source
 from app.memory import budget
@@ -96,9 +97,15 @@ def nodes_of(source: Source, items: Numbered) -> Nodes:
             raise invalid(number, 'a vertex is written {"id": "a", "x": 1}, or just "a".')
         fields = flattened(item) if type(item) is dict else {"id": item}
         if type(item) is dict and _is_node(item):  # the rest is the format's own
+            own = ("id", "position") if source.options.is_vertex_table else ("id",)
             fields = {
-                k: v for k, v in fields.items() if k == "id" or k.partition(".")[0] in _HOLDERS
+                k: v for k, v in fields.items() if k in own or k.partition(".")[0] in _HOLDERS
             }
+        if source.options.is_vertex_table:
+            if fields.get("type") == "Feature":  # GeoJSON's, which must not be the first field
+                fields["type"] = fields.pop("type")
+            if not _CONTAINERS.isdisjoint(map(type, fields.values())):
+                fields = with_place(fields)
         for key in ("data.id", "key"):  # Cytoscape's and graphology's
             if "id" not in fields and key in fields:
                 fields["id"] = fields.pop(key)

@@ -1,5 +1,6 @@
 """The JSON that pandas and R write for a data frame, other than a list of records."""
 
+import json
 from collections.abc import Callable, Iterable, Iterator
 from itertools import chain, islice
 from typing import Any
@@ -7,7 +8,13 @@ from typing import Any
 from app.formats.arrow import pa, texts
 from app.formats.columns.edges import read_frame
 from app.formats.columns.matrix import MOST_COLUMNS
-from app.formats.columns.names import named_for, names_both_ends, twins
+from app.formats.columns.names import (
+    coordinates,
+    named_for,
+    named_for_vertex,
+    names_both_ends,
+    twins,
+)
 from app.formats.columns.records import as_texts, is_text
 from app.formats.columns.table import is_numbering
 from app.formats.decode.json_walk import Walk
@@ -35,6 +42,8 @@ def read(source: Source, walk: Walk, places: dict[str, int]) -> ParsedFile | Non
         return _read_lists(source, walk, places, is_named)
     if openers != {"{"}:
         return None
+    if source.options.is_vertex_table and _is_by_vertex(walk, places, keys):
+        return _read_records(source, lambda _: _keyed_records(walk, places))
     looks = [_look(walk.go_to(places[key])) for key in keys[:_LOOK]]
     if not (rows := looks[0]) or any(look != rows for look in looks):
         return None
@@ -51,7 +60,35 @@ def read(source: Source, walk: Walk, places: dict[str, int]) -> ParsedFile | Non
     columns = [_column(_values(walk.go_to(places[key]), index, key)) for key in keys]
     if index == keys:
         return _read_columns(source, ["", *keys], [_column(index), *columns])
+    if source.options.is_vertex_table and not all(map(str.isdigit, index)):
+        title = "" if named_for_vertex(keys) else "id"
+        return _read_columns(source, [*keys, title], [*columns, _column(index)])
     return _read_columns(source, keys, columns)
+
+
+def _is_by_vertex(walk: Walk, places: dict[str, int], keys: list[str]) -> bool:
+    """Whether each member is a vertex, not a column: its own keys name an id or a place."""
+
+    def are_titles(names: list[str]) -> bool:
+        return bool(named_for_vertex(names) or coordinates(names)[0])
+
+    inner = [key for key, _ in islice(walk.go_to(places[keys[0]]).pairs(), _LOOK)]
+    is_numbered = all(map(str.isdigit, keys)) and not all(map(str.isdigit, inner))
+    return (is_numbered or are_titles(inner)) and not are_titles(keys)
+
+
+def _keyed_records(walk: Walk, places: dict[str, int]) -> Iterator[object]:
+    """The keys are the ids, unless they may be a frame's index beside a column of labels."""
+    keys, typed = [*places], json.JSONDecoder()
+    first = walk.go_to(places[keys[0]]).value(decoder=typed)
+    is_index = all(map(str.isdigit, keys)) and str in map(type, first.values())
+    name = "index" if is_index else "id"
+    is_left_out = is_index and is_numbering(keys)
+    for key, place in places.items():
+        record = walk.go_to(place).value(decoder=typed)
+        if isinstance(record, dict) and not is_left_out:
+            record.setdefault(name, key)
+        yield record
 
 
 def _read_lists(

@@ -35,7 +35,7 @@ def fits(source: Source) -> bool:
         return False
     is_cytoscapes = isinstance(value.get("elements"), list | dict)
     plain = sum(not isinstance(field, list | dict) for field in value.values())
-    is_listing = isinstance(value.get("vertices"), list)
+    is_listing = isinstance(value.get("vertices"), list) or value.get("type") == "FeatureCollection"
     return not is_alone or (not is_listing and plain > ("id" not in value) and not is_cytoscapes)
 
 

@@ -4,11 +4,13 @@ import re
 from collections.abc import Iterator
 
 from app.formats.columns.names import names_both_ends
+from app.formats.columns.records import Record
 from app.formats.decode.json_depth import check_depth
 from app.formats.decode.json_walk import Walk
 from app.formats.models import ParsedFile
 from app.formats.read.nested import json_frames, json_neighbours
 from app.formats.read.nested.json_edge import nodes_of, read_items
+from app.formats.read.nested.json_place import DEGREES, PLANE, with_place
 from app.formats.refusals import counting, invalid, listed
 from app.formats.source import Source
 
@@ -17,6 +19,9 @@ _LISTS = ("edges", "links")
 # Where Cytoscape, the JSON Graph Format and Neo4j keep them.
 _OTHER_LISTS = ("elements", "relationships", "rels")
 _WRAPPERS = ("elements", "graph")
+# EPSG numbers its systems of longitude and latitude from 4000.
+_IN_DEGREES = re.compile(r"\b4[0-9]{3}\b")
+_NO_POINT = "Lines and polygons are left out, since only a point places a vertex."
 _NO_EDGES = 'the JSON must be a list of edges, or hold one under "edges" or "links".'
 
 
@@ -67,10 +72,18 @@ def _read_object(source: Source, walk: Walk, places: dict[str, int]) -> ParsedFi
 
 
 def _read_features(source: Source, walk: Walk, places: dict[str, int]) -> ParsedFile:
+    crs = str(walk.go_to(places["crs"]).value()) if "crs" in places else ""
+    axes = PLANE if "EPSG" in crs.upper() and not _IN_DEGREES.search(crs) else DEGREES
+
     def items(typed: bool) -> Iterator[tuple[int, object]]:
         is_list = "features" in places and walk.go_to(places["features"]).peek() == "["
         for number, feature in enumerate(walk.items(typed) if is_list else (), 1):
-            yield number, feature.get("properties") if isinstance(feature, dict) else None
+            if not isinstance(feature, dict):
+                yield number, None
+            elif source.options.is_vertex_table:
+                yield number, _as_vertex(source, feature, axes)
+            else:
+                yield number, feature.get("properties")
 
     names = next(([*first] for _, first in items(False) if isinstance(first, dict)), [])
     if source.has_picks or source.options.is_vertex_table or names_both_ends(names):
@@ -83,6 +96,21 @@ def _read_features(source: Source, walk: Walk, places: dict[str, int]) -> Parsed
         * (len(names) > 1),
         "end_columns" if len(names) > 1 else "foreign_format",
     )
+
+
+def _as_vertex(source: Source, feature: Record, axes: tuple[str, str]) -> Record:
+    """Its properties, and after them its own id and its place."""
+    properties = feature.get("properties")
+    fields = dict(properties) if isinstance(properties, dict) else {}
+    if feature.get("id") is not None:
+        fields.setdefault("feature_id", feature["id"])
+    if isinstance(shape := feature.get("geometry"), dict):
+        fields = with_place({"geometry": shape} | fields, axes)
+        if fields.get("geometry") is shape:
+            del fields["geometry"]
+            if shape.get("type") != "Point" and _NO_POINT not in source.notes:
+                source.notes.append(_NO_POINT)
+    return fields
 
 
 def _read_list(source: Source, walk: Walk, start: int, is_all: bool = False) -> ParsedFile:
