@@ -33,7 +33,9 @@ SETTLED_BY = {
     "end_columns": ("u", "v"),
     "weight_column": ("w", "weighted"),
     "row_numbers": ("u", "skip"),
-    "empty_vertex": ("u", "v", "skip"),
+    "empty_vertex": ("u", "v", "skip", "no_edge"),
+    "removals": ("w", "weighted"),
+    "objective": ("weighted",),
     "matrix_or_list": ("format", "header"),
     "rectangle": ("u", "v", "w", "weighted", "t", "format"),
     "missing_weight": ("no_edge", "w", "weighted"),
@@ -116,7 +118,9 @@ class ReadOptions(TableOptions):
         None, description="`false` gives every edge weight 1; `true` demands a weight column."
     )
     no_edge: FiniteFloat | Literal["none", "inf", "empty"] | None = Field(
-        None, description="What means no edge: a number such as -1, `inf`, `empty`, or `none`."
+        None,
+        description="What means no edge: a number such as -1, `inf`, `none`, or `empty` for an "
+        "empty weight or end.",
     )
     triangle: Literal["lower", "upper", "both"] | None = Field(
         None, description="The half of a square matrix to read."
@@ -262,6 +266,11 @@ class ReadAs(BaseModel):
     )
     id: Column | None = Field(
         default=None, description="Of a table of vertices.", exclude_if=lambda id: id is None
+    )
+    rows_left_out: int = Field(
+        default=0,
+        description="As no edge, or as beyond a bound. Absent if there are none.",
+        exclude_if=lambda count: not count,
     )
     notes: list[str] = Field(description="What was assumed or left out.")
     warnings: list[str] = Field(

@@ -27,6 +27,10 @@ def opened(data: bytes, options: ReadOptions, limits: Limits) -> Source:
 
 def read(source: Source) -> ParsedFile:
     parsed = outcome.checked(source, _read_quickest)
+    if source.options._times == "needed" and parsed.edges.t is None:
+        if len(parsed.edges):
+            raise _no_times(parsed.read_as)
+        parsed = replace(parsed, edges=parsed.edges.replace(t=parsed.edges.w))
     if source.options.strict:
         _refuse_doubts(source, parsed.read_as)
     return parsed
@@ -57,16 +61,15 @@ def _read(source: Source) -> ParsedFile:
         ) from None
     if (cells := _cells_of_only_line(source)) and _ran_together(source, parsed):
         raise _stripped(cells)
-    if source.options._times == "needed" and parsed.edges.t is None:
-        if len(parsed.edges):
-            raise InvalidFile(
-                "No column is known to hold times. Pass t= its name or its position from 1.",
-                reason="time_column",
-            )
-        parsed = replace(parsed, edges=parsed.edges.replace(t=parsed.edges.w))
     if source.options.sheet is not None and not reader("xlsx").fits(source):
         raise InvalidFile("The file is no workbook. Leave out sheet=.", reason="sheet")
     return parsed
+
+
+def _no_times(read_as: ReadAs) -> InvalidFile:
+    cause = "No column is known to hold times. Pass t= its name or its position from 1."
+    hidden = [one.detail for one in read_as.warning_details if one.code == "delimiter"]
+    return InvalidFile(" ".join([cause, *hidden]), reason="time_column")
 
 
 def _refuse_doubts(source: Source, read_as: ReadAs) -> None:

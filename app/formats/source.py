@@ -45,6 +45,7 @@ class Source:
         self.plain_body: tuple[bytes, int, bytes] | None = None
         self.vertices: list[VertexList] = []  # that the file lists, if the options want them
         self.is_square = False  # whether it has been read as a square matrix
+        self.rows_left_out = 0
         self.all_rows: AllRows | None = None  # once some have been dropped
         self._found: dict[object, Any] = {}
 
@@ -94,6 +95,10 @@ class Source:
         self.warn(warning, code)
         self.strict_warnings.add(warning)
 
+    def leave_out(self, what: str, count: int) -> None:
+        self.notes.append(f"{what}: {count}.")
+        self.rows_left_out += int(count)
+
     def drop(self, weights: NDArray[np.float64], kept: NDArray[np.bool_]) -> bool:
         """Clears the flags of those past `drop_above` or `drop_below`. True if there were any."""
         has_dropped = False
@@ -105,7 +110,7 @@ class Source:
                 before = np.count_nonzero(kept)
                 kept &= within(weights, bound)
                 if count := before - np.count_nonzero(kept):
-                    self.notes.append(f"Edges left out as {side} {bound:.15g}: {count}.")
+                    self.leave_out(f"Edges left out as {side} {bound:.15g}", int(count))
                     has_dropped = True
         return has_dropped
 
@@ -125,13 +130,14 @@ class Source:
         if is_weighed and (options.drops or no_edge not in (None, "none")):
             kept = edges.w != (no_edge if isinstance(no_edge, float) else np.inf)
             if count := len(kept) - kept.sum():
-                self.notes.append(f"Rows left out as no edge: {count}.")
+                self.leave_out("Rows left out as no edge", count)
                 edges, lines = edges.take(kept), None if lines is None else lines[kept]
             if self.drop(edges.w, kept := np.ones(len(edges), np.bool_)):
                 self.all_rows = AllRows.of(edges, lines)
                 edges, lines = edges.take(kept), None if lines is None else lines[kept]
         read_as = ReadAs(
             format=format,
+            rows_left_out=self.rows_left_out,
             notes=list(dict.fromkeys(self.notes + self.outer_notes)),
             warnings=list(self._warnings),
             warning_details=list(self._warnings.values()),

@@ -1,6 +1,7 @@
 """From a table to its edges."""
 
 from contextlib import suppress
+from dataclasses import replace
 from itertools import compress
 from typing import Any
 
@@ -9,11 +10,11 @@ from numpy.typing import NDArray
 
 from app.edge_list import EdgeList
 from app.errors import AmbiguousFile, InvalidFile
-from app.formats.arrow import Strings, as_text, pa, texts
+from app.formats.arrow import Strings, as_text, pa, pc, texts
 from app.formats.columns import time_column
 from app.formats.columns.choose import Choice, choose, with_joins
 from app.formats.columns.doubts import doubt
-from app.formats.columns.labels import are_plain_integers, build_edges, edges_among
+from app.formats.columns.labels import are_plain_integers, build_edges, edges_among, keep_vertices
 from app.formats.columns.matrix import MOST_ROWS, read_if_matrix
 from app.formats.columns.picks import described
 from app.formats.columns.plain import with_numbers
@@ -49,6 +50,8 @@ def read_table(
     if source.plain_body:
         table = with_numbers(source, table, choice)
     table = with_joins(table, choice, options)
+    if options.no_edge == "empty":
+        table = _without_empty_ends(source, table, choice)
     source.table, source.choice = table, choice
     source.notes[:0] = _notes(table, choice, options)
     if choice.w is None:
@@ -132,15 +135,33 @@ def show_first_rows(source: Source, table: Table) -> None:
     )
 
 
+def _without_empty_ends(source: Source, table: Table, choice: Choice) -> Table:
+    """The other end of such a row is still a vertex."""
+    ends = [at for at in (choice.u, choice.v) if table.fields[at].numbers is None]
+    kept = np.ones(len(table), np.bool_)
+    for at in ends:
+        table.fields[at].fill()
+        kept &= pc.not_equal(table.column(at), "").to_numpy(zero_copy_only=False)
+    if kept.all():
+        return table
+    source.leave_out("Rows left out for an empty end", int(np.count_nonzero(~kept)))
+    for at in (choice.u, choice.v) if source.options.wants_vertices else ():
+        lone = table.column(at).filter(pa.array(~kept))
+        lone = lone.filter(pc.not_equal(lone, ""))
+        keep_vertices(source, lone, len(lone))
+    budget.hold(sum(field.cells.nbytes + 16 * len(table) for field in table.fields))
+    fields = [field.filtered(kept) for field in table.fields]
+    return replace(table, fields=fields, numbers=table.numbers[kept])
+
+
 def _ends(source: Source, table: Table, choice: Choice, w: NDArray[Any] | None = None) -> EdgeList:
     u, v = (table.fields[end].numbers for end in (choice.u, choice.v))
     if u is not None and v is not None and all(map(are_plain_integers, (u, v))):
         kind = np.int32 if max(u.max(), v.max()) < 2**31 else np.int64
         return edges_among(source, 0, u.astype(kind), v.astype(kind), w)
     are_text = [table.fields[end].is_text for end in (choice.u, choice.v)]
-    return build_edges(
-        source, table.column(choice.u), table.column(choice.v), w, table.line_of, are_text
-    )
+    first, second = (table.column(end, is_end=True) for end in (choice.u, choice.v))
+    return build_edges(source, first, second, w, table.line_of, are_text)
 
 
 def _is_numbers(column: pa.Array, size: int) -> bool:

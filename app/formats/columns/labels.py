@@ -35,7 +35,7 @@ def build_edges(
     are_text: Sequence[Any] = (),
 ) -> EdgeList:
     """One edge per row. Without `w`, every weight is 1."""
-    advice = "pick columns with u= and v=", "empty_vertex"
+    advice = "pass no_edge=empty or pick columns with u= and v=", "empty_vertex"
     labels, codes = number_cells(source, [u, v], line_of, *advice, are_text)
     return EdgeList(labels, codes[: len(u)], codes[len(u) :], np.ones(len(u)) if w is None else w)
 

@@ -8,12 +8,12 @@ from numpy.typing import NDArray
 
 from app.edge_list import EdgeList
 from app.errors import InvalidFile
-from app.formats.arrow import Strings, matches, pa, pc, texts
+from app.formats.arrow import Strings, holds, matches, pa, pc, texts
 from app.formats.columns.entries import read_cells, without_word
 from app.formats.columns.labels import edges_among, keep_vertices
 from app.formats.columns.marks import Flags, Weights, Zero, no_edge_in
 from app.formats.columns.oddities import doubt_total
-from app.formats.columns.square import ENTRY, find_rectangle, find_square
+from app.formats.columns.square import ENTRY, Square, find_rectangle, find_square
 from app.formats.models import ParsedFile
 from app.formats.refusals import invalid
 from app.formats.source import Source
@@ -48,8 +48,7 @@ def read_if_matrix(
     if not may_hold_matrix(source):
         return None
     square, semicolons = find_square(rows, options.header), how.get("delimiter") == "semicolon"
-    is_open = not square or (options.header and not square.names) or square.has_words_on_top
-    if is_open and (sides := find_rectangle(rows, is_told=options.format == "matrix")):
+    if sides := _sides(source, rows, square):
         width = len(sides[1])
         inner = [row[1:][:width] for row in rows[1:]]
         cells = read_cells(source, inner, lambda cell: int(numbers[1 + cell // width]), semicolons)
@@ -87,6 +86,18 @@ def read_if_matrix(
     return read_matrix(
         source, weights.reshape(size, size), names, lines if has_lines else None, format, **how
     )
+
+
+def _sides(
+    source: Source, rows: list[Strings], square: Square | None
+) -> tuple[Strings, Strings] | None:
+    """A rectangle's labels, unless the rows make a better square."""
+    options = source.options
+    if not square or (options.header and not square.names) or square.may_hold_labels:
+        return find_rectangle(rows, is_told=options.format == "matrix")
+    if square.is_plainly_one():
+        return None
+    return find_rectangle(rows, is_told=bool(options.header) and square.labels == "side")
 
 
 def read_matrix(
@@ -140,6 +151,12 @@ def _read_rectangle(
     drop_mirrors(weights[both], among := present[both])
     present[both] = among
     doubt_total(source, side)
+    if source.options.header is None and not matches(top, ENTRY).false_count and holds(top, ".,"):
+        source.warn(
+            "The first row is read as labels, but holds fractions. A rectangle needs a row of "
+            "labels on top: add one, or pass header=true if this is it.",
+            "header",
+        )
     source.notes.append(f"Read as {len(side)} vertices against {len(top)}.")
     keep_vertices(source, labels := pa.concat_arrays([side, top]), len(labels))
     return _parsed(source, weights, present, labels, len(side), lines, format, **how)

@@ -34,6 +34,12 @@ _ROW_INDEX = "|unnamed0|(edge|row|link|rel)(id|key|index|no)|index|row"
 _ID = f"{_ROW_INDEX}|id|key|no|suid"
 _NO_WEIGHT = f"{_ID}|(edge|row)?(type|label|name)|timestamp|date|time|year"
 _HINT = f"weight|{_WEIGHTS}|km|miles|minutes|similarity|corr|freq|strength|amount"
+_ALIKE = (
+    "sim|similarit(y|ies)|prob|proba|probabilit(y|ies)|likelihood|confidence|affinity|"
+    "corr|correlation|pearson|spearman|jaccard|cosine|tanimoto|identity|pident|ani"
+)
+# Beside one of those, these turn it into something of which less is better.
+_UNLIKE = "dist|distance|dissimilarity|diff|cost|loss|error|fail|failure|risk|neg|minus|inverse|id"
 _PAIRS = "0/1 1/2 a/b i/j n/m p/q x/y left/right parent/child from/to start/end source/target"
 _TWINS = [set(pair.split("/")) for pair in _PAIRS.split()]
 
@@ -82,6 +88,23 @@ def hints_at_a_weight(name: str) -> bool:
     return bool(loosely_named_for("w", [name])) or any(
         re.fullmatch(f"({_HINT})s?", word) for word in _words(name)
     )
+
+
+def names_a_similarity(name: str) -> bool:
+    """Or a probability. True for `match_probability`, but not for `cosine_distance`."""
+    words = _words(name)
+    is_turned = any(re.fullmatch(_UNLIKE, word) for word in words)
+    return not is_turned and any(re.fullmatch(_ALIKE, word) for word in words)
+
+
+def names_a_removal(name: str) -> bool:
+    return re.fullmatch("(is|was)?(deleted|removed)", _key(bare(name))) is not None
+
+
+def is_familiar(name: str) -> bool:
+    """Whether it is a usual name in a list of edges, and so hardly a vertex's label."""
+    is_an_end = bool(named_for("u", [name]) or named_for("v", [name]))
+    return is_an_end or hints_at_a_weight(name) or "id" in _words(name)
 
 
 def unlike_a_weight(name: str) -> bool:

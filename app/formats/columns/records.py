@@ -12,7 +12,7 @@ from app.formats.arrow import Strings, pa, texts
 from app.formats.columns.choose import ROLES
 from app.formats.columns.edges import read_table
 from app.formats.columns.labels import build_edges
-from app.formats.columns.names import Role, bare, loosely_named_for
+from app.formats.columns.names import Role, bare, loosely_named_for, named_for_time
 from app.formats.columns.table import DATE, NUMERIC, SAMPLE, Field, Table
 from app.formats.models import ParsedFile
 from app.formats.refusals import counting, invalid
@@ -116,6 +116,7 @@ class Records:
         if not is_text(name):
             raise invalid(1, "the name of a field is no valid text. Rename it.")
         is_named = any(loosely_named_for(role, [name]) for role in ROLES)
+        is_named |= bool(named_for_time([name]))
         is_picked = not self._picks.isdisjoint((name.casefold(), bare(name).casefold()))
         self._fields[name] = _Gathered(is_named or is_picked)
 

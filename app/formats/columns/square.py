@@ -43,9 +43,16 @@ class Square:
         return is_even and corner == list(zip(*corner, strict=True))
 
     @property
-    def has_words_on_top(self) -> bool:
+    def may_hold_labels(self) -> bool:
+        """Whether it may be a rectangle that has one row more or less than it has columns."""
         top = [cell for row in self.rows[:1] for cell in row[1:_CORNER].to_pylist() if cell]
-        return bool(top) and _are_words(top)
+        side = [cell for row in self.rows[1:_CORNER] if (cell := row[0].as_py())]
+        if any(cells and _are_words(cells) for cells in (top, side)):
+            return True
+        if self.labels == "both" or not self.names or self.is_plainly_one():
+            return False
+        corner, *others = self.names
+        return not corner or (all(map(str.isdigit, others)) and not corner.isdigit())
 
     def is_plainly_one(self) -> bool:
         """Three rows of three numbers may as well be edges, so they are left in doubt."""
@@ -103,14 +110,16 @@ def find_rectangle(rows: list[Strings], is_told: bool) -> tuple[Strings, Strings
         return None
     if any(len({"", *labels.to_pylist()}) <= len(labels) for labels in (side, top)):
         return None
+    corner = "" if len(rows[0]) == width else rows[0][0].as_py()
     if is_told:
-        has_labels = (
-            len(rows[0]) == width or not rows[0][0].as_py() or _are_words(rows[0][:1].to_pylist())
-        )
         is_list = names_both_ends(rows[0][:_CORNER].to_pylist())
-        return (side, top) if has_labels and not is_list else None
+        return (side, top) if (not corner or _are_words([corner])) and not is_list else None
     own = pc.index_in(side, top).to_pylist()
-    if None in own or own == [*range(len(own))] or not _are_words(side.to_pylist()):
+    if None in own or own == [*range(len(own))]:
+        return None
+    # Labels that are numbers need a corner that is none. A data frame of edges has an empty one.
+    has_corner = _are_words([corner]) if corner else width > 4
+    if not (has_corner or _are_words(side.to_pylist())):
         return None
     diagonal = texts(row[1 + at].as_py() for row, at in zip(rows[1:], own, strict=True))
     return None if matches(diagonal, _ZERO).false_count else (side, top)

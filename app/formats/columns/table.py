@@ -1,7 +1,7 @@
 """What every format with columns or fields hands to the chooser."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal, Self
 
 import numpy as np
@@ -49,6 +49,17 @@ class Field:
     def fill(self) -> None:
         """With an empty cell for each row that lacks one."""
         self.cells, self.whole, self.numbers = self.texts().fill_null(""), None, None
+
+    def filtered(self, kept: NDArray[np.bool_]) -> Self:
+        whole = None if self.whole is None else self.whole.filter(pa.array(kept))
+        cells = self.cells.filter(pa.array(kept[: len(self.cells)]))
+        return replace(
+            self,
+            cells=cells if whole is None else whole[: first(whole.is_null())],
+            numbers=None if self.numbers is None else self.numbers[kept],
+            whole=whole,
+            is_text=self.is_text[kept] if np.ndim(self.is_text) else self.is_text,
+        )
 
     @lazy
     def sample(self) -> list[str]:
@@ -129,7 +140,7 @@ class Table:
         is_plain = name.isidentifier() and len(name) < 80 and self.names.count(name) == 1
         return name if is_plain else str(index + 1)
 
-    def column(self, index: int, is_weight: bool = False) -> Strings:
+    def column(self, index: int, is_weight: bool = False, is_end: bool = False) -> Strings:
         field = self.fields[index]
         cells = field.cells if field.numbers is None else Field.of(None, field.texts()).cells
         if len(cells) < len(self):
@@ -137,8 +148,9 @@ class Table:
                 f"{self.title(index)} {field.fault}. Mend it, pick other {self.noun}s with u=, v= "
                 "and w=, or pass weighted=false if there is no weight."
             )
-            if is_weight and field.fault == "is missing":
+            if field.fault == "is missing" and (is_weight or is_end):
                 cause += " If that means no edge, pass no_edge=empty."
+            if field.fault == "is missing" and is_weight:
                 raise invalid(self.line_of(len(cells)), cause, "missing_weight")
             raise invalid(self.line_of(len(cells)), cause, "columns")
         if isinstance(cells, pa.ChunkedArray):

@@ -8,11 +8,11 @@ from collections.abc import Callable
 
 from app.errors import AmbiguousFile, InvalidFile
 from app.formats.models import ParsedFile, ReadAs
-from app.formats.outcome import edges, times, vertices
+from app.formats.outcome import edges, meaning, times, vertices
 from app.formats.outcome.doubt import Doubt
 from app.formats.source import Source
 
-CHECKS = (edges.doubts, times.doubts, vertices.doubts)
+CHECKS = (edges.doubts, meaning.doubts, times.doubts, vertices.doubts)
 
 Read = Callable[[Source], ParsedFile]
 

@@ -4,7 +4,15 @@ from app.errors import AmbiguousFile, InvalidFile
 from app.formats.columns.matrix import not_square
 from app.formats.decode.lines import join_quoted
 from app.formats.models import ParsedFile
-from app.formats.read.delimited import attributes, comments, dialect, edge_list, matrix, vertices
+from app.formats.read.delimited import (
+    advice,
+    attributes,
+    comments,
+    dialect,
+    edge_list,
+    matrix,
+    vertices,
+)
 from app.formats.read.delimited.preamble import without_preamble
 from app.formats.source import Source
 
@@ -27,11 +35,13 @@ def read(source: Source) -> ParsedFile:
         rows, above = without_preamble(rows, titled=options.header is not False)
         source.notes += above
     delimiter = options.delimiter or dialect.detect_delimiter(rows)
+    if parsed := matrix.read_if_under_comment(source, rows, remarks, delimiter):
+        return parsed
     if parsed := matrix.read_if_square(source, rows, delimiter):
         return parsed
     if options.format == "matrix":
         raise not_square(rows.at(0)[0])
     try:
         return edge_list.read(source, rows, remarks, delimiter)
-    except (InvalidFile, AmbiguousFile) as refusal:  # whose advice would be wrong for a matrix
-        raise matrix.near_miss(source, rows, delimiter) or refusal from None
+    except (InvalidFile, AmbiguousFile) as refusal:
+        raise advice.mended(refusal, source, rows, delimiter) from None

@@ -1,5 +1,6 @@
 """Works out what separates the columns."""
 
+from app.errors import AmbiguousFile
 from app.formats.arrow import Strings, first, matches, pc
 from app.formats.decode.cells import mask_quoted, widths
 from app.formats.decode.lines import Lines
@@ -53,6 +54,12 @@ def detect_delimiter(rows: Lines) -> Delimiter:
     # A delimiter is in every row. Failing that, trust the first, and let the odd row be named.
     commas, tabs = _everywhere(sample, ","), _everywhere(sample, r"\S\s*\t\s*\S")
     if not commas and not tabs:
+        if (
+            len(sample) > 1
+            and _everywhere(sample[:1], r"^\t\S+$")
+            and _everywhere(sample[1:], r"^\S+\t\S+$")
+        ):
+            return "tab"  # one column of a matrix, beside an empty corner
         return "comma" if _everywhere(sample[:1], ",") else "whitespace"
     if commas and tabs and not _everywhere(sample, r"^[^\t]*(\t*,\t*[^\t]*)+\t*$"):
         raise ambiguous(
@@ -62,16 +69,20 @@ def detect_delimiter(rows: Lines) -> Delimiter:
         )
     found: Delimiter = "comma" if commas else "tab"
     if _everywhere(sample, _SPACED):
-        raise ambiguous(
-            line,
-            f"{shown(text)} splits at {found}s and at spaces. "
-            f"Pass delimiter={found} or delimiter=whitespace.",
-            "delimiter",
-        )
+        raise splits_two_ways(line, text, found)
     # Columns lined up with runs of tabs.
     if found == "tab" and not _even(sample, "tab") and _even(sample, "whitespace"):
         return "tab" if matches(sample, r"\S +\S").true_count else "whitespace"
     return found
+
+
+def splits_two_ways(line: int, text: str, found: Delimiter) -> AmbiguousFile:
+    return ambiguous(
+        line,
+        f"{shown(text)} splits at {found}s and at spaces. "
+        f"Pass delimiter={found} or delimiter=whitespace.",
+        "delimiter",
+    )
 
 
 def _everywhere(sample: Strings, pattern: str) -> bool:

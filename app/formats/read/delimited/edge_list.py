@@ -119,7 +119,7 @@ def _without_neo4j_nodes(source: Source, table: Table) -> Table:
     if not {"_labels", "_start", "_end"} <= set(names):
         return table
     kept = pc.not_equal(table.fields[names.index("_start")].cells, "")
-    source.notes.append(f"Rows of nodes left out: {kept.false_count}.")
+    source.leave_out("Rows of nodes left out", kept.false_count)
     numbers = table.numbers[kept.to_numpy(zero_copy_only=False)]
     cells = Cells([field.cells.filter(kept) for field in table.fields], numbers)
     return Table.of(cells, table.names, table.top_line)

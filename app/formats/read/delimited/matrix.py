@@ -1,25 +1,22 @@
 """Tries rows of delimited text as a matrix. Their number and lengths rule most files out."""
 
-from app.errors import InvalidFile
+import numpy as np
+
 from app.formats.arrow import matches
 from app.formats.columns.matrix import (
     MOST_COLUMNS,
     MOST_ROWS,
     may_hold_matrix,
-    not_square,
     read_if_matrix,
     too_wide,
 )
-from app.formats.columns.names import names_both_ends
-from app.formats.columns.square import is_pivot
+from app.formats.columns.square import find_rectangle, find_square
 from app.formats.columns.weights import is_number
 from app.formats.decode.cells import split_rows, widths
 from app.formats.decode.lines import Lines
 from app.formats.models import Delimiter, ParsedFile
-from app.formats.refusals import invalid
 from app.formats.source import Source
 
-_WIDE = 12  # columns, from which a table is unlikely to list edges
 _SIGNS: dict[Delimiter, str] = {"semicolon": ";", "pipe": "[|]", "tab": "\t", "comma": ","}
 
 
@@ -46,28 +43,36 @@ def read_if_square(source: Source, rows: Lines, delimiter: Delimiter) -> ParsedF
     return read_if_matrix(source, cells, rows.numbers, "matrix", delimiter=delimiter)
 
 
-def near_miss(source: Source, rows: Lines, delimiter: Delimiter) -> InvalidFile | None:
-    """For rows that are no edges: whether they are labelled as a matrix's are."""
-    if source.has_picks or len(rows) < 2:
+def read_if_under_comment(
+    source: Source, rows: Lines, remarks: Lines, delimiter: Delimiter
+) -> ParsedFile | None:
+    """A rectangle whose labels on top follow a `#`, as Mash writes them."""
+    options, above = source.options, int(remarks.numbers.searchsorted(rows.numbers[0]))
+    if not above or options.comments or options.header is False or not may_hold_matrix(source):
         return None
-    top, *below = split_rows(rows[: 3 if rows.text[:200].nbytes > 2**24 else 200], delimiter)
-    names = {name for name in top.to_pylist() if name and not is_number(name)}
-    first, last = ({row[at].as_py() for row in below if len(row)} for at in (0, -1))
-    numbers, line = sum(map(is_number, below[-1][:100].to_pylist())), rows.at(0)[0]
-    if len(top) > 3 and is_pivot(top.to_pylist(), ["".join(row[:1].to_pylist()) for row in below]):
-        return not_square(line)
-    if len(names) < max(len(top) - 1, 3) or not numbers:
+    line, text = remarks.at(above - 1)
+    top = remarks[above - 1 : above]
+    width, is_told = widths(rows.text[:1], delimiter)[0].as_py(), options.format == "matrix"
+    if widths(top.text, delimiter)[0].as_py() != width or len(rows) > (
+        MOST_ROWS if is_told else width
+    ):
         return None
-    if any(2 * len(names & side) >= max(min(len(top), len(below)), 4) for side in (first, last)):
-        return not_square(line)
-    is_numbers = len(first) == len(below) and 4 * numbers > 3 * min(len(top), 100)
-    if len(top) >= _WIDE and is_numbers and not names_both_ends(top[:100].to_pylist()):
-        return invalid(
-            line,
-            "each row is a label and then numbers. If those are distances to the labels on top, "
-            "pass format=matrix. Allele profiles and other features are no graph: send the "
-            "distances between them, as from cgmlst-dists or SciPy's pdist. If each row is an "
-            "edge, pass u=, v= and w=.",
-            "rectangle",
-        )
-    return None
+    if delimiter == "whitespace" and text[1:2].isspace():  # prose
+        return None
+    below = split_rows(rows, delimiter)
+    cells = [*split_rows(top, delimiter), *below]
+    square = find_square(below, options.header)
+    is_whole = (
+        square
+        and (square.is_plainly_one() or square.labels != "side")
+        and not square.may_hold_labels
+    )
+    if (
+        is_whole
+        or not any(map(is_number, below[0][1:].to_pylist()))
+        or not find_rectangle(cells, is_told)
+    ):
+        return None
+    source.notes.append(f"The comment on line {line} names the columns.")
+    lines = np.append(line, rows.numbers)
+    return read_if_matrix(source, cells, lines, "matrix", delimiter=delimiter)
