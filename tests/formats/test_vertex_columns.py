@@ -127,6 +127,8 @@ def test_a_graphs_odd_attribute_earns_only_a_note():
         ("town,0,1\nBern,0.5,0.25\n", "town", ["header"]),
         (",1990,2000\nPeru,21.5,26.5\n", "Peru", []),
         ("Ann,1990,2000\nBo,1985,1999\n", "Ann", []),
+        ("town;lat\nBern;46,9\nThun;46,7\n", "Bern", []),
+        ("Bern;BE;46,9\nThun;BE;46,7\n", "Bern", []),
         ("a,1,2\nb,3,4\n", "a", []),
         ("a,,2\nb,3,4\n", "a", []),
         ("a,NA,2\nb,3,4\n", "a", []),

@@ -70,8 +70,8 @@ def _has_header(source: Source, table: Table) -> bool:
     # Above numbers, a word is a title. A gap is one only in the corner.
     gaps = are_marks(texts(names)).to_pylist()
     above_numbers = [at for at, field in enumerate(table.fields) if _holds_numbers(field)]
-    words = [at for at in above_numbers if not (is_number(names[at]) or gaps[at])]
-    has_numbers = any(map(is_number, names))
+    words = [at for at in above_numbers if not (_is_number(names[at]) or gaps[at])]
+    has_numbers = any(map(_is_number, names))
     if any(names[at] or at == 0 or not has_numbers for at in words):
         return True
     if has_numbers:
@@ -99,9 +99,15 @@ def _has_header(source: Source, table: Table) -> bool:
     return len(names) > 1
 
 
+def _is_number(cell: str) -> bool:
+    """With either decimal mark."""
+    return is_number(cell.replace(",", "."))
+
+
 def _holds_numbers(field: Field) -> bool:
     cells = texts(filter(None, field.sample))
-    return bool(Field(None, cells.filter(pc.invert(are_marks(cells)))).values)
+    known = cells.filter(pc.invert(are_marks(cells))).to_pylist()
+    return bool(known) and all(map(_is_number, known))
 
 
 def _may_be_titles(fields: list[Field]) -> bool:
