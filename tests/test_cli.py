@@ -445,3 +445,35 @@ def test_vertices_are_deleted_all_or_none(load, server, client):
     _, out, errors = vertices("--delete", "b", 7)
     assert out == tried == "weight 1 (exact), 3 vertices, 1 edge, version 2\n"
     assert "cluster 1 shrank to 2 members\n  cluster 2 split from 1, with 1 member" in errors
+
+
+def test_each_command_says_how_it_read_the_file(server, new_session):
+    def line(*arguments, text):
+        errors = run(server.url, *arguments, text=text)[2]
+        return [line for line in errors.splitlines() if line.startswith("Read as a")]
+
+    name = new_session(algorithm="exact").name
+    text = "a,b,km,day,hour\nx,y,2,2024-01-01,09:00\nx,,3,2024-01-01,10:00\n"
+    text += "y,z,1,2024-01-02,09:00:30\n"
+    flags = "--u", "a", "--v", "b", "--t", "day,hour", "--no-edge", "empty"
+    assert line("timeline", "-", *flags, text=text) == [
+        "Read as a table: ends from 'a' and 'b', weights from 'km', times from 'day' + 'hour' "
+        "(2024-01-01 09:00 to 2024-01-02 09:00:30 UTC, in s), 1 row left out."
+    ]
+    assert line("load", "-", "--session", name, text="1 2\n2 3\n3 3\n") == [
+        "Read as a table: ends from column 1 and column 2, no weights, 1 row left out."
+    ]
+    assert line("vertices", name, "-", text="id,x\n1,5\n") == [
+        "Read as a table: ids from 'id', no rows left out."
+    ]
+
+
+def test_stream_keeps_joining_columns(server, session):
+    with start(
+        server.url, "stream", session.name, "--u", "1,2", "--v", "1,3", "--w", "4"
+    ) as stream:
+        for line, weight in (("x a b 2\n", 2), ("y a b 7\n", 9)):
+            print(line, end="", file=stream.stdin, flush=True)
+            assert stream.stdout.readline().startswith(f"weight {weight} ")
+        stream.communicate(timeout=120)
+    assert session.get("/weight").json()["vertices"] == 4

@@ -446,3 +446,15 @@ def test_an_interrupted_stream_shows_its_cause_and_is_taken_up_again(page, expec
     page.unroute("**/events")
     expect(page.locator("#link")).to_have_text("live")
     expect(page.locator("#name")).to_have_text(session.name)
+
+
+def test_it_says_how_a_file_was_read(page, expect):
+    upload(page, "towns.csv", f"from,to,{MARKUP}\na,b,2\nb,b,3\n")
+    expect(page.locator("#file-result")).to_contain_text(
+        f"Read as a table: ends from 'from' and 'to', weights from '{MARKUP}', 1 row left out."
+    )
+    upload(page, "calls.csv", "source,target,date\na,b,2024-01-01\nb,c,2024-01-09\n")
+    press(page, "Show its timeline")
+    expect(page.locator("#timeline-note")).to_contain_text(
+        "no weights, times from 'date' (2024-01-01 00:00 to 2024-01-09 00:00 UTC, in s), no rows"
+    )

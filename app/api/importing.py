@@ -74,6 +74,7 @@ class Import:
     def read_as(self, parsed: ParsedFile, record: Record) -> ReadAs:
         """The file's, and what the write did to the session's own edges."""
         read_as, query = parsed.read_as.model_copy(deep=True), self._query
+        read_as.rows_left_out += record.self_loops_skipped + (record.late or 0)
         if record.duplicates_merged:
             read_as.notes.append(PARALLEL)
         if record.edges_dropped:

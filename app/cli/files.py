@@ -11,6 +11,7 @@ from app.cli.arguments import flag
 from app.cli.failure import Failure
 from app.cli.output import say, warn
 from app.cli.plan import Json
+from app.cli.read_as import how_it_was_read
 from app.formats import ReadOptions
 
 
@@ -34,6 +35,7 @@ def read(file: str) -> bytes:
 
 
 def remark(read_as: Json) -> None:
+    say(how_it_was_read(read_as))
     for note in read_as["notes"]:
         say(note)
     advice = [

@@ -175,9 +175,7 @@ def _edges(data: bytes, how: ReadOptions) -> EdgeList:
 
 
 def _summarize(loaded: Loaded, verb: str) -> None:
-    parts, read_as = [f"{verb} {counted(loaded.rows, 'row')}"], loaded.read_as or {}
-    if column := read_as.get("w"):
-        parts.append(f"weights from column {column['name'] or column['position']}")
+    parts = [f"{verb} {counted(loaded.rows, 'row')}"]
     if merged := loaded.duplicates_merged:
         parts.append(f"{counted(merged, 'duplicate')} merged")
     if loaded.late:
@@ -189,4 +187,5 @@ def _summarize(loaded: Loaded, verb: str) -> None:
     if dropped := loaded.edges_dropped:
         parts.append(f"{counted(dropped, 'edge')} of the session dropped")
     say(", ".join(parts) + ".")
-    remark(read_as)
+    if loaded.read_as:
+        remark(loaded.read_as)

@@ -60,9 +60,13 @@ def _settled(read_as: Json) -> Json:
     query |= {"date_order": times["date_order"]} if times.get("date_order") else {}
     if read_as["u"]:
         key = "position" if is_table else "name"
-        query |= {role: read_as[role][key] for role in "uvwt" if read_as.get(role)}
+        query |= {role: _pick(read_as[role], key) for role in "uvwt" if read_as.get(role)}
         query["weighted"] = read_as["w"] is not None
     return query | ({"delimiter": read_as["delimiter"], "header": False} if is_table else {})
+
+
+def _pick(column: Json, key: str) -> str:
+    return ",".join(str(part[key]) for part in column.get("parts") or [column])
 
 
 def _arriving() -> Iterator[tuple[bytes, bool]]:

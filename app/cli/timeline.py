@@ -3,14 +3,13 @@
 import argparse
 import shutil
 import sys
-from datetime import UTC, datetime
 
 import numpy as np
 
 from app.cli.files import read, reading_flags, remark
-from app.cli.output import Upload, as_json, counted, number, say, working
+from app.cli.output import Upload, as_json, counted, say, working
+from app.cli.read_as import moment
 from app.cli.save import saving
-from app.values.times import PER_SECOND
 from spanweight_client import Client, Timeline
 
 COLUMNS = ("t", "weight", "lower", "upper", "components", "vertices", "edges")
@@ -56,14 +55,7 @@ def drawing(found: Timeline, width: int, encoding: str) -> str:
             label = {0: f"{low:.6g}", height - 1: f"{high:.6g}"}.get(row, "")
             bars = "".join(blocks[level] for level in np.clip(eighths - 8 * row, 0, 8))
             lines.append(f"{label:>{margin}} {bars}".rstrip())
-    start, end = (_moment(found, time) for time in (t[0], t[-1]))
+    start, end = (moment(time, found.read_as["times"]) for time in (t[0], t[-1]))
     return "\n".join(
         [*lines, f"{'':{margin}} {start}  {end:>{max(len(firsts) - len(start) - 2, 0)}}"]
     )
-
-
-def _moment(found: Timeline, t: float) -> str:
-    times = found.read_as["times"]
-    if not (times["since_1970"] and 0 <= (seconds := t / PER_SECOND[times["unit"]]) < 1e11):
-        return number(t)
-    return f"{datetime.fromtimestamp(seconds, UTC):%Y-%m-%d %H:%M}"

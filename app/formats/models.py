@@ -269,7 +269,7 @@ class ReadAs(BaseModel):
     )
     rows_left_out: int = Field(
         default=0,
-        description="As no edge, or as beyond a bound. Absent if there are none.",
+        description="As no edge, self-loops, too late or beyond a bound. Absent if none are.",
         exclude_if=lambda count: not count,
     )
     notes: list[str] = Field(description="What was assumed or left out.")

@@ -214,10 +214,13 @@ def _joined(
     """The last part's reading, with the counts, notes and warnings of them all."""
     readings = [reply["read_as"] for reply in replies]
     notes = [f"Part {n}: {note}" for n, one in enumerate(readings, 1) for note in one["notes"]]
+    left_out = sum(one.get("rows_left_out", 0) for one in readings)
     readings = [chosen, *readings] if chosen else readings
     details = (given for one in readings for given in one.get("warning_details", ()))
     advice = {given["detail"]: given for given in details}
     read_as = readings[0] | {"notes": notes, "warnings": [*advice]}
+    if left_out:
+        read_as["rows_left_out"] = left_out
     if advice:
         read_as["warning_details"] = [*advice.values()]
     if times := [one["times"] for one in readings if one.get("times")]:

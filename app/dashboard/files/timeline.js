@@ -5,6 +5,7 @@ import { drawChart } from "../chart.js";
 import { $, count, number, reporting, save, svg } from "../dom.js";
 import { choose, listSessions } from "../sessions.js";
 import { moment, roundUp } from "../times.js";
+import { howItWasRead } from "./read_as.js";
 
 const ROWS = 600, WINDOWS = 30; // about how many of each a suggestion gives
 const MOST_POINTS = 4000, LEFT = 62;
@@ -42,7 +43,7 @@ const redraw = reporting("timeline-problem", async () => {
   const rows = reply.t.map((_, i) => Object.fromEntries(COLUMNS.map((name) => [name, reply[name][i]])));
   const { times, warnings } = reply.read_as;
   shown = { settings, rows, times };
-  $("timeline-note").textContent = [`${count(rows.length, "step")} from ${moment(times.first, times)}.`, ...warnings].join(" ");
+  $("timeline-note").textContent = [`${count(rows.length, "step")}.`, howItWasRead(reply.read_as), ...warnings].join(" ");
   $("timeline-save").disabled = $("curves").hidden = false;
   slider.max = rows.length - 1;
   slider.value = rows.reduce((best, row, i) => (row.edges > rows[best].edges ? i : best), 0);

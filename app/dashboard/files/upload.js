@@ -6,6 +6,7 @@ import { $, count, html, number, reporting } from "../dom.js";
 import { choose, chosen, listSessions } from "../sessions.js";
 import { buildOptions, readOptions, resetOptions, vertexOptions } from "./options.js";
 import { previewOf, showPreview } from "./preview.js";
+import { howItWasRead } from "./read_as.js";
 import { showTimeline } from "./timeline.js";
 
 // Takes any weights, so a file needs no range to be known beforehand.
@@ -108,8 +109,7 @@ async function send(config) {
 async function sendVertices() {
   const name = chosen(), query = await vertexOptions();
   const { rows, read_as } = await call("POST", at(name, "/vertices/import"), { query, body: current.file });
-  const from = read_as.id ? ` They are from column ${read_as.id.name ?? read_as.id.position}.` : "";
-  $("file-result").textContent = [`Loaded ${count(rows, "vertex", "vertices")} into ${name}.${from}`, ...read_as.notes].join(" ");
+  $("file-result").textContent = [`Loaded ${count(rows, "vertex", "vertices")} into ${name}.`, howItWasRead(read_as), ...read_as.notes].join(" ");
   $("file-options").open = false;
   $("preview").replaceChildren();
   showWarnings(read_as.warnings);
@@ -135,11 +135,10 @@ function offer(text, click, isPrimary) {
 
 function summary(name, { rows, duplicates_merged, self_loops_skipped, late, read_as }) {
   const lines = [`Loaded ${count(rows, "row")} into ${name}.`];
-  if (read_as.w) lines.push(`Weights are from column ${read_as.w.name ?? read_as.w.position}.`);
   if (duplicates_merged) lines.push(`Merged ${count(duplicates_merged, "duplicate")}.`);
   if (self_loops_skipped) lines.push(`Skipped ${count(self_loops_skipped, "self-loop")}.`);
   if (late) lines.push(`${count(late, "event")} came too late for the window.`);
-  return [...lines, ...read_as.notes].join(" ");
+  return [...lines, howItWasRead(read_as), ...read_as.notes].join(" ");
 }
 
 function offerRemedies({ code, problem }) {
