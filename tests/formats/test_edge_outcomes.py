@@ -194,3 +194,10 @@ def test_a_later_fault_keeps_its_line_once_rows_are_skipped():
 
 def test_every_row_may_be_skipped():
     assert rows(json.dumps([{"source": "a", "target": ""}]), no_edge="empty") == []
+
+
+@pytest.mark.parametrize("cell", ["#DIV/0!", "inf", "5,5"])
+def test_one_odd_cell_does_not_hide_a_narrow_rectangle(cell):
+    text = f"dists;N1\nS1;{cell}\nS2;4\nS3;6\nN1;0,00\n"
+    read_as = parse(text).read_as
+    assert read_as.format == "matrix" or codes(text) == ["matrix_or_list"]

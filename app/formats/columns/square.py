@@ -12,7 +12,7 @@ from app.formats.columns.table import is_numbering
 from app.values.lazy import lazy
 
 NO_EDGE = r"(?i)^(-*|inf|infinity|∞|nan|n/?a)$"
-_ZERO = r"^0+([.,]0*)?([eE][+-]?0+)?$"
+ZERO = r"^0+([.,]0*)?([eE][+-]?0+)?$"
 ENTRY = rf"{NO_EDGE}|^[-+]?[0-9.,]+([eE][-+]?[0-9]+)?$"
 _CORNER = 30  # rows that symmetry is judged by
 
@@ -33,7 +33,7 @@ class Square:
     def is_hollow(self) -> bool:
         if len(marks := self.diagonal.unique()) == 1 and _are_words(marks.to_pylist()):
             return self._is_numbers()
-        return not matches(self.diagonal, f"{_ZERO}|{NO_EDGE}").false_count
+        return not matches(self.diagonal, f"{ZERO}|{NO_EDGE}").false_count
 
     @lazy
     def is_symmetric(self) -> bool:
@@ -122,7 +122,7 @@ def find_rectangle(rows: list[Strings], is_told: bool) -> tuple[Strings, Strings
     if not (has_corner or _are_words(side.to_pylist())):
         return None
     diagonal = texts(row[1 + at].as_py() for row, at in zip(rows[1:], own, strict=True))
-    return None if matches(diagonal, _ZERO).false_count else (side, top)
+    return None if matches(diagonal, ZERO).false_count else (side, top)
 
 
 def is_pivot(first_row: list[str], side: list[str]) -> bool:

@@ -9,7 +9,8 @@ import numpy as np
 from app.edge_list import EdgeList
 from app.formats.columns import names
 from app.formats.columns.choose import Choice
-from app.formats.columns.table import Field, Table
+from app.formats.columns.square import ZERO
+from app.formats.columns.table import NUMERIC, Field, Table
 from app.formats.columns.weights import is_number
 from app.formats.models import ParsedFile
 from app.formats.outcome.doubt import Doubt, OtherReading
@@ -97,7 +98,7 @@ def _share_a_vertex(edges: EdgeList) -> bool:
 
 
 def _rectangle(source: Source, table: Table, choice: Choice) -> Doubt | None:
-    """Words on top and distinct words at the side, with nothing but numbers between them."""
+    """Words on top and distinct words at the side, with numbers between them."""
     if source.has_picks or source.options.format or table.noun != "column" or table.given:
         return None
     if choice.t is not None:
@@ -105,14 +106,14 @@ def _rectangle(source: Source, table: Table, choice: Choice) -> Doubt | None:
     start = 0 if table.names else 1
     corner, *top = table.names or ["".join(field.sample[:1]) for field in table.fields]
     side, *columns = (Field(None, field.cells[start:]) for field in table.fields)
-    if not (side.is_words and side.is_distinct and all(column.values for column in columns)):
+    if not (side.is_words and side.is_distinct and all(map(_is_mostly_numbers, columns))):
         return None
     if any(map(is_number, top)) or names.names_both_ends([corner, *top]):
         return None
     meet_at_zero = [
-        column.sample[side.sample.index(label)] in ("0", "0.0")
+        re.match(ZERO, column.sample[side.sample.index(label)])
         for label, column in zip(top, columns, strict=True)
-        if label in side.sample
+        if label in side.sample[: len(column.sample)]
     ]
     is_plain = bool(meet_at_zero) and all(meet_at_zero)
     are_ends = choice.u > 0 and names.twins(top)  # after a column that names the edges
@@ -125,6 +126,11 @@ def _rectangle(source: Source, table: Table, choice: Choice) -> Doubt | None:
         "matrix_or_list",
         OtherReading({"format": "matrix"}, note) if is_plain else None,
     )
+
+
+def _is_mostly_numbers(field: Field) -> bool:
+    """In any spelling, and despite a cell such as `#DIV/0!`."""
+    return 2 * sum(bool(re.match(NUMERIC, cell)) for cell in field.sample) > len(field.sample)
 
 
 def _header(edges: EdgeList, table: Table, choice: Choice) -> Iterator[Doubt]:
