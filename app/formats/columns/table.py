@@ -80,7 +80,7 @@ class Field:
         filled = [cell for cell in self.sample if cell]
         return [*map(float, filled)] if all(map(is_number, filled)) else []
 
-    @property
+    @lazy
     def is_words(self) -> bool:
         return any(self.sample) and not any(map(is_number, self.sample))
 

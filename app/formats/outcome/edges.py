@@ -19,6 +19,7 @@ from app.formats.source import Source
 
 _SIGNS = {"spaces": r"\s+", "commas": ",", "semicolons": ";", "pipes": r"\|"}
 _FIRST_ROWS = 20  # among which a header is looked for
+_TOP_BYTES = 2**16
 
 
 def doubts(source: Source, parsed: ParsedFile) -> Iterator[Doubt]:
@@ -37,11 +38,15 @@ def _other_delimiter(
 ) -> Iterator[Doubt]:
     """Labels such as `0 1` are real if they stand at both ends, or are in quotes."""
     delimiter = parsed.read_as.delimiter
-    if delimiter is None or source.options.delimiter or '"' in source.head:
+    if delimiter is None or source.options.delimiter or b'"' in source.data[:_TOP_BYTES]:
         return
     ends = [table.fields[choice.u], table.fields[choice.v]]
+    # A header that is split rightly says that the rows are too.
+    top = "".join(
+        [end.name or "" for end in ends] if table.names else ends[0].sample + ends[1].sample
+    )
     for sign, pattern in _SIGNS.items():
-        if table.names and not any(re.search(pattern, end.name or "") for end in ends):
+        if not re.search(pattern, top):
             continue
         parts = [[re.split(pattern, cell) for cell in end.sample] for end in ends]
         with_numbers, with_ends = _holding_numbers(parts), _holding_ends(parts)
@@ -105,10 +110,10 @@ def _rectangle(source: Source, table: Table, choice: Choice) -> Doubt | None:
         return None
     start = 0 if table.names else 1
     corner, *top = table.names or ["".join(field.sample[:1]) for field in table.fields]
+    if any(map(is_number, top)) or names.names_both_ends([corner, *top]):
+        return None
     side, *columns = (Field(None, field.cells[start:]) for field in table.fields)
     if not (side.is_words and side.is_distinct and all(map(_is_mostly_numbers, columns))):
-        return None
-    if any(map(is_number, top)) or names.names_both_ends([corner, *top]):
         return None
     meet_at_zero = [
         re.match(ZERO, column.sample[side.sample.index(label)])
@@ -136,18 +141,20 @@ def _is_mostly_numbers(field: Field) -> bool:
 def _header(edges: EdgeList, table: Table, choice: Choice) -> Iterator[Doubt]:
     """An edge near the top whose ends read as the names of columns, and never come again."""
     columns = [table.fields[end].sample for end in (choice.u, choice.v)]
-    for row in range(min(len(edges), _FIRST_ROWS) if len(edges) > 1 else 0):
-        ends = [str(end) for end in edges.ends(row)]
-        is_named = names.names_both_ends(ends) and min(map(len, ends)) > 1
-        if not (is_named or (row == 0 and _are_unlike_the_rest(ends, columns))):
-            continue
+    rows = np.arange(min(len(edges), _FIRST_ROWS), dtype=np.int32)
+    firsts, seconds = ([*map(str, edges.packed.at(end[rows]))] for end in (edges.u, edges.v))
+    named = {*names.named_for("u", firsts)} & {*names.named_for("v", seconds)}
+    suspects = [row for row in sorted(named) if len(firsts[row]) > 1]  # `u` may well be a vertex
+    if _are_unlike_the_rest([firsts[0], seconds[0]], columns):
+        suspects.insert(0, 0)
+    for row in suspects if len(edges) > 1 else ():
         pair = [edges.u[row], edges.v[row]]
         if np.count_nonzero(np.isin(edges.u, pair) | np.isin(edges.v, pair)) > 1:
             continue
         way_out = "Pass header=true if so" if row == 0 else "If so, remove that row"
         yield Doubt(
-            f"{shown(ends[0])} and {shown(ends[1])} are read as vertices, but may be a header. "
-            f"{way_out}, or else pass header=false.",
+            f"{shown(firsts[row])} and {shown(seconds[row])} are read as vertices, but may be a "
+            f"header. {way_out}, or else pass header=false.",
             "header",
         )
         return
@@ -160,5 +167,6 @@ def _are_unlike_the_rest(ends: list[str], columns: list[list[str]]) -> bool:
     if any(len(column) > 3 and all(map(is_number, column[1:])) for column in columns):
         return True
     stem = ends[0][:-1]
-    is_shared = any(label.startswith(stem) for column in columns for label in column[1:])
-    return len(stem) > 2 and bool(names.twins(ends)) and not is_shared
+    if len(stem) < 3 or not names.twins(ends):
+        return False
+    return not any(label.startswith(stem) for column in columns for label in column[1:])

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from app.edge_list import EdgeList
-from app.formats.arrow import first, matches
+from app.formats.arrow import first, matches, pc
 from app.formats.columns import names
 from app.formats.columns.choose import Choice
 from app.formats.columns.table import Field, Table
@@ -81,7 +81,9 @@ def _mark_of_removal(field: Field, edges: EdgeList) -> str | None:
         len(cells) == len(edges)
         and first(matches(top, spelling(_MAY_ADD, _MAY_REMOVE)), False) is None
     ):
-        removes = matches(cells, spelling(_MAY_REMOVE)).to_numpy(zero_copy_only=False)
+        marks = cells.unique()
+        marks = marks.filter(matches(marks, spelling(_MAY_REMOVE)))
+        removes = pc.is_in(cells, marks).to_numpy(zero_copy_only=False)
         row = int(removes.argmax()) if _undo_earlier_rows(edges, removes) else None
     else:
         return None
