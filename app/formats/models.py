@@ -52,6 +52,8 @@ SETTLED_BY = {
     **{name: (name,) for name in ("no_edge", "header", "comments", "encoding", "format")},
     "triangle": ("triangle",),
     **{name: (name,) for name in ("sheet", "member", "duplicates", "time_unit", "date_order")},
+    "time_format": ("time_format", "time_unit", "t"),
+    "window": ("time_unit", "time_format", "t"),
     "foreign_format": (),
     "content": (),
 }
@@ -67,6 +69,7 @@ class Purpose(NamedTuple):
     window: float | str | None = None  # a number in the unit of the times, or text such as `7d`
     time_unit: TimeUnit | None = None  # a session's, into which the file's times are converted
     has_vertices: bool = False  # whether a session has any to match a table of vertices against
+    step: float | str | None = None  # of a timeline, given as its window is
 
 
 class TableOptions(BaseModel):
@@ -111,6 +114,12 @@ class ReadOptions(TableOptions):
     w: str | int | None = Field(None, description=f"The column of the weight, {_PICK}")
     t: str | int | None = Field(None, description=f"The column of the time, {_PICKS}")
     time_unit: TimeUnit | None = Field(None, description="The unit of times that are numbers.")
+    time_format: str | None = Field(
+        None,
+        min_length=1,
+        max_length=100,
+        description="A `strptime` pattern for the times, such as `%d.%m.%y %H:%M`.",
+    )
     date_order: DateOrder | None = Field(
         None, description="Whether the day or the month is first in a date such as 03/10/2021."
     )

@@ -2,8 +2,7 @@
 
 A spelling is a pattern whose groups name the parts of a date. Python's `re` and Arrow's RE2 read
 the patterns alike, and `microseconds` does the same arithmetic on one date or on a column of them.
-A new spelling is one more pattern. If it names a part in another way, such as a month by a word,
-the `Parts` that it is read with make a number of that.
+A new spelling is one more pattern.
 """
 
 import re
@@ -21,13 +20,35 @@ _DAYS = (
     _YEAR + r"-?(?P<day_of_year>[0-9]{3})",
 )
 _MONTH = _YEAR + r"-(?P<month>[0-9]{2})"
-_BETWEEN = r"(?:[T ,]+|[^0-9])"  # any one sign may stand for the T
+_MONTHS = (
+    *("january", "february", "march", "april", "may", "june"),
+    *("july", "august", "september", "october", "november", "december"),
+)
+# Each month is a group of its own. English names are read in any case, and cut to three letters.
+MONTH_NAME = (
+    "(?i:"
+    + "|".join(f"(?P<{name}>{name}|{name[:3]})" for name in _MONTHS).replace("|sep)", "|sept?)")
+    + r")\.?"
+)
+_WEEKDAY = r"(?:(?i:(?:mon|tues?|wed(?:nes)?|thu(?:rs?)?|fri|sat(?:ur)?|sun)(?:day)?)\.?,? +)?"
+_NTH = r"(?P<day>[0-9]{1,2})(?i:st|nd|rd|th)?"
+_GAP = r"(?:[-/.]|[,.]? +)"
+_NAMED_DAY = rf"{_WEEKDAY}{MONTH_NAME}{_GAP}{_NTH}"
+_NAMED_DAYS = (
+    rf"{_WEEKDAY}{_NTH}(?:{_GAP}|(?i: of ))?{MONTH_NAME}{_GAP}?{_YEAR}",
+    rf"{_NAMED_DAY}{_GAP}{_YEAR}",
+    rf"{_YEAR}{_GAP}{MONTH_NAME}{_GAP}{_NTH}",
+)
+# As spreadsheets write 14-Mar-21. Only files take it, where a note can give the century.
+SHORT_YEAR = rf"(?P<day>[0-9]{{1,2}})-{MONTH_NAME}-(?P<short_year>[0-9]{{2}})"
+_BETWEEN = r"(?:[T ,]+|(?i:,? at )|[^0-9])"  # any one sign may stand for the T
 # A fraction is one of the last part that is written.
 _OF_MINUTE, _OF_SECOND = r"[.,](?P<of_minute>[0-9]+)", r"(?P<of_second>[0-9]+)"
+_HOUR_AND_MINUTE = r"(?P<hour>[0-9]{1,2}):(?P<minute>[0-9]{2})"
+_SECOND = rf":(?P<second>[0-9]{{2}})(?:[.,:]{_OF_SECOND})?"
+_AM_OR_PM = r"(?: ?(?:(?P<am>[Aa][Mm])|(?P<pm>[Pp][Mm])))?"
 _TIMES_OF_DAY = (
-    rf"{_BETWEEN}(?P<hour>[0-9]{{1,2}}):(?P<minute>[0-9]{{2}})"
-    rf"(?::(?P<second>[0-9]{{2}})(?:[.,:]{_OF_SECOND})?|{_OF_MINUTE})?"
-    r"(?: ?(?:(?P<am>[Aa][Mm])|(?P<pm>[Pp][Mm])))?",
+    rf"{_BETWEEN}{_HOUR_AND_MINUTE}(?:{_SECOND}|{_OF_MINUTE})?{_AM_OR_PM}",
     rf"{_BETWEEN}(?P<hour>[0-9]{{2}})"
     rf"(?:(?P<minute>[0-9]{{2}})(?:(?P<second>[0-9]{{2}})(?:[.,]?{_OF_SECOND})?|{_OF_MINUTE})?)?",
     # Only after a T, since "10.30" is also how many write half past ten.
@@ -45,18 +66,35 @@ _USUAL = re.compile(
 def spellings_of(day: str) -> tuple[str, ...]:
     """The patterns for a day that is written so, with or without a time of day and a zone."""
     ends = _zone_pattern(), *(time + _zone_pattern(_ZONE_SECONDS) for time in _TIMES_OF_DAY)
-    return tuple(f"^{_PADDING}{day}{end}{_PADDING}$" for end in ends)
+    return tuple(_whole(day + end) for end in ends)
+
+
+def _whole(pattern: str) -> str:
+    return f"^{_PADDING}{pattern}{_PADDING}$"
 
 
 def _zone_pattern(seconds: str = "") -> str:
     offset = rf"(?P<zone_hour>[0-9]{{2}}):?(?:(?P<zone_minute>[0-9]{{2}}){seconds})?"
-    return rf"(?:[ .,:]?(?P<zone>[Zz]|UTC|(?:\+|(?P<west>[-−])){offset}))?"
+    ahead = rf"(?:UTC|GMT)?(?:\+|(?P<west>[-−])){offset}(?: \([A-Za-z ]+\))?"
+    return rf"(?:[ .,:]?(?P<zone>[Zz]|UTC|GMT|{ahead}))?"
 
 
+# With no day, a time counts from midnight. Timetables and stopwatches go on past 24:00:00.
+_DAYS_BEFORE = r"(?:(?P<days>[0-9]{1,5}) days?,? )?"  # as pandas and Python write a timedelta
+_CLOCK_TIME = _whole(rf"{_DAYS_BEFORE}{_HOUR_AND_MINUTE}(?:{_SECOND})?{_AM_OR_PM}")
+_ELAPSED = _whole(
+    rf"{_DAYS_BEFORE}(?P<hours>[0-9]{{1,4}}):(?P<minute>[0-9]{{2}}){_SECOND}" + _zone_pattern()
+)
 # The first that matches counts. None of them leaves the order of day and month open.
 SPELLINGS = (
     *(spelling for day in _DAYS for spelling in spellings_of(day)),
-    f"^{_PADDING}{_MONTH}{_PADDING}$",
+    _whole(_MONTH),
+    _ELAPSED,
+    _CLOCK_TIME,
+    *(spelling for day in _NAMED_DAYS for spelling in spellings_of(day)),
+    _whole(rf"{_NAMED_DAY} {_HOUR_AND_MINUTE}{_SECOND}{_zone_pattern()} {_YEAR}"),  # as C's ctime
+    _whole(rf"{MONTH_NAME}{_GAP}{_YEAR}"),
+    _whole(rf"{_YEAR}{_GAP}{MONTH_NAME}"),
 )
 
 
@@ -92,6 +130,11 @@ def calendar_day(year: Any, month: Any, day: Any) -> tuple[Any, Any]:
 def is_date(text: str) -> bool:
     """Whether it is spelt as one, even if it is not in the calendar."""
     return _match(text) is not None
+
+
+def is_time_of_day(text: str) -> bool:
+    """Whether it is spelt as one that has no day."""
+    return any(re.match(spelling, text) for spelling in (_ELAPSED, _CLOCK_TIME))
 
 
 def seconds(text: str) -> float:
@@ -137,6 +180,8 @@ def _first_of(year: Any, month: Any) -> Any:
 
 
 def _day(parts: Parts) -> tuple[Any, Any]:
+    if "year" not in parts.names:
+        return parts.number("days"), True
     year = parts.number("year")
     if "week" in parts.names:
         # A week belongs to the year of its Thursday, and 1970 began on one.
@@ -148,7 +193,10 @@ def _day(parts: Parts) -> tuple[Any, Any]:
         day = parts.number("day_of_year")
         days = _first_of(year, 1) + day - 1
         return days, (day >= 1) & (days < _first_of(year + 1, 1))
-    return calendar_day(year, parts.number("month"), parts.number("day", 1))
+    month = parts.number("month")
+    if "month" not in parts.names:
+        month = sum(number * parts.has(name) for number, name in enumerate(_MONTHS, 1))
+    return calendar_day(year, month, parts.number("day", 1))
 
 
 def _time_of_day(parts: Parts) -> tuple[Any, Any]:
@@ -163,7 +211,8 @@ def _time_of_day(parts: Parts) -> tuple[Any, Any]:
         + 60 * parts.fraction("of_minute")
         + parts.fraction("of_second"),
     )
-    return 3600 * 10**6 * hour + rest, is_valid & ((hour < 24) | ((hour == 24) & (rest == 0)))
+    is_valid &= (hour < 24) | ((hour == 24) & (rest == 0))
+    return 3600 * 10**6 * (hour + parts.number("hours")) + rest, is_valid
 
 
 def _zone(parts: Parts) -> tuple[Any, Any]:

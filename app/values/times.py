@@ -3,18 +3,21 @@
 import re
 from contextlib import suppress
 from fractions import Fraction
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, get_args
 
 import numpy as np
 from numpy.typing import NDArray
 from pydantic import AfterValidator, GetPydanticSchema
 from pydantic_core import core_schema
 
-from app.values import dates
+from app.values import dates, durations
+from app.values.stamps import stamp_of
 
-TimeUnit = Literal["s", "ms", "us", "ns"]
+TimeUnit = Literal["d", "h", "min", "s", "ms", "us", "ns"]
 Combine = Literal["last", "min", "max", "mean", "sum", "count"]
 
+SECONDS: dict[TimeUnit, Fraction] = {unit: durations.SECONDS[unit] for unit in get_args(TimeUnit)}
+# Those that a time since 1970 shows by its magnitude.
 UNITS: tuple[TimeUnit, ...] = ("s", "ms", "us", "ns")
 PER_SECOND = {unit: 1000**power for power, unit in enumerate(UNITS)}
 SINCE_1970 = 3e8, 4.2e9  # seconds, from 1979 to 2103
@@ -23,10 +26,6 @@ COMPACT_DATES = 1900_01_01, 2100_12_31
 LARGEST_TIME = 1e30
 NO_UNIT = "none"  # what an export gives as the unit of times that have none
 
-_SECONDS = {"m": 60, "min": 60, "h": 3600, "d": 86_400, "w": 604_800} | {
-    unit: Fraction(1, count) for unit, count in PER_SECOND.items()
-}
-_PART = re.compile(r"([0-9]{1,20}(?:\.[0-9]{1,20})?) ?([a-z]+) ?")
 _COMPACT_DATE = re.compile(r"\s*[0-9]{8}(?![0-9])")
 
 
@@ -36,18 +35,33 @@ class Date(float):
 
 def length(duration: float | str, unit: TimeUnit | None) -> float:
     """In that unit, or else in seconds. A number is in it already."""
-    if not isinstance(duration, str):
-        return duration
-    seconds = sum(Fraction(count) * _SECONDS[name] for count, name in _PART.findall(duration))
-    return float(seconds * PER_SECOND[unit or "s"])
+    return float(exact_length(duration, unit)) if isinstance(duration, str) else duration
+
+
+def exact_length(duration: float | str, unit: TimeUnit | None) -> Fraction:
+    """A number stands for its shortest decimal."""
+    if isinstance(duration, str):
+        return durations.seconds(duration) / SECONDS[unit or "s"]
+    return Fraction(repr(duration))
+
+
+def scaled(t: Any, ratio: Fraction) -> Any:
+    """Rounded only once for whole times, so that 3 × 1/10 is 0.3."""
+    if max(ratio.numerator, ratio.denominator) > 2**53:
+        return t * float(ratio)
+    return t * ratio.numerator / ratio.denominator
 
 
 def converted(t: Any, unit: TimeUnit, to: TimeUnit) -> Any:
-    """Seconds go by way of whole microseconds, so that a fraction such as .123 comes out whole."""
-    if unit == "s" != to:
-        t, unit = np.round(t * 1e6), "us"
-    ours, theirs = PER_SECOND[unit], PER_SECOND[to]
-    return t * (theirs // ours) if theirs >= ours else t / (ours // theirs)
+    """By way of whole numbers, so that a fraction such as .123 comes out as it would be written."""
+    if unit == to:
+        return t
+    if SECONDS[unit] >= 1:
+        microseconds = np.round(scaled(t, SECONDS[unit] / SECONDS["us"]))
+        return scaled(microseconds, SECONDS["us"] / SECONDS[to])
+    ratio, thousandths = SECONDS[unit] / SECONDS[to], np.round(t * 1000)
+    is_decimal = (np.floor(t) != t) & (thousandths / 1000 == t) & (np.abs(thousandths) < 2**53)
+    return np.where(is_decimal, scaled(thousandths, ratio / 1000), scaled(t, ratio))[()]
 
 
 def unit_numbers(t: Any) -> NDArray[np.intp]:
@@ -61,6 +75,8 @@ def unit_to_state(t: NDArray[np.float64], unit: TimeUnit | None) -> str | None:
     """None unless a file's reader, which goes by their magnitude, would mistake or doubt them."""
     if not len(t):
         return None
+    if (unit is not None and unit not in UNITS) or stamp_of(t):
+        return unit or NO_UNIT
     first, last = t.min(), t.max()
     low, high = unit_numbers([first, last]).tolist()
     like_days = any(a <= first and last <= b for a, b in (SPREADSHEET_DAYS, COMPACT_DATES))
@@ -71,16 +87,6 @@ def unit_to_state(t: NDArray[np.float64], unit: TimeUnit | None) -> str | None:
 def _duration(given: float | str) -> float | str:
     with suppress(ValueError):
         given = float(given)
-    if isinstance(given, str):
-        parts = _PART.findall(given[:100])
-        if (
-            _PART.sub("", given)
-            or len(given) > 100
-            or any(name not in _SECONDS for _, name in parts)
-        ):
-            raise ValueError(
-                "a duration is a number, or text such as 500ms, 20s, 15m, 1h, 7d or 2w"
-            )
     if not 0 < length(given, None) < LARGEST_TIME:
         raise ValueError("a duration must be above 0, and below 1e30")
     return given

@@ -44,7 +44,7 @@ class Settings(TypedDict, total=False):
     window: float | str | timedelta | None
     combine: Literal["last", "min", "max", "mean", "sum", "count"]
     clock: Literal["events", "wall"]
-    time_unit: Literal["s", "ms", "us", "ns"]
+    time_unit: Literal["d", "h", "min", "s", "ms", "us", "ns"]
     keep_vertices: bool
     track_changes: bool
     levels: Sequence[float] | None

@@ -1,13 +1,13 @@
 """Times and durations, as the server takes them. One with no zone is UTC."""
 
-from datetime import date, timedelta
+from datetime import date, time, timedelta
 from typing import Any
 
 from spanweight_client.labels import as_list, is_missing
 
 
 def sent_time(t: Any) -> float | str | None:
-    """From a number, text, a date, or one of NumPy's or pandas' values."""
+    """From a number, text, a date, a time of day, or one of NumPy's or pandas' values."""
     if t is None or isinstance(t, str | int):
         return t
     if is_missing(t):
@@ -16,7 +16,7 @@ def sent_time(t: Any) -> float | str | None:
         moment = t.astype("datetime64[us]")
         if isinstance(t := moment.item(), int):  # for a year that `datetime` cannot hold
             return str(moment)
-    return t.isoformat() if isinstance(t, date) else float(t)
+    return t.isoformat() if isinstance(t, date | time) else float(t)
 
 
 def sent_parameters(parameters: dict[str, Any]) -> dict[str, Any]:
@@ -24,6 +24,9 @@ def sent_parameters(parameters: dict[str, Any]) -> dict[str, Any]:
     sent = dict(parameters)
     for name, value in parameters.items():
         if getattr(getattr(value, "dtype", None), "kind", "") == "m":
+            if value.dtype.name.endswith(("[M]", "[Y]")):  # NumPy would take their mean length
+                sent[name] = str(value)
+                continue
             value = value.astype("timedelta64[us]").item()
         if isinstance(value, timedelta):
             micro = value // timedelta(microseconds=1)

@@ -1,4 +1,4 @@
-"""Reads a column of dates, by the grammar of `app.dates` and the spellings that only files have."""
+"""Reads a column of dates, by the grammar of `app.values.dates` and the spellings of files."""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from app.formats.arrow import Strings, pa, pc
-from app.formats.models import DateOrder
+from app.formats.arrow import Strings, holds, pa, pc
+from app.formats.models import DateOrder, Times
 from app.formats.refusals import ambiguous, shown
 from app.formats.source import Source
 from app.memory import budget
@@ -19,9 +19,14 @@ Refuse = Callable[..., None]
 
 # Only a whole column, or `date_order`, can tell which of `left` and `right` is the day.
 _YEAR_LAST = r"(?P<left>[0-9]{1,2})[-/.](?P<right>[0-9]{1,2})[-/.](?P<year>[1-9][0-9]{3})"
-SPELLINGS = (*dates.spellings_of(_YEAR_LAST), *dates.SPELLINGS)
+SPELLINGS = (
+    *dates.spellings_of(_YEAR_LAST),
+    *dates.SPELLINGS,
+    *dates.spellings_of(dates.SHORT_YEAR),
+)
 
-_UTC = "Times with no zone are taken for UTC."
+_NO_BREAK_SPACES = "\u00a0\u202f"
+NO_ZONE = "Times with no zone are taken for UTC."
 
 
 class _Matches:
@@ -50,18 +55,31 @@ class _Matches:
 
 def read_dates(
     source: Source, cells: Strings, refuse: Refuse, line: int
-) -> tuple[NDArray[np.float64], DateOrder | None]:
-    """As seconds since 1970, with the order of day and month if any date needed one."""
+) -> tuple[NDArray[np.float64], Times]:
+    """As seconds since 1970, or from midnight if they have no day."""
     for zone in (None, "UTC"):  # the usual cases, and far quicker
         with suppress(pa.ArrowInvalid):
             nanoseconds = cells.cast(pa.timestamp("ns", zone)).cast(pa.int64()).to_numpy()
             if zone is None:
-                source.notes.append(_UTC)
-            return nanoseconds // 1000 / 1e6, None
-    budget.hold(4 * cells.nbytes + 400 * len(cells))
+                source.notes.append(NO_ZONE)
+            return _with_times(nanoseconds // 1000)
+    budget.hold(4 * cells.nbytes + 500 * len(cells))
+    if holds(cells, _NO_BREAK_SPACES):
+        cells = pc.replace_substring_regex(cells, f"[{_NO_BREAK_SPACES}]", " ")
     found, is_unread = _matched(cells)
-    no_date = "is no date. Write it like 2021-03-10 or 2021-03-10T14:30:00Z, or pass another t=."
+    no_date = (
+        "is no date. Write it like 2021-03-10 or 2021-03-10T14:30:00Z, or pass time_format= or "
+        "another t=."
+    )
     refuse(is_unread, no_date)
+    has_day = np.zeros(len(cells), np.bool_)
+    for parts in found:
+        if "short_year" in parts.names:
+            parts.names["year"] = _with_century(parts.names["short_year"])
+            source.notes.append("Years of two digits are read as 1969 to 2068.")
+        has_day[parts.rows] = "year" in parts.names
+    if has_day.any():
+        refuse(~has_day, "has no day, and others have one. Mend it, or pass another t=.")
     order = None
     if year_last := [parts for parts in found if "left" in parts.names]:
         order = source.options.date_order or _order(source, year_last, cells, line)
@@ -72,9 +90,24 @@ def read_dates(
     for parts in found:
         micro[parts.rows], is_valid[parts.rows] = dates.microseconds(parts)
     refuse(~is_valid, "is not in the calendar, or has an hour or a zone that there is not.")
-    if not all(parts.has("zone").all() for parts in found):
-        source.notes.append(_UTC)
-    return micro / 1e6, order
+    if not has_day.any():
+        source.notes.append("Times of day are read as seconds from midnight.")
+    elif not all(parts.has("zone").all() for parts in found):
+        source.notes.append(NO_ZONE)
+    return _with_times(micro, bool(has_day.any()), order)
+
+
+def _with_times(
+    micro: NDArray[np.int64], since_1970: bool = True, order: DateOrder | None = None
+) -> tuple[NDArray[np.float64], Times]:
+    t = micro / 1e6
+    return t, Times(first=t.min(), last=t.max(), unit="s", since_1970=since_1970, date_order=order)
+
+
+def _with_century(years: Strings) -> Strings:
+    """As POSIX has it."""
+    short = years.cast(pa.int64()).to_numpy()
+    return pa.array(short + np.where(short < 69, 2000, 1900)).cast(years.type)
 
 
 def _matched(cells: Strings) -> tuple[list[_Matches], NDArray[np.bool_]]:

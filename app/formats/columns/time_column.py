@@ -6,10 +6,13 @@ Where they are only to be left out, a column that could be a vertex or a weight 
 import re
 from collections.abc import Callable, Container
 
+import numpy as np
+
 from app.formats.columns import names
 from app.formats.columns.table import Field, Table
 from app.formats.columns.weights import is_number
 from app.values import dates
+from app.values.stamps import stamp_of
 from app.values.times import SINCE_1970, unit_numbers
 
 _DATE = re.compile(
@@ -17,6 +20,10 @@ _DATE = re.compile(
 )
 _HOUR = re.compile(r"[0-9]{1,2}:[0-9]{2}(?![0-9])")
 _HAS_HOUR = re.compile(r"[0-9]T[0-9]")
+_NAMED_MONTH = re.compile(f"(?<![A-Za-z]){dates.MONTH_NAME}(?![A-Za-z])")
+_SHORT_YEAR = re.compile(rf"\s*{dates.SHORT_YEAR}($|[T ,])")
+_TIME_WORD = re.compile("[a-z]*(date|time|stamp)|when|at|on|ts|day|seen|sent|created|start|end")
+_CLOCK_NAME = re.compile("(start|event|local)?(time(ofday)?|clock(time)?|hour)(utc)?")
 _EXPORTED = {"source", "target", "weight", "time", "time_unit"}
 _FIRST = 10  # cells, which rule most columns out
 
@@ -35,9 +42,9 @@ def find(table: Table, taken: Container[int], is_wanted: bool) -> int | None:
     )
     for at in named[:1]:
         is_first = at == 0 and table.noun == "column" and bool(fields[at].values)
-        if is_wanted or is_first or holds_dates(fields[at]) or _is_surely_since_1970(fields[at]):
+        if is_wanted or is_first or _is_dated(fields[at]) or _is_surely_since_1970(fields[at]):
             return at
-    dated = [i for i in free if holds_dates(fields[i])]
+    dated = [i for i in free if _is_dated(fields[i])]
     if len(dated) == 1 and (is_wanted or dated[0] in (0, width - 1) or hour_after(table, dated[0])):
         return dated[0]
     last, first = fields[-1], fields[0]
@@ -49,6 +56,10 @@ def find(table: Table, taken: Container[int], is_wanted: bool) -> int | None:
     if 0 in free and is_since_1970(first) and not is_since_1970(fields[1]):
         return 0 if is_wanted or are_alike(fields[1], fields[2]) else None
     stamped = [i for i in free if is_wanted and _are_most(fields[i], _is_timestamp)]
+    if is_wanted and not stamped:
+        hinted = [i for i in free if not table.names or hints_at_time(fields[i])]
+        stamped = [i for i in hinted if holds_dates(fields[i]) or holds_stamps(fields[i], 12)]
+        stamped = stamped or [i for i in free if is_clock(fields[i])]
     return stamped[0] if len(stamped) == 1 else None
 
 
@@ -85,7 +96,47 @@ def unit_column(table: Table, at: int | None) -> int | None:
 
 def holds_dates(field: Field) -> bool:
     """In spellings that are evidence of times. Codes may look like the others, such as 2024-001."""
+    if _is_named_date(field.name or ""):  # the first row is then no header
+        return False
+    return _is_dated(field) or _are_most(field, _is_named_date)
+
+
+def _is_dated(field: Field) -> bool:
+    """Evidence enough even where times are not wanted. There, `May 2020` may be a vertex."""
     return _are_most(field, _DATE.match)
+
+
+def _is_named_date(cell: str) -> bool:
+    return _NAMED_MONTH.search(cell) is not None and _is_date(cell)
+
+
+def holds_stamps(field: Field, digits: int) -> bool:
+    """Numbers that spell dates, with that many digits or more."""
+    stamp = stamp_of(np.array(field.values)) if field.values else None
+    return stamp is not None and stamp.is_sure and len(stamp.example) >= digits
+
+
+def holds_times_of_day(field: Field) -> bool:
+    return _are_most(field, lambda cell: ":" in cell and dates.is_time_of_day(cell))
+
+
+def is_clock(field: Field) -> bool:
+    """Whether it has the times of day of events. Durations are spelt alike, so its name counts."""
+    return (field.name is None or is_named_clock(field)) and holds_times_of_day(field)
+
+
+def is_named_clock(field: Field) -> bool:
+    return _CLOCK_NAME.fullmatch("".join(words_of(field))) is not None
+
+
+def hints_at_time(field: Field) -> bool:
+    return any(map(_TIME_WORD.fullmatch, words_of(field)))
+
+
+def words_of(field: Field) -> list[str]:
+    """Those of its name, in lower case."""
+    name = names.bare(field.name or "")
+    return [word.lower() for word in re.findall(r"[A-Z]?[a-z]+|[A-Z]+", name)]
 
 
 def spells_dates(field: Field) -> bool:
@@ -94,7 +145,8 @@ def spells_dates(field: Field) -> bool:
 
 
 def _is_date(cell: str) -> bool:
-    return not is_number(cell.strip()) and dates.is_date(cell)
+    cell = " ".join(cell.split())  # no-break spaces too
+    return not is_number(cell) and bool(dates.is_date(cell) or _SHORT_YEAR.match(cell))
 
 
 def _is_timestamp(cell: str) -> bool:

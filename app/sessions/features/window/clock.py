@@ -10,7 +10,7 @@ from app.errors import InvalidRequest, InvalidTime
 from app.graph.arrays import Floats
 from app.sessions.config import SessionConfig
 from app.sessions.rules import Locate, number
-from app.values.times import PER_SECOND, UNITS, unit_numbers
+from app.values.times import SECONDS, UNITS, scaled, unit_numbers
 
 # A time this little ahead of a wall clock is from a machine whose own is fast, and counts as now.
 SKEW_SECONDS = 60
@@ -20,7 +20,7 @@ def now(config: SessionConfig, clock: float) -> float:
     """A wall clock that is set back leaves the session's where it is."""
     if config.clock != "wall":
         return clock
-    return max(clock, wall_seconds() * PER_SECOND[config.time_unit or "s"])
+    return max(clock, _in_unit(config, wall_seconds()))
 
 
 def settle(
@@ -29,7 +29,7 @@ def settle(
     """The rows' times, given with NaN for none, once the clock has been moved to `now`."""
     is_missing = np.isnan(t)
     if config.clock == "wall":
-        most = clock + SKEW_SECONDS * PER_SECOND[config.time_unit or "s"]
+        most = clock + _in_unit(config, SKEW_SECONDS)
         t = np.where(is_missing, clock, t)
         _check_units(config, clock, t, locate)
         if (is_ahead := t > most).any():
@@ -44,19 +44,22 @@ def settle(
     return t
 
 
+def _in_unit(config: SessionConfig, seconds: float) -> float:
+    return float(scaled(seconds, 1 / SECONDS[config.time_unit or "s"]))
+
+
 def _check_units(config: SessionConfig, clock: float, t: Floats, locate: Locate) -> None:
     """Only times since 1970 show their unit. A count from a later start passes through each.
 
     So a time that is within a window of the clock is no sign of another unit.
     """
-    told = UNITS.index(config.time_unit) if config.time_unit else None
     units = unit_numbers(t)
     before = np.maximum.accumulate(np.append(clock, t))[:-1]
     clocks = unit_numbers(before)
     is_odd = (units >= 0) & (clocks >= 0) & (units != clocks)
     is_odd[is_odd] = np.abs(t[is_odd] - before[is_odd]) >= config.span
-    if told is not None:
-        is_odd |= units > told
+    if told := config.time_unit:
+        is_odd |= units > (UNITS.index(told) if told in UNITS else -1)
     if is_odd.any():
         row = int(is_odd.argmax())
         unit, own = UNITS[units[row]], config.time_unit or UNITS[clocks[row]]
