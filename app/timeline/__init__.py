@@ -2,6 +2,7 @@
 
 import math
 import time
+from fractions import Fraction
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -15,11 +16,12 @@ from app.graph.dry_run import most_growth
 from app.graph.edge_table import ABSENT
 from app.graph.exact_sum import sum_of
 from app.graph.kruskal import spanning_forest
-from app.graph.window import UNCHECKED, Rows, Updates, Window
+from app.graph.window import UNCHECKED, Rows, Updates, Window, horizon
 from app.memory import budget
 from app.memory.capacity import Capacity, rebuild_bytes
 from app.runtime.threads import stop_if_cancelled
 from app.runtime.two_cores import side_by_side
+from app.values.times import scaled
 from app.values.weights import LARGEST_WEIGHT, NO_BOUNDS, Bounds
 
 COLUMNS = ("weight", "lower", "upper", "components", "vertices", "edges")
@@ -31,7 +33,7 @@ MOST_PIECES, TURN_SECONDS = 8, 0.2
 MANY_UPDATES, RECOMPUTED_SHARE = 200, 1 / 16
 
 
-def times_of(events: EdgeList, step: float | None, most: int) -> Floats:
+def times_of(events: EdgeList, step: Fraction | None, most: int) -> Floats:
     """Of events in order: their distinct times, or the step's multiples that cover them."""
     t = events.t
     assert t is not None
@@ -43,17 +45,20 @@ def times_of(events: EdgeList, step: float | None, most: int) -> Floats:
         count = last - first + 1
     if not count <= most:
         raise RequestTooLarge(
-            f"That is {count:,.0f} rows, past the server's max_timeline_rows of {most:,}. Pass a "
-            f"step= of at least {(t[-1] - t[0]) / max(most - 2, 1):.3g}, in the times' own unit.",
+            f"That is {count:,.0f} rows, past the server's max_timeline_rows of {most:,}. The "
+            f"times run from {t[0]:.15g} to {t[-1]:.15g}. Pass a step= of at least "
+            f"{(t[-1] - t[0]) / max(most - 2, 1):.3g}, in the times' own unit.",
             limit="max_timeline_rows",
         )
-    return times if step is None or not len(t) else (first + np.arange(count)) * step
+    return times if step is None or not len(t) else scaled(first + np.arange(count), step)
 
 
-def _first_multiple(t: float, step: float) -> float:
+def _first_multiple(t: float, step: Fraction) -> float:
     """The least k for which k × step, as rounded, is t or later."""
-    k = float(np.ceil(t / step))
-    return k - 1 if (k - 1) * step >= t else k + (k * step < t)
+    k = float(np.ceil(t / float(step)))
+    if scaled(k - 1, step) >= t:
+        return k - 1
+    return k + 1 if scaled(k, step) < t else k
 
 
 def in_order(events: EdgeList) -> EdgeList:
@@ -139,7 +144,8 @@ class _Stretch:
         (u, v, w), t = (self._events.u, self._events.v, self._events.w), self._t
         times, stops, stop = self._times, self._stops, self._stop
         # At the start, and with a step that is longer than the window, some events never count.
-        row = max(self._row, int(t.searchsorted(times[stop] - self._window.span, "right")))
+        outside = horizon(times[stop], self._window.span)
+        row = max(self._row, int(t.searchsorted(outside, "right")))
         end = min(row + PIECE, int(stops[min(stop + PIECE, len(times)) - 1]))
         last = min(int(stops.searchsorted(end, "right")), stop + PIECE)
         loops = np.flatnonzero(u[row:end] == v[row:end])

@@ -23,7 +23,7 @@ from app.memory.capacity import Capacity
 from app.runtime.threads import Queue, in_thread
 from app.sessions.config import SessionConfig
 from app.sessions.rules import Rules
-from app.values.times import Combine, Duration, length
+from app.values.times import Combine, Duration, exact_length, length
 
 router = APIRouter(tags=["files"], route_class=StrictRoute)
 
@@ -72,7 +72,7 @@ async def follow_events(
     capacity = registry_of(request).capacity
     # The bounds are on a pair's combined weight, so the reader leaves no row out.
     options = query.model_copy(update={"drop_above": None, "drop_below": None})
-    options = options.with_purpose(Purpose(query.objective, query.window))
+    options = options.with_purpose(Purpose(query.objective, query.window, step=query.step))
     parsed = await read_upload(request, read_file, options.for_events(query.combine, True))
     queue: Queue = "question" if len(parsed.edges) > SHORT_EVENTS else "short timeline"
     return await in_thread(_answer, parsed, query, capacity, queue=queue)
@@ -99,9 +99,11 @@ def _answer(parsed: ParsedFile, query: TimelineParameters, capacity: Capacity) -
         read_as.notes.append("Times are taken for seconds, which time_unit= overrides.")
     if loops := int(np.count_nonzero(events.u == events.v)):
         read_as.notes.append(f"Self-loops left out: {loops}.")
-    step = None if query.step is None else length(query.step, unit)
+    step = None if query.step is None else exact_length(query.step, unit)
     t = timeline.times_of(events, step, capacity.limits.max_timeline_rows)
     span = length(query.window or math.inf, unit)
+    if query.window is not None and len(t) > 1 and t[-1] - t[0] < span:
+        read_as.notes.append("The window is longer than the timeline.")
     is_exact = query.epsilon is None
     settings = timeline.Settings(query.combine, span, config.parameters(), is_exact, bounds)
     rows = timeline.rows_at(events, t, settings, capacity)

@@ -16,9 +16,10 @@ from app.graph.handle import Handle
 from app.graph.jit import NO_ROOM
 from app.graph.window import feed
 from app.graph.window.feed import Rows
+from app.graph.window.horizon import horizon
 from app.graph.window.state import COMBINES, HEAD, new_state, with_room
 
-__all__ = ["BYTES_PER_EVENT", "UNCHECKED", "Refused", "Rows", "Updates", "Window"]
+__all__ = ["BYTES_PER_EVENT", "UNCHECKED", "Refused", "Rows", "Updates", "Window", "horizon"]
 
 BYTES_PER_EVENT = 170  # if it is its pair's only one, with its update
 UNCHECKED = np.zeros(0, np.bool_)
@@ -96,6 +97,19 @@ class Window:
     def feed_all(self, rows: Rows, clock: float) -> Updates:
         return self.feed(rows, np.array([len(rows.w)], np.int64), np.array([clock]))
 
+    def restore(self, rows: Rows, clock: float, earliest: float) -> Updates:
+        """Feeds and commits what a window once took, which left it with that earliest event.
+
+        Earlier releases subtracted plainly, and so may have stored one that is on the horizon.
+        It stays until the next feed, so that the graph is the one that they stored.
+        """
+        head = self._state.head
+        head["is_plain"] = earliest <= horizon(max(clock, self.clock), self.span)
+        updates = self.feed_all(rows, clock)
+        head["is_plain"] = False
+        self.commit()
+        return updates
+
     def mark(self) -> Record:
         """For `undo`, after a feed that ended at a stop."""
         head = self._state.head
@@ -123,8 +137,7 @@ class Window:
         head, rows = self._state.head, self.events()
         copy = Window(COMBINES[head["combine"]], self.span, self._weights)
         u, v = (vertices.searchsorted(ends).astype(np.int32) for ends in (rows.u, rows.v))
-        copy.feed_all(rows._replace(u=u, v=v), self.clock)
-        copy.commit()
+        copy.restore(rows._replace(u=u, v=v), self.clock, self.earliest)
         return copy
 
     def _make_room(self, rows: Rows) -> None:

@@ -12,6 +12,7 @@ from app.graph.edge_table import ABSENT
 from app.graph.handle import Handle
 from app.graph.jit import DONE, NO_ROOM, entry, inline, kernel, wide
 from app.graph.prefetch import AHEAD, prefetch
+from app.graph.window.horizon import horizon_of
 from app.graph.window.pairs import attach, detach, drop_if_unused, refresh, release, weight_of
 from app.graph.window.queue import earliest
 from app.graph.window.state import LAST, State
@@ -68,7 +69,7 @@ def feed(handle: Handle[State], rows: Rows, stops: Stops, updates: Records, job:
             _advance(handle, t)
         pair = edge_table.find(state.table, u, v)
         is_edge = pair != NONE and state.pairs[pair].live > 0
-        if not math.isnan(w) and t <= head.clock - head.span:
+        if not math.isnan(w) and t <= horizon_of(head):
             job.late += 1
         elif len(rows.inserts) and (rows.inserts[i] if is_edge else math.isnan(w)):
             job.found = _weight(handle, pair) if is_edge else ABSENT
@@ -165,9 +166,10 @@ def _advance(handle: Handle[State], t: float) -> None:
     state = handle.state
     head = state.head
     head.clock = max(head.clock, t)
+    outside = horizon_of(head)
     while head.live:
         event = earliest(state)
-        if state.events[event].t > head.clock - head.span:
+        if state.events[event].t > outside:
             break
         prefetch(state.events, state.events[event].later)
         _remove(handle, event)

@@ -27,8 +27,9 @@ MANY_EVENTS = 32  # of one pair: too many to sum afresh at each change
 
 HEAD = record_type(
     combine="i8",
-    span="f8",  # an event lives while its t > clock − span
+    span="f8",  # an event lives while its t > horizon(clock, span)
     clock="f8",
+    is_plain="i8",  # if so, while its t > clock − span as floats subtract
     lightest="f8",  # with `heaviest`, the range that rounding must not take a mean out of
     heaviest="f8",
     arrivals="i8",

@@ -111,7 +111,7 @@ class Follower(Session):
                 entries = [entry.data for entry in tail.entries]
                 more = await in_thread(codec.bytes_once_read, entries, self._frame_types)
                 await self._make_room(reservation, max(bytes_for(stored) - held, 0) + more, True)
-                await self._replay(tail, stored.answer)
+                await self._replay(tail, stored)
         except Damaged as damage:
             log.error(
                 "A session is damaged", extra={"session": self.config.name, "cause": str(damage)}
@@ -136,12 +136,12 @@ class Follower(Session):
         )
         return tail
 
-    async def _replay(self, tail: Tail, stored: Answer) -> None:
+    async def _replay(self, tail: Tail, stored: Committed) -> None:
         afresh = self.position == START or not tail.follows(self.position)  # or it was compacted
         network = Network(self.config, self._capacity) if afresh else self._network
         entries = [entry.data for entry in tail.entries]
         frames = await in_thread(codec.frames_in, entries, self._frame_types)
-        record = Record([], sum(map(len, frames)), version=tail.position.version)
+        record = Record([], sum(map(len, frames)), version=tail.position.version, stored=stored)
         record.is_one_write = not afresh and record.version == self.position.version + 1
         try:
             await in_thread(replay, network, frames, record)
@@ -149,9 +149,9 @@ class Follower(Session):
             if afresh:
                 raise
             raise self._failed_halfway(error) from None
-        answer = record.committed.answer
-        if (answer.edges, answer.vertices) != (stored.edges, stored.vertices):
-            raise Damaged(f"its entries make {answer.edges:,} edges, and it had {stored.edges:,}")
+        answer, then = record.committed.answer, stored.answer
+        if (answer.edges, answer.vertices) != (then.edges, then.vertices):
+            raise Damaged(f"its entries make {answer.edges:,} edges, and it had {then.edges:,}")
         if afresh:
             self.feed.history.clear()  # these readings may be of versions that no longer exist
             self._stored_rows = 0

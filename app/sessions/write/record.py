@@ -66,6 +66,7 @@ class Record:
     time: float = 0  # at which it did
     is_dry_run: bool = False
     is_one_write: bool = True  # False for a replay of several
+    stored: Committed | None = None  # of a replay: the reading that the store has for its end
     touched: Sequence[Ints] = ()  # of a replay: vertices, which may have no edge
 
     def step(self, kind: type[T]) -> T | None:

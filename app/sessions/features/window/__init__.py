@@ -9,7 +9,7 @@ import numpy as np
 
 from app.edge_list import EdgeList
 from app.graph.arrays import Ints
-from app.graph.window import BYTES_PER_EVENT, UNCHECKED, Rows, Window
+from app.graph.window import BYTES_PER_EVENT, UNCHECKED, Rows, Window, horizon
 from app.memory import budget
 from app.sessions.bare_network import BareNetwork
 from app.sessions.config import SessionConfig
@@ -48,6 +48,7 @@ class SlidingWindow(Feature, EdgeWriter):
         self._config = config = network.config
         assert config.combine is not None
         self.events = Window(config.combine, config.span, config.weight_range())
+        self._stored_earliest = math.inf  # of the events that a replay is to end with
 
     @classmethod
     def is_wanted(cls, config: SessionConfig) -> bool:
@@ -78,7 +79,7 @@ class SlidingWindow(Feature, EdgeWriter):
         moment, config = moment_of(committed), self._config
         if config.clock != "wall" or moment is None or moment.earliest is None:
             return None
-        if moment.earliest > clock.now(config, moment.t or 0) - config.span:
+        if moment.earliest > horizon(clock.now(config, moment.t or 0), config.span):
             return None
         return _expiry
 
@@ -95,11 +96,15 @@ class SlidingWindow(Feature, EdgeWriter):
         """A write of few rows may yet have expired many events."""
         return self.events.uncommitted <= FEW_EXPIRIES and not self.events.has_shrunk
 
+    def before_replay(self, network: BareNetwork, record: Record) -> None:
+        moment = record.stored and moment_of(record.stored)
+        earliest = moment.earliest if moment else None
+        self._stored_earliest = math.inf if earliest is None else earliest
+
     def replay(self, network: BareNetwork, edges: EdgeList) -> Ints:
         ids, t = number_stored(network, edges), np.zeros(0) if edges.t is None else edges.t
         rows = Rows(ids[edges.u], ids[edges.v], edges.w, t, UNCHECKED)
-        u, v, w, *_ = self.events.feed_all(rows, edges.clock)
-        self.events.commit()
+        u, v, w, *_ = self.events.restore(rows, edges.clock, self._stored_earliest)
         network.estimator.apply(u, v, w)
         return np.concatenate((ids, u, v))
 

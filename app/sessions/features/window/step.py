@@ -7,7 +7,7 @@ from app.edge_list import EdgeList
 from app.errors import CapacityExceeded, SpanweightError
 from app.graph import dry_run
 from app.graph.arrays import Floats, Ints
-from app.graph.window import Refused, Rows, Updates, Window
+from app.graph.window import Refused, Rows, Updates, Window, horizon
 from app.memory import budget
 from app.sessions.bare_network import BareNetwork
 from app.sessions.rules import Locate
@@ -81,11 +81,10 @@ class WindowStep(Step):
         return np.unique(np.concatenate((ids[flags], u, v)))
 
     def as_stored(self) -> EdgeList:
-        """WindowStep that have expired already would change nothing."""
+        """Events that have expired already would change nothing."""
         events = self._events
-        kept = events.take(
-            np.isnan(events.w) | (_times(events) > events.clock - self._network.config.span)
-        )
+        outside = horizon(events.clock, self._window.span)
+        kept = events.take(np.isnan(events.w) | (_times(events) > outside))
         return kept.replace(labels=self._network.labels.as_shown(events.packed, self._ids))
 
     def _check_memory(self) -> None:

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from app.edge_list import EdgeList
 from app.errors import InvalidRequest, SpanweightError
 from app.graph.labels import distinct
-from app.graph.window import UNCHECKED, Window
+from app.graph.window import UNCHECKED, Window, horizon
 from app.memory import budget
 from app.sessions.bare_network import BareNetwork
 from app.sessions.features.base import NothingDue
@@ -74,8 +74,8 @@ def merge(network: BareNetwork, window: Window, merge: Merge) -> Record:
         if frames:
             ends = np.append(edges.u[t <= until], edges.v[t <= until])
             frames = [VertexList(distinct(edges.packed, ends)[0])]
-    late = int(np.count_nonzero(kept & (t <= start - config.span)))
-    events = edges.take(kept & ((t > edges.clock - config.span) | np.isnan(edges.w)))
+    late = int(np.count_nonzero(kept & (t <= horizon(start, config.span))))
+    events = edges.take(kept & ((t > horizon(edges.clock, config.span)) | np.isnan(edges.w)))
     record = Record([], rows, frames, self_loops_skipped=int(np.count_nonzero(loops)), late=late)
     if bounds != NO_BOUNDS:
         events, record.edges_dropped = bounded_events(network, window, events, bounds)
@@ -94,7 +94,7 @@ def advance(network: BareNetwork, window: Window, t: float) -> Record:
 
 
 def expiry(network: BareNetwork, window: Window) -> Record:
-    if window.earliest > (now := _now(network, window)) - network.config.span:
+    if window.earliest > horizon(now := _now(network, window), window.span):
         raise NothingDue
     return _moved(network, window, now)
 
