@@ -201,3 +201,9 @@ def test_one_odd_cell_does_not_hide_a_narrow_rectangle(cell):
     text = f"dists;N1\nS1;{cell}\nS2;4\nS3;6\nN1;0,00\n"
     read_as = parse(text).read_as
     assert read_as.format == "matrix" or codes(text) == ["matrix_or_list"]
+
+
+def test_numbers_that_only_resemble_a_rectangle_are_none():
+    assert parse("a,1,2\n2,1,0\n").read_as.format == "edge_list"
+    with pytest.raises(InvalidFile, match="must be square"):
+        parse("# a,b,c,d\n0,1,2,5\n1,0,3,6\n", format="matrix")

@@ -117,9 +117,9 @@ def find_rectangle(rows: list[Strings], is_told: bool) -> tuple[Strings, Strings
     own = pc.index_in(side, top).to_pylist()
     if None in own or own == [*range(len(own))]:
         return None
-    # Labels that are numbers need a corner that is none. A data frame of edges has an empty one.
-    has_corner = _are_words([corner]) if corner else width > 4
-    if not (has_corner or _are_words(side.to_pylist())):
+    # With numbers for labels, it must be wider than a list of edges, or a data frame of them.
+    is_wide = (width > 2 and _are_words([corner])) if corner else width > 4
+    if not (is_wide or _are_words(side.to_pylist())):
         return None
     diagonal = texts(row[1 + at].as_py() for row, at in zip(rows[1:], own, strict=True))
     return None if matches(diagonal, ZERO).false_count else (side, top)

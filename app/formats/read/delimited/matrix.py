@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from app.formats.arrow import matches
+from app.formats.arrow import Strings, matches
 from app.formats.columns.matrix import (
     MOST_COLUMNS,
     MOST_ROWS,
@@ -53,26 +53,27 @@ def read_if_under_comment(
     line, text = remarks.at(above - 1)
     top = remarks[above - 1 : above]
     width, is_told = widths(rows.text[:1], delimiter)[0].as_py(), options.format == "matrix"
-    if widths(top.text, delimiter)[0].as_py() != width or len(rows) > (
-        MOST_ROWS if is_told else width
-    ):
+    most_rows = MOST_ROWS if is_told else width
+    is_prose = delimiter == "whitespace" and text[1:2].isspace()
+    if is_prose or widths(top.text, delimiter)[0].as_py() != width or len(rows) > most_rows:
         return None
-    if delimiter == "whitespace" and text[1:2].isspace():  # prose
-        return None
-    below = split_rows(rows, delimiter)
-    cells = [*split_rows(top, delimiter), *below]
-    square = find_square(below, options.header)
-    is_whole = (
-        square
-        and (square.is_plainly_one() or square.labels != "side")
-        and not square.may_hold_labels
-    )
-    if (
-        is_whole
-        or not any(map(is_number, below[0][1:].to_pylist()))
-        or not find_rectangle(cells, is_told)
-    ):
+    cells = [*split_rows(top, delimiter), *split_rows(rows, delimiter)]
+    if not (_lacks_only_its_top(cells) and find_rectangle(cells, is_told)):
         return None
     source.notes.append(f"The comment on line {line} names the columns.")
     lines = np.append(line, rows.numbers)
     return read_if_matrix(source, cells, lines, "matrix", delimiter=delimiter)
+
+
+def _lacks_only_its_top(cells: list[Strings]) -> bool:
+    """Whether the rows below the first are labels and numbers, and no square by themselves."""
+    top, *below = cells
+    label, *numbers = below[0].to_pylist()
+    if not any(map(is_number, numbers)):
+        return False
+    if is_number(label) and not all(map(str.isdigit, top[1:].to_pylist())):
+        return False
+    square = find_square(below, None)
+    if square is None or square.may_hold_labels:
+        return True
+    return square.labels == "side" and not square.is_plainly_one()
