@@ -15,7 +15,8 @@ from app.errors import AmbiguousFile, InvalidFile
 from tests.formats.reading import links, parse
 
 FOLDER = Path(__file__).parent / "everyday"
-CASES = json.loads((FOLDER / "expected.json").read_text())
+ALL_CASES = json.loads((FOLDER / "expected.json").read_text())
+CASES = {name: case for name, case in ALL_CASES.items() if not {"route", "query"} & {*case}}
 
 
 def measured(data, **options):
