@@ -63,6 +63,13 @@ def test_a_time_is_joined():
     assert parsed.edges.t.tolist() == [(24 + 9) * 3600]
 
 
+def test_joined_columns_lose_the_rows_that_lack_an_end():
+    data = b"set,a,b,date,time\nx,1,,,\nx,1,2,1970-01-02,09:00\n"
+    options = ReadOptions(u="set,a", v="set,b", t="date,time", no_edge="empty")
+    edges = read_file(data, options.for_events("last", True)).edges
+    assert (edges.ends(0), edges.t.tolist()) == (("x:1", "x:2"), [(24 + 9) * 3600])
+
+
 def test_a_long_table_of_numbers_is_joined_to_its_end():
     text = "a,b,c,w\n" + "".join(f"{i % 2},{i},{i + 1},1\n" for i in range(30_000))
     assert rows(text, u="a,b", v="a,c")[-1] == ("1:29999", "1:30000", 1)

@@ -99,6 +99,7 @@ def _answer(parsed: ParsedFile, query: TimelineParameters, capacity: Capacity) -
         read_as.notes.append("Times are taken for seconds, which time_unit= overrides.")
     if loops := int(np.count_nonzero(events.u == events.v)):
         read_as.notes.append(f"Self-loops left out: {loops}.")
+        read_as.rows_left_out += loops
     step = None if query.step is None else exact_length(query.step, unit)
     t = timeline.times_of(events, step, capacity.limits.max_timeline_rows)
     span = length(query.window or math.inf, unit)

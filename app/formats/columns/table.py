@@ -59,6 +59,7 @@ class Field:
             numbers=None if self.numbers is None else self.numbers[kept],
             whole=whole,
             is_text=self.is_text[kept] if np.ndim(self.is_text) else self.is_text,
+            parts={at: part.filtered(kept) for at, part in self.parts.items()},
         )
 
     @lazy
