@@ -73,11 +73,21 @@ def as_read_elsewhere(value):
     return "'" + value if value.startswith(GUARDED) else value
 
 
+def as_floats_among_floats(found):
+    """A column of numbers needs no quotes, and so has one type."""
+    floats = {name for row in found.values() for name in row if isinstance(row[name], float)}
+    return {
+        label: {name: float(value) if name in floats else value for name, value in row.items()}
+        for label, row in found.items()
+    }
+
+
 @settings(max_examples=1000)
 @given(listings(), st.sampled_from(OWN))
 def test_it_comes_back_and_other_programs_see_no_difference(found, own):
     text = written(found, own)
-    assert typed({str(label): values for label, values in table(text).items()}) == typed(found)
+    expected = found if text.startswith('"id"') else as_floats_among_floats(found)
+    assert typed({str(label): values for label, values in table(text).items()}) == typed(expected)
     names = [*{name: None for values in found.values() for name in values}]
     titles = [f"attributes.{name}" if name in ("id", *own) else name for name in names]
     rows = [

@@ -70,7 +70,8 @@ def _needs_types(vertices: VertexList, titles: list[str]) -> bool:
     for _, values in vertices.attributes.values():
         kinds, widest = set(), 0
         for value in each_of(values):
-            kinds.add(type(value))
+            # Among fractions a whole number comes back as a float, the same if it is small.
+            kinds.add(float if type(value) is int and abs(value) < 2**53 else type(value))
             if isinstance(value, str):
                 if _UNLIKE_TEXT.fullmatch(value):
                     return True
