@@ -12,12 +12,14 @@ from pathlib import Path
 from platformdirs import user_cache_path
 
 PACKAGE = Path(__file__).parent.parent
+# The kernels, and the values that are compiled into them.
+SOURCES = "graph/**/*.py", "estimators/**/*.py", "values/packed_labels.py", "values/profile_list.py"
 
 
 def source_fingerprint(package: Path = PACKAGE) -> str:
     """Numba misses edits to a callee in another file, so any kernel edit changes the folder."""
     digest = hashlib.sha256(os.environ.get("NUMBA_BOUNDSCHECK", "").encode())
-    for sources in ("graph/**/*.py", "estimators/**/*.py", "values/packed_labels.py"):
+    for sources in SOURCES:
         for path in sorted(package.glob(sources)):
             digest.update(path.read_bytes())
     return digest.hexdigest()[:16]

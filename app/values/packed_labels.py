@@ -75,6 +75,15 @@ class PackedLabels(NamedTuple):
         texts = (str(octets[start:stop], "utf-8") for start, stop in spans)
         return [int(text) if flag else text for text, flag in zip(texts, flags, strict=True)]
 
+    def take(self, indexes: NDArray[np.int32]) -> Self:
+        if not len(self.offsets):
+            return self.of_numbers(self.numbers[indexes], self.as_integer[indexes])
+        starts = self.offsets[indexes]
+        sizes = self.offsets[indexes + 1] - starts
+        offsets = np.concatenate(([0], np.cumsum(sizes)))
+        places = np.arange(offsets[-1]) + np.repeat(starts - offsets[:-1], sizes)
+        return self.of_texts(offsets, self.octets[places], self.as_integer[indexes])
+
     def copy_bytes(self, indexes: NDArray[np.int32]) -> int:
         """About what those labels take once they are objects, and written out."""
         text = (self.offsets[indexes + 1] - self.offsets[indexes]).sum() if len(self.offsets) else 0

@@ -41,6 +41,16 @@ class VertexList:
         """Its labels and its values."""
         return self.labels.size + sum(len(rows) for rows, _ in self.attributes.values())
 
+    def only(self, flags: NDArray[np.bool_]) -> "VertexList":
+        """The vertices that are flagged."""
+        if flags.all():
+            return self
+        places, attributes = np.cumsum(flags) - 1, {}
+        for name, (rows, values) in self.attributes.items():
+            attributes[name] = Attribute.of(places[rows[flags[rows]]], values[flags[rows]])
+        labels = self.labels.take(np.flatnonzero(flags).astype(np.int32))
+        return VertexList(labels, attributes, self.deletes)
+
     def json_bytes(self) -> int:
         """Roughly."""
         size = 60 * self.labels.size + len(self.labels.octets)
