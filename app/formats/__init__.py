@@ -3,17 +3,27 @@
 Each step has a folder, and `pipeline.py` runs them.
 """
 
-from app.formats.models import ParsedFile, Preview, ReadAs, ReadOptions, VertexOptions
+from app.formats.models import (
+    ParsedFile,
+    Preview,
+    ProfileOptions,
+    ReadAs,
+    ReadOptions,
+    VertexOptions,
+)
 from app.limits import Limits
+from app.values.profile_list import ProfileList
 
 __all__ = [
     "ParsedFile",
     "Preview",
+    "ProfileOptions",
     "ReadAs",
     "ReadOptions",
     "VertexOptions",
     "preview_file",
     "read_file",
+    "read_profiles",
 ]
 
 
@@ -26,6 +36,15 @@ def read_file(data: bytes, options: ReadOptions, limits: Limits | None = None) -
     from app.formats import pipeline
 
     return pipeline.read(pipeline.opened(data, options, limits or Limits()))
+
+
+def read_profiles(
+    data: bytes, options: ProfileOptions, limits: Limits | None = None
+) -> tuple[ProfileList, ReadAs]:
+    """As `read_file`, for a table of allele profiles."""
+    from app.formats.profiles import read
+
+    return read.table(data, options, limits or Limits())
 
 
 def preview_file(data: bytes, options: ReadOptions, limits: Limits | None = None) -> Preview:

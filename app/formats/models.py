@@ -54,6 +54,9 @@ SETTLED_BY = {
     **{name: (name,) for name in ("sheet", "member", "duplicates", "time_unit", "date_order")},
     "time_format": ("time_format", "time_unit", "t"),
     "window": ("time_unit", "time_format", "t"),
+    "alleles": ("missing", "drop_columns"),
+    "loci": ("drop_columns",),
+    "rejected": (),
     "foreign_format": (),
     "content": (),
 }
@@ -211,7 +214,7 @@ class ReadOptions(TableOptions):
         return self._vertices == "only"
 
 
-class VertexOptions(TableOptions):
+class VertexColumns(BaseModel):
     """For any table that has a row for each vertex, whatever its other columns hold."""
 
     id: str | int | None = Field(None, description=f"The column of the vertex, {_PICKS}")
@@ -219,11 +222,27 @@ class VertexOptions(TableOptions):
         None, description="Columns to leave out: header names or positions, joined by commas."
     )
 
+
+class VertexOptions(VertexColumns, TableOptions):
     def for_reading(self) -> ReadOptions:
         options = ReadOptions(**self.model_dump(include={*TableOptions.model_fields}))
         options.weighted, options._vertices, options._id = False, "only", self.id
         options._drop_columns = self.drop_columns
         return options
+
+
+MISSING_MARKS = (
+    "Of profiles: further marks of a missing call, joined by commas. With it, even if it is empty, "
+    "any other text is an allele."
+)
+
+
+class ProfileColumns(VertexColumns):
+    missing: str | None = Field(None, description=MISSING_MARKS)
+
+
+class ProfileOptions(VertexOptions, ProfileColumns):
+    pass
 
 
 class Column(BaseModel):
@@ -263,7 +282,7 @@ class Advice(BaseModel):
 class ReadAs(BaseModel):
     """How the file was read."""
 
-    format: Format
+    format: Format | Literal["profiles"]
     delimiter: Delimiter | None = Field(default=None, description="Of a table.")
     header: bool | None = Field(default=None, description="Of a table.")
     u: Column | None = Field(default=None, description="Null where the format fixes the columns.")

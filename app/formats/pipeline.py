@@ -31,8 +31,7 @@ def read(source: Source) -> ParsedFile:
         if len(parsed.edges):
             raise _no_times(parsed.read_as)
         parsed = replace(parsed, edges=parsed.edges.replace(t=parsed.edges.w))
-    if source.options.strict:
-        _refuse_doubts(source, parsed.read_as)
+    refuse_doubts(source, parsed.read_as)
     return parsed
 
 
@@ -72,7 +71,10 @@ def _no_times(read_as: ReadAs) -> InvalidFile:
     return InvalidFile(" ".join([cause, *hidden]), reason="time_column")
 
 
-def _refuse_doubts(source: Source, read_as: ReadAs) -> None:
+def refuse_doubts(source: Source, read_as: ReadAs) -> None:
+    """Those that `strict` asks to."""
+    if not source.options.strict:
+        return
     level, doubts = "all", read_as.warning_details
     if source.options.strict is True:
         level, doubts = "true", [one for one in doubts if one.detail in source.strict_warnings]

@@ -114,6 +114,16 @@ class Source:
                     has_dropped = True
         return has_dropped
 
+    def read_as(self, format: str, **how: Any) -> ReadAs:
+        return ReadAs(
+            format=format,
+            rows_left_out=self.rows_left_out,
+            notes=list(dict.fromkeys(self.notes + self.outer_notes)),
+            warnings=list(self._warnings),
+            warning_details=list(self._warnings.values()),
+            **how,
+        )
+
     def parsed(
         self, edges: EdgeList, lines: NDArray[np.int64] | None, format: str, **how: Any
     ) -> ParsedFile:
@@ -135,13 +145,6 @@ class Source:
             if self.drop(edges.w, kept := np.ones(len(edges), np.bool_)):
                 self.all_rows = AllRows.of(edges, lines)
                 edges, lines = edges.take(kept), None if lines is None else lines[kept]
-        read_as = ReadAs(
-            format=format,
-            rows_left_out=self.rows_left_out,
-            notes=list(dict.fromkeys(self.notes + self.outer_notes)),
-            warnings=list(self._warnings),
-            warning_details=list(self._warnings.values()),
-            **how,
-        )
+        read_as = self.read_as(format, **how)
         parsed = ParsedFile.of(edges, read_as, np.zeros(0, np.int64) if lines is None else lines)
         return replace(parsed, vertices=tuple(self.vertices), all_rows=self.all_rows)

@@ -195,7 +195,8 @@ def _unclear(table: Table, roles: list[Role]) -> Exception:
         f"Pass {', '.join(f'{role}=' for role in roles)} with a name or a position from 1"
         + ("; if none is a weight, pass weighted=false." if "w" in roles else ".")
         + " If the first holds times, pass t=1." * time_column.may_lead(table)
-        + " For a matrix, pass format=matrix." * may_be_matrix,
+        + " For a matrix, pass format=matrix. Allele profiles need a session with a metric."
+        * may_be_matrix,
         "rectangle" if may_be_matrix else "columns",
     )
 

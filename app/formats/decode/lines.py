@@ -52,9 +52,10 @@ class Lines:
         return Lines(self.text.filter(keep), self.numbers[keep.to_numpy(zero_copy_only=False)])
 
 
-def read_lines(data: bytes, skip: int) -> Lines:
+def read_lines(data: bytes, skip: int, bytes_per_cell: int = _BYTES_PER_CELL) -> Lines:
     """The lines of valid UTF-8 after the first `skip`, less those with only padding and signs."""
-    budget.hold(_BYTES_PER_BYTE * len(data) + _BYTES_PER_CELL * _most_cells(data))
+    cells = _most_cells(data) if bytes_per_cell else 0
+    budget.hold(_BYTES_PER_BYTE * len(data) + bytes_per_cell * cells)
     offsets, position = side_by_side(
         lambda: _line_offsets(data), lambda: _first_control_byte(data), len(data) // 16
     )

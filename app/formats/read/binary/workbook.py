@@ -18,6 +18,18 @@ def fits(source: Source) -> bool:
 
 
 def read(source: Source) -> ParsedFile:
+    sheet = sheet_of(source)
+    try:
+        parsed = delimited.read(sheet)
+    finally:
+        source.adopt(sheet)
+    return replace(
+        parsed, read_as=parsed.read_as.model_copy(update={"format": "xlsx", "delimiter": None})
+    )
+
+
+def sheet_of(source: Source) -> Source:
+    """As CSV."""
     options, limits = source.options, source.limits
     if source.data.startswith(b"PK"):
         check_size(open_zip(source.data), limits)
@@ -34,10 +46,4 @@ def read(source: Source) -> ParsedFile:
     told = {"format": shape, "delimiter": "comma", "encoding": "utf-8"}
     sheet = Source(text, options.model_copy(update=told), limits)
     sheet.outer_notes = [f"Read the sheet {shown(found[0])}.", *source.outer_notes]
-    try:
-        parsed = delimited.read(sheet)
-    finally:
-        source.adopt(sheet)
-    return replace(
-        parsed, read_as=parsed.read_as.model_copy(update={"format": "xlsx", "delimiter": None})
-    )
+    return sheet

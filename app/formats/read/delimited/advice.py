@@ -81,8 +81,8 @@ def _rectangle(line: int) -> InvalidFile:
     return invalid(
         line,
         "each row is a label and then numbers. If those are distances to the labels on top, "
-        "pass format=matrix. Allele profiles and other features are no graph: send the "
-        "distances between them, as from cgmlst-dists or SciPy's pdist. If each row is an "
-        "edge, pass u=, v= and w=.",
+        "pass format=matrix. If they are allele profiles, import them into a session that has a "
+        "metric, such as hamming. For other features, send the distances between them, as from "
+        "SciPy's pdist. If each row is an edge, pass u=, v= and w=.",
         "rectangle",
     )

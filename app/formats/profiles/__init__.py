@@ -1,0 +1,1 @@
+"""Tables of allele profiles, in and out: docs/profiles.md."""
