@@ -28,6 +28,7 @@ from app.api.routes import (
     metrics,
     planning,
     probes,
+    profiles,
     readings,
     sessions,
     timeline,
@@ -46,7 +47,7 @@ log = logging.getLogger("spanweight")
 # Routes are tried in order, so the busiest come first.
 RESOURCES = (
     *(edges, batch, changes, readings, vertices, forests, cluster_log, planning, hierarchy),
-    *(live, files),
+    *(live, files, profiles),
     *(timeline, sessions, probes, metrics, dashboard),
 )
 # The order in /docs.

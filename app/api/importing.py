@@ -7,7 +7,7 @@ from pydantic import Field
 from app.api.schemas import WriteParameters
 from app.errors import InvalidFile, InvalidRequest, SpanweightError
 from app.formats import ParsedFile, ReadAs, ReadOptions
-from app.formats.models import Purpose
+from app.formats.models import ProfileColumns, ProfileOptions, Purpose
 from app.sessions.config import SessionConfig
 from app.sessions.network import Network
 from app.sessions.rules import Locate
@@ -24,7 +24,7 @@ PARALLEL = (
 )
 
 
-class ImportParameters(WriteParameters, ReadOptions):
+class ImportParameters(WriteParameters, ReadOptions, ProfileColumns):
     duplicates: Duplicates | None = Field(
         None,
         description="What to keep of a pair that is listed again, or is already in the session. "
@@ -39,6 +39,16 @@ class ImportParameters(WriteParameters, ReadOptions):
         description="Into a session with a window: stop at this time, and move its clock there.",
     )
 
+    def for_profiles(self) -> ProfileOptions:
+        """Refuses those that are about edges. A profile always replaces the one before it."""
+        taken = {*ProfileOptions.model_fields, *WriteParameters.model_fields, "replace"}
+        if unsuited := sorted(self.model_fields_set - taken):
+            raise InvalidRequest(
+                f"A session with a metric reads profiles, and takes no {unsuited[0]}=. Its "
+                "max_distance says which pairs are edges."
+            )
+        return ProfileOptions(**self.model_dump(include={*ProfileOptions.model_fields}))
+
 
 class Import:
     """One request's. Making it refuses parameters that do not suit the session."""
@@ -50,6 +60,11 @@ class Import:
             )
         if query.until is not None and not config.window:
             raise InvalidRequest("until= is only for a session with a window.")
+        if unsuited := sorted(query.model_fields_set & ProfileColumns.model_fields.keys()):
+            raise InvalidRequest(
+                f'{unsuited[0]}= is for a table of profiles, which needs a "metric". '
+                "A table of vertices goes to /vertices/import."
+            )
         self._config, self._query = config, query
         self._duplicates: Duplicates = query.duplicates or config.objective
         self._rule = config.combine or self._duplicates  # what settles a pair's weight
@@ -134,6 +149,11 @@ class Import:
         drops_poor = math.isfinite(high if objective == "min" else low)
         is_safe = self._query.replace or self._rule in (objective, "last", "error")
         return drops_poor and not is_safe
+
+
+def counts_of(record: Record) -> dict[str, int]:
+    names = "duplicates_merged", "self_loops_skipped", "edges_reweighted", "edges_dropped"
+    return {name: getattr(record, name) for name in names}
 
 
 def locator(rows: ParsedFile | Piece) -> Locate:

@@ -15,7 +15,7 @@ from fastapi.routing import APIRoute
 from pydantic import BaseModel, ConfigDict, ValidationError
 
 from app.api.bodies import BODY, is_upload, read_json
-from app.api.cancellation import while_wanted
+from app.api.cancellation import given_up, while_wanted
 from app.api.lease import LEASE, Lease, Streamed
 from app.api.problems import documented, refusal
 from app.api.replies import Json
@@ -38,6 +38,7 @@ from app.errors import (
     VersionMismatch,
 )
 from app.memory import budget
+from app.runtime.threads import HungUp
 from app.sessions.features.changes import Changes
 from app.sessions.registry import Registry, not_found
 from app.sessions.session import Session
@@ -149,6 +150,8 @@ class StrictRoute(APIRoute):
                         raise
                     reply = await handle(request, registry, lease, upload)
                 return reply
+            except HungUp:
+                return given_up(lease)
             except MemoryError as error:
                 raise registry.capacity.refusal_for(error) from None
             finally:

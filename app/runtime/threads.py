@@ -21,6 +21,10 @@ PARSERS = QUESTIONS = 4
 _limiters: RunVar[dict[Queue, CapacityLimiter]] = RunVar("limiters")
 
 
+class HungUp(Exception):
+    """A write was given up, and undone, because no one waits for it any more."""
+
+
 async def in_thread(
     work: Callable[[*Arguments], T],
     *arguments: *Arguments,

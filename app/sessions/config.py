@@ -14,6 +14,8 @@ if TYPE_CHECKING:
 NAME_PATTERN = r"^[A-Za-z0-9][A-Za-z0-9_.-]{0,63}$"
 
 Algorithm = Literal["adaptive", "deterministic", "randomized", "exact"]
+Metric = Literal["hamming", "scaled", "percent"]
+MIN_CALLED = 0.95
 WITH_W: Algorithm = "deterministic"
 Bound = Annotated[float, Field(ge=-LARGEST_WEIGHT, le=LARGEST_WEIGHT)]
 
@@ -87,6 +89,47 @@ class SessionConfig(BaseModel):
         max_length=16,
         description="Thresholds at which clusters keep their names. They turn tracking on.",
     )
+
+    metric: Metric | None = Field(
+        None, description="The session holds allele profiles, and makes its edges by this distance."
+    )
+    max_distance: Annotated[Bound, Field(ge=0)] | None = Field(
+        None,
+        description="With a metric: only pairs this close are edges. By default the coarsest of "
+        "`levels`, or with no levels every pair.",
+    )
+    min_called: float | None = Field(
+        None,
+        ge=0,
+        le=1,
+        description="With a metric: a sample with a smaller share of its loci called is rejected. "
+        "By default 0.95.",
+    )
+
+    @model_validator(mode="after")
+    def _check_metric(self) -> Self:
+        if self.metric is None:
+            for name in ("max_distance", "min_called"):
+                if getattr(self, name) is not None:
+                    raise ValueError(f"{name} needs a metric")
+            return self
+        for name in ("window", "W", "w_min"):
+            if getattr(self, name) is not None:
+                raise ValueError(
+                    f"a session with a metric makes its own edges, and takes no {name}"
+                )
+        if "algorithm" in self.model_fields_set and self.algorithm != "exact":
+            raise ValueError('metric needs "algorithm": "exact"; leave that out')
+        if self.objective != "min" or self.keep_vertices is False:
+            raise ValueError("metric needs the objective min, and keeps its vertices")
+        self.algorithm, self.keep_vertices = "exact", True
+        if self.min_called is None:
+            self.min_called = MIN_CALLED
+        if self.levels and self.max_distance is None:
+            self.max_distance = max(*self.levels, 0.0)
+        if self.levels and (self.max_distance or 0) < max(self.levels):
+            raise ValueError("max_distance is below a level, whose clusters would then be wrong")
+        return self
 
     @model_validator(mode="after")
     def _check_tracking(self) -> Self:

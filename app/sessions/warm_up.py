@@ -14,6 +14,7 @@ from app.graph import jit
 from app.graph.graph import weights_in
 from app.graph.kruskal import spanning_forest
 from app.graph.labels.label_json import as_json
+from app.graph.profiles import cells
 from app.graph.window import UNCHECKED, Rows, Window
 from app.runtime.compiling import run_parts
 from app.sessions.config import SessionConfig
@@ -23,6 +24,8 @@ from app.sessions.questions.scenario_rows import ScenarioRows
 from app.sessions.rules import in_batch
 from app.sessions.updates import Batch
 from app.sessions.write import validate
+from app.values.packed_labels import PackedLabels
+from app.values.profile_list import AlleleList, ProfileList
 
 BATCH = Batch.of([{"op": "set", "u": 0, "v": end, "w": 1.0} for end in "ab"])
 
@@ -78,6 +81,15 @@ def _changes() -> None:
     validate.batch(_network("exact", levels=[1]), BATCH).run()
 
 
+def _profiles() -> None:
+    ends, codes = np.zeros(2, np.int32), np.ones((2, 1), np.uint16)
+    others = cells.Others(ends, ends, np.zeros(3, np.int64), np.zeros(1, np.uint8))
+    cells.split(others.octets, others.offsets[:1], 0, ends, codes, others)
+    alleles = AlleleList(PackedLabels.of([]), np.zeros(2, np.int64))
+    network = _network("exact", metric="hamming", W=None)
+    validate.profiles(network, ProfileList(PackedLabels.of([0, 1]), ["a"], codes, alleles)).run()
+
+
 def _windows() -> None:
     window = Window("last", 1.0)
     mark, edges = window.mark(), BATCH.edges
@@ -97,4 +109,5 @@ PARTS = {
     "questions": _questions,
     "dense graphs": _dense_graphs,
     "changes": _changes,
+    "profiles": _profiles,
 }

@@ -4,7 +4,7 @@ from app.store.connection import Connection
 from app.store.journal import Entry, joined
 from app.store.protocol import StoreUnusable
 
-FORMAT = 3
+FORMAT = 4
 
 
 def prepare(connection: Connection) -> None:
@@ -61,7 +61,7 @@ def _add_histories_and_checksums(connection: Connection) -> None:
 
 
 def _add_frame_types(connection: Connection) -> None:
-    """Every earlier frame reads as one of type 0. The new version keeps older releases out."""
+    """Every earlier frame reads as it did. The new version keeps older releases out."""
 
 
-STEPS = (_create, _add_histories_and_checksums, _add_frame_types)
+STEPS = (_create, _add_histories_and_checksums, _add_frame_types, _add_frame_types)

@@ -9,9 +9,10 @@ from fastapi.responses import StreamingResponse
 from pydantic import Field
 
 from app.api.bodies import LARGE_BODY, read_body
-from app.api.importing import Import, ImportParameters
+from app.api.importing import Import, ImportParameters, counts_of
 from app.api.lease import Streamed
 from app.api.problems import documented
+from app.api.profile_writes import ProfilesTaken, put_profiles
 from app.api.routing import (
     ANY_REQUEST,
     ANY_WRITE,
@@ -34,7 +35,7 @@ from app.errors import (
     VertexCountExceeded,
     WeightOutOfRange,
 )
-from app.formats import Preview, ReadAs, ReadOptions, preview_file, read_file
+from app.formats import Preview, ReadAs, ReadOptions, preview_file, read_file, read_profiles
 from app.formats.write import WRITERS, ExportFormat, export
 from app.limits import Limits
 from app.runtime.threads import in_thread
@@ -42,6 +43,7 @@ from app.sessions.questions.vertices import kept_vertices
 
 router = APIRouter(tags=["files"], route_class=StrictRoute)
 
+Options = TypeVar("Options")
 T = TypeVar("T")
 
 BINARY = {"type": "string", "format": "binary"}
@@ -63,7 +65,7 @@ class ExportParameters(Parameters):
     format: ExportFormat = "csv"
 
 
-class Imported(Reading):
+class Imported(ProfilesTaken, Reading):
     read_as: ReadAs
     rows: int
     duplicates_merged: int
@@ -94,21 +96,19 @@ class Imported(Reading):
 async def import_file(
     request: Request, session: NamedSession, query: Annotated[ImportParameters, Query()]
 ) -> Response:
-    """Add the edges of the file that is the body, or apply its updates: all or none."""
+    """Add the edges of the file that is the body, or apply its updates: all or none.
+
+    For a session with a `metric`, the file is a table of profiles.
+    """
+    if session.config.metric:
+        profiles, read_as = await read_upload(request, read_profiles, query.for_profiles())
+        return await put_profiles(request, session, query, profiles, read_as)
     importing = Import(session.config, query)
     parsed = await read_upload(request, read_file, importing.options())
     check = partial(importing.check, parsed)
     record = await session.write(check, query.if_version, dry_run=query.dry_run)
-    return reply_to(
-        record,
-        query,
-        read_as=importing.read_as(parsed, record),
-        rows=len(parsed.edges),
-        duplicates_merged=record.duplicates_merged,
-        self_loops_skipped=record.self_loops_skipped,
-        edges_reweighted=record.edges_reweighted,
-        edges_dropped=record.edges_dropped,
-    )
+    read_as = importing.read_as(parsed, record)
+    return reply_to(record, query, read_as=read_as, rows=len(parsed.edges), **counts_of(record))
 
 
 @router.post(
@@ -147,7 +147,7 @@ async def export_file(
 
 
 async def read_upload(
-    request: Request, read: Callable[[bytes, ReadOptions, Limits], T], options: ReadOptions
+    request: Request, read: Callable[[bytes, Options, Limits], T], options: Options
 ) -> T:
     body, limits = await read_body(request), registry_of(request).capacity.limits
     return await in_thread(read, body, options, limits, queue=len(body) > LARGE_BODY)

@@ -39,7 +39,7 @@ from app.formats.write import export_vertices
 from app.memory import budget
 from app.sessions.questions.vertices import Listing, listing
 from app.sessions.write import validate
-from app.values.vertex_list import Value, VertexList
+from app.values.vertex_list import Value
 
 router = APIRouter(prefix="/sessions/{name}", tags=["vertices"], route_class=StrictRoute)
 
@@ -82,7 +82,10 @@ class VertexFilter(PageParameters):
 
 
 class TableParameters(WriteParameters, VertexOptions):
-    pass
+    existing_only: bool = Field(
+        False,
+        description="Pass over rows that name no vertex of the session, as one with a metric does.",
+    )
 
 
 class ListedVertex(TypedDict):
@@ -108,14 +111,17 @@ class VertexDeleted(Reading):
 class VerticesImported(Reading):
     read_as: ReadAs
     rows: int = Field(description="The distinct vertices in the file.")
+    unknown: int = Field(description="Those that were passed over, as the session lacks them.")
 
 
-@router.put("/vertices", response_model=Reading, responses=writes(VertexCountExceeded))
+@router.put(
+    "/vertices", response_model=Reading, responses=writes(VertexCountExceeded, VertexNotFound)
+)
 async def set_vertex(
     session: NamedSession, body: NewVertex, query: Annotated[WriteParameters, Query()]
 ) -> Response:
     """Make a vertex stay, with or without edges, until it is deleted."""
-    check = partial(validate.vertex_lists, vertices=[VertexList.of_one(body.id, body.attributes)])
+    check = partial(validate.vertex, label=body.id, attributes=body.attributes)
     return reply_to(await session.write(check, query.if_version, dry_run=query.dry_run), query)
 
 
@@ -130,7 +136,9 @@ async def import_vertices(
 ) -> Response:
     """As `PUT /vertices` for each row of the table that is the body: all or none."""
     parsed = await read_vertices(request, session, query)
-    check = partial(validate.vertex_lists, vertices=parsed.all_vertices)
+    check = partial(
+        validate.vertex_lists, vertices=parsed.all_vertices, existing_only=query.existing_only
+    )
     try:
         record = await session.write(check, query.if_version, dry_run=query.dry_run)
     except (RequestTooLarge, CapacityExceeded) as error:
@@ -138,7 +146,7 @@ async def import_vertices(
             raise
         detail = f"{error.detail} To leave columns out, name them in drop_columns=."
         raise type(error)(detail, reason=error.reason, **error.fields) from None
-    return reply_to(record, query, read_as=parsed.read_as, rows=record.rows)
+    return reply_to(record, query, read_as=parsed.read_as, rows=record.rows, unknown=record.unknown)
 
 
 @router.get(

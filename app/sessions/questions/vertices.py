@@ -39,21 +39,31 @@ class Listing(NamedTuple):
         return own
 
 
+def page_of(
+    network: Network, label: Label | None, cursor: str, limit: int | None
+) -> tuple[Ints, str | None]:
+    """That vertex, or else a page of all, and the next page's cursor.
+
+    They go by number, so one that lives through the paging is listed exactly once.
+    """
+    if label is not None:
+        return np.array([network.vertex(label)], np.int32), None
+    ids = network.vertices()
+    ids = ids[ids.searchsorted(min(network.vertex_paging.place(cursor), 2**31 - 1)) :]
+    if limit is None or len(ids) <= limit:
+        return ids, None
+    return ids[:limit], network.vertex_paging.cursor(int(ids[limit]))
+
+
 def listing(network: Network, label: Label | None, cursor: str, limit: int | None) -> Listing:
-    """By number, so one that lives through the paging is listed exactly once."""
-    ids, following = np.array([] if label is None else [network.vertex(label)], np.int32), None
-    if label is None:
-        ids = network.vertices()
-        ids = ids[ids.searchsorted(min(network.vertex_paging.place(cursor), 2**31 - 1)) :]
-        if limit is not None and len(ids) > limit:
-            ids, following = ids[:limit], int(ids[limit])
+    ids, following = page_of(network, label, cursor, limit)
     config, levels = network.config, network.config.levels or []
     kept, named = KeptVertices.of(network) or KeptVertices(network), ClusterNames.of(network)
     vertices, attributes = kept.listed(network, ids, 3 * len(ids) * len(levels)), kept.table.names
     names = named.of_vertex[ids] if named else np.zeros((len(ids), 0), np.int64)
     order = sorted(range(len(levels)), key=lambda at: -config.sign * levels[at])
-    degrees, next_cursor = network.graph.table.degree[ids], network.vertex_paging.cursor(following)
-    return Listing(vertices, degrees, next_cursor, attributes, levels, names, order)
+    degrees = network.graph.table.degree[ids]
+    return Listing(vertices, degrees, following, attributes, levels, names, order)
 
 
 def kept_vertices(network: Network) -> list[VertexList]:

@@ -59,6 +59,7 @@ class Record:
     edges_disputed: int = 0
     edges_reweighted: int = 0
     edges_dropped: int = 0
+    unknown: int = 0  # rows that were passed over, as they name no vertex of the session
     late: int | None = None  # events that were outside a window already
     trace: Floats | list[float] | None = None  # the weight after each row, if it was asked for
     version: int = 0  # that it makes, from the start of `apply`
