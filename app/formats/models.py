@@ -157,12 +157,14 @@ class ReadOptions(TableOptions):
 
     def filled(self, values: Mapping[str, object]) -> Self | None:
         """With those parameters, or None if one of them is set already."""
-        options = self.model_copy()
-        for parameter, value in values.items():
-            name = "_id" if parameter == "id" else parameter
-            if getattr(options, name) is not None:
+        fields = {name: value for name, value in values.items() if name != "id"}
+        if any(getattr(self, name) is not None for name in fields):
+            return None
+        options = self.model_copy(update=fields)  # a request's parameters are frozen
+        if "id" in values:
+            if self._id is not None:
                 return None
-            setattr(options, name, value)
+            options._id = str(values["id"])
         return options
 
     def with_vertices(self) -> Self:

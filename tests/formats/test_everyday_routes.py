@@ -1,4 +1,4 @@
-"""The cases of `everyday/expected.json` that have a `route` or a `query`, sent to a server.
+"""The cases of `everyday/expected.json`, sent to a server, each to its `route` with its `query`.
 
 `weights` is a timeline's column, and `vertex` one row of the listing. What a case `mentions` must
 be in a warning or a refusal, unless the reply is right.
@@ -8,7 +8,7 @@ from urllib.parse import parse_qsl
 
 import pytest
 
-from tests.formats.test_everyday import ALL_CASES, CASES, FOLDER
+from tests.formats.test_everyday import ALL_CASES, FOLDER
 
 
 @pytest.fixture
@@ -24,6 +24,7 @@ def send(client, new_session):
             response = session.post(path, content=data, params=query)
         reply = response.json()
         if response.status_code != 200:
+            assert response.status_code in (413, 422)
             return False, reply["detail"]
         return is_right(case, reply, session), " ".join(reply["read_as"]["warnings"])
 
@@ -46,11 +47,13 @@ def is_right(case, reply, session):
     return found == (pytest.approx(case["weight"]), case["vertices"], case["edges"])
 
 
-@pytest.mark.parametrize("name", [name for name in ALL_CASES if name not in CASES])
+@pytest.mark.parametrize("name", ALL_CASES)
 def test_it_is_read_right_or_says_what_is_in_doubt(send, name):
     case, data = ALL_CASES[name], (FOLDER / name).read_bytes()
     is_read_right, said = send(case, data)
-    if "mentions" in case:
+    if "refusal_names" in case:
+        assert case["refusal_names"] in said
+    elif "mentions" in case:
         assert is_read_right or case["mentions"] in said
     elif "settled_by" in case:
         assert is_read_right or any(f"{key}=" in said for key, _ in parse_qsl(case["settled_by"]))
