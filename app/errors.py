@@ -72,6 +72,12 @@ class VertexNotFound(SpanweightError):
     status, code = 404, "vertex_not_found"
 
 
+class ClusterNotFound(SpanweightError):
+    """No cluster has this name at this level. If it has merged, `into` is its name now."""
+
+    status, code = 404, "cluster_not_found"
+
+
 class RequestTimeout(SpanweightError):
     """The body stopped arriving for `max_silence_seconds`."""
 

@@ -19,6 +19,7 @@ from app.api.routes import (
     batch,
     changes,
     cluster_log,
+    cluster_names,
     dashboard,
     edges,
     files,
@@ -47,7 +48,7 @@ log = logging.getLogger("spanweight")
 # Routes are tried in order, so the busiest come first.
 RESOURCES = (
     *(edges, batch, changes, readings, vertices, forests, cluster_log, planning, hierarchy),
-    *(live, files, profiles),
+    *(cluster_names, live, files, profiles),
     *(timeline, sessions, probes, metrics, dashboard),
 )
 # The order in /docs.

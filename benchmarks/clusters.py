@@ -1,7 +1,9 @@
-"""Named clusters over HTTP: a week of new samples, and what the names cost a single update."""
+"""Named clusters over HTTP: a week of new samples, and what the names cost single updates."""
 
 import statistics
+import time
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,14 +11,15 @@ from scipy.cluster.hierarchy import fcluster, linkage
 from scipy.spatial.distance import cdist, pdist
 
 from benchmarks import realistic, report
-from benchmarks.changes import single_rates
+from benchmarks.changes import compared, single_rates
 from benchmarks.memory import resident
 from benchmarks.service import SERVE, Service, running
-from benchmarks.sizes import seconds
+from benchmarks.sizes import SETTLING, seconds
 from spanweight_client import Client
 
 LEVELS = [4, 7, 15]
 SAMPLES, WEEK, WEEKS = 25_000, 100, 5
+LARGE_CLUSTER, LEAVES = 500_000, 100
 
 
 def run() -> None:
@@ -30,6 +33,11 @@ def run() -> None:
             "Single updates a second on `similar`",
             ["sent as", "plain", "with three levels", "share"],
             _rates(service, client),
+        )
+        report.table(
+            f"One write to a cluster of {LARGE_CLUSTER:,}, in ms",
+            ["write", "tracked", "with three levels", "ratio"],
+            _on_a_large_cluster(client),
         )
 
 
@@ -90,3 +98,29 @@ def _rates(service: Service, client: Client) -> Iterator[list[object]]:
     levels = np.quantile([edge.w for edge in plain.forest()], [0.1, 1 / 3, 0.5])
     client.delete("plain")
     return single_rates(service, client, workload, {"levels": levels.tolist()})
+
+
+def _on_a_large_cluster(client: Client) -> Iterator[list[object]]:
+    """A random tree that is one cluster at every level. Each time is the median of LEAVES."""
+    rng, children = np.random.default_rng(1), np.arange(1, LARGE_CLUSTER)
+    parents = (rng.random(len(children)) * children).astype(np.int64)
+    sessions = {
+        "tracked": client.create("tracked", track_changes=True),
+        "named": client.create("named", levels=LEVELS),
+    }
+    for session in sessions.values():
+        session.apply(parents, children, np.full(len(children), 2.0))
+    time.sleep(SETTLING)
+    homes = rng.choice(children, LEAVES, replace=False).tolist()
+
+    def milliseconds(name: str, is_adding: bool) -> float:
+        session, adding, removing = sessions[name], [], []
+        for home in homes:
+            adding.append(seconds(session.set, home, -home, 1))
+            removing.append(seconds(session.delete_vertex, -home))
+        return 1000 * statistics.median(adding if is_adding else removing)
+
+    for title, is_adding in (("add a leaf", True), ("withdraw it", False)):
+        yield [title, *compared(partial(milliseconds, is_adding=is_adding), [*sessions])]
+    for name in sessions:
+        client.delete(name)

@@ -57,6 +57,7 @@ SETTLED_BY = {
     "alleles": ("missing", "drop_columns"),
     "loci": ("drop_columns",),
     "rejected": (),
+    "name_columns": ("columns",),
     "foreign_format": (),
     "content": (),
 }

@@ -5,13 +5,14 @@ from typing import Annotated
 from fastapi import APIRouter, Query, Response
 from pydantic import BaseModel, Field
 
+from app.api.levels import index_of, levels_of
 from app.api.replies import in_pieces
 from app.api.routing import NamedSession, StrictRoute, reads
 from app.api.schemas import ClusterEvent, PageParameters
-from app.errors import CursorExpired, InvalidRequest
-from app.sessions.features.cluster_names import ClusterNames
+from app.errors import CursorExpired
 from app.sessions.features.cluster_names.log import Page
 from app.sessions.network import Network
+from app.sessions.questions.named_clusters import names_of
 from app.values.cluster_events import as_fields
 
 router = APIRouter(prefix="/sessions/{name}", tags=["questions"], route_class=StrictRoute)
@@ -32,18 +33,11 @@ class ClusterLog(BaseModel):
 @router.get("/clusters/log", response_model=ClusterLog, responses=reads(CursorExpired))
 async def cluster_log(session: NamedSession, query: Annotated[LogParameters, Query()]) -> Response:
     """The latest events in the life of the clusters at the session's `levels`."""
-    if not (levels := session.config.levels):
-        raise InvalidRequest(
-            'Only a session created with "levels" names its clusters. Create one, with "copy_of".'
-        )
-    if query.level is not None and query.level not in levels:
-        raise InvalidRequest(f"level must be one of {', '.join(map(repr, levels))}.")
-    at = None if query.level is None else levels.index(query.level)
+    levels = levels_of(session.config)
+    at = None if query.level is None else index_of(session.config, query.level)
 
     def read(network: Network) -> Page:
-        names = ClusterNames.of(network)
-        assert names is not None
-        return names.log.page(query.since, at, int(query.cursor), query.limit)
+        return names_of(network).log.page(query.since, at, int(query.cursor), query.limit)
 
     def answer(page: Page) -> Response:
         about = {"next": page.next, "complete": page.is_complete, "version": committed.version}

@@ -11,15 +11,15 @@ from fastapi.responses import StreamingResponse
 from pydantic import BaseModel, Field, model_validator
 
 from app.api.lease import Streamed
+from app.api.levels import OneCluster
 from app.api.replies import LONG_ITEM, in_pieces, in_turn, labels_in_turn
 from app.api.routes.edges import EdgePage
 from app.api.routing import NamedSession, Parameters, StrictRoute, reads
 from app.api.schemas import TEXT, Edge, PageParameters, VertexText, is_none
 from app.edge_list import Label
-from app.errors import ClusterCountOutOfRange, CursorExpired, VertexNotFound
+from app.errors import ClusterCountOutOfRange, ClusterNotFound, CursorExpired, VertexNotFound
 from app.formats.write import export
 from app.runtime.threads import in_thread
-from app.sessions.network import Network
 from app.sessions.questions import forests, queries
 from app.sessions.questions.newick import newick
 
@@ -28,7 +28,7 @@ router = APIRouter(prefix="/sessions/{name}", tags=["questions"], route_class=St
 CSV, NEWICK = {"text/csv": TEXT}, "text/x-nh"
 
 
-class ForestParameters(PageParameters):
+class ForestParameters(OneCluster, PageParameters):
     format: Literal["json", "csv", "newick"] = Field(
         "json", description="`csv` streams every edge, and `newick` a line for each tree."
     )
@@ -44,7 +44,7 @@ class ForestParameters(PageParameters):
 
 
 class ForestPage(EdgePage):
-    weight: float = Field(description="Of the whole forest.")
+    weight: float = Field(description="Of the whole forest, or of one cluster's whole tree.")
 
 
 class ClusterParameters(Parameters):
@@ -84,18 +84,19 @@ class Bottleneck(BaseModel):
 @router.get(
     "/forest",
     response_model=ForestPage,
-    responses={200: {"content": CSV | {NEWICK: TEXT}}, **reads(CursorExpired)},
+    responses={200: {"content": CSV | {NEWICK: TEXT}}, **reads(CursorExpired, ClusterNotFound)},
 )
 async def forest(session: NamedSession, query: Annotated[ForestParameters, Query()]) -> Response:
-    """The true forest. Pages belong together while their `version` is the same."""
+    """The true forest, or one cluster's tree. Pages belong together while `version` is the same."""
     if query.format == "csv":
-        return await forest_csv(session)
+        return await forest_csv(session, query)
+    cluster = query.picked(session.config)
     if query.format == "newick":
-        _, snapshot = await session.read(Network.snapshot)
+        _, snapshot = await session.read(lambda network: forests.snapshot(network, cluster))
         lines = await session.unlocked(partial(newick, join=query.join), snapshot, "page")
         return Streamed(lines, NEWICK)
     committed, (page, weight) = await session.read(
-        lambda network: forests.page(network, query.cursor, query.limit)
+        lambda network: forests.page(network, query.cursor, query.limit, cluster)
     )
 
     def answer(page: queries.Page) -> Response:
@@ -106,11 +107,16 @@ async def forest(session: NamedSession, query: Annotated[ForestParameters, Query
 
 
 @router.get(
-    "/forest.csv", response_class=StreamingResponse, responses={200: {"content": CSV}, **reads()}
+    "/forest.csv",
+    response_class=StreamingResponse,
+    responses={200: {"content": CSV}, **reads(ClusterNotFound)},
 )
-async def forest_csv(session: NamedSession) -> StreamingResponse:
+async def forest_csv(
+    session: NamedSession, query: Annotated[OneCluster, Query()]
+) -> StreamingResponse:
     """As `/forest?format=csv`, for generated clients, which read one type for each route."""
-    _, edges = await session.read(lambda net: queries.copy_edges(net, net.forest().edges))
+    cluster = query.picked(session.config)
+    _, edges = await session.read(lambda net: queries.copy_edges(net, forests.edges(net, cluster)))
     way_out = "Ask /forest for JSON"
     return Streamed(await in_thread(export, edges, "csv", way_out), media_type="text/csv")
 

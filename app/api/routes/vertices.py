@@ -10,6 +10,7 @@ from pydantic_core import core_schema
 from typing_extensions import TypedDict
 
 from app.api.lease import Streamed
+from app.api.levels import OneCluster
 from app.api.replies import PIECE, in_pieces
 from app.api.routes.files import FILE_BODY
 from app.api.routing import NamedSession, StrictRoute, reads, writes
@@ -28,8 +29,10 @@ from app.edge_list import Label
 from app.errors import (
     AmbiguousFile,
     CapacityExceeded,
+    ClusterNotFound,
     CursorExpired,
     InvalidFile,
+    InvalidRequest,
     RequestTooLarge,
     VertexCountExceeded,
     VertexNotFound,
@@ -76,7 +79,7 @@ class VertexParameters(WriteParameters):
     id: list[VertexText] = Field(description="Repeat it for several.", examples=[["Bern"]])
 
 
-class VertexFilter(PageParameters):
+class VertexFilter(OneCluster, PageParameters):
     id: VertexText | None = Field(None, description="Only this vertex.")
     format: Literal["json", "csv"] = Field("json", description="`csv` streams every vertex.")
 
@@ -152,12 +155,17 @@ async def import_vertices(
 @router.get(
     "/vertices",
     response_model=VertexPage,
-    responses={200: {"content": {"text/csv": TEXT}}, **reads(CursorExpired, VertexNotFound)},
+    responses={
+        200: {"content": {"text/csv": TEXT}},
+        **reads(CursorExpired, VertexNotFound, ClusterNotFound),
+    },
 )
 async def list_vertices(session: NamedSession, query: Annotated[VertexFilter, Query()]) -> Response:
     """A vertex that exists from the first page to the last is listed exactly once."""
     cursor, limit = ("0", None) if query.format == "csv" else (query.cursor, query.limit)
-    committed, found = await session.read(lambda net: listing(net, query.id, cursor, limit))
+    if (cluster := query.picked(session.config)) and query.id is not None:
+        raise InvalidRequest("Give either id= or cluster=.")
+    committed, found = await session.read(lambda n: listing(n, query.id, cursor, limit, cluster))
 
     def answer(found: Listing) -> Response:
         if query.format == "csv":

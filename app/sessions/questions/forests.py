@@ -8,12 +8,15 @@ from numpy.typing import NDArray
 
 from app.edge_list import Label
 from app.errors import ClusterCountOutOfRange
-from app.graph.arrays import Floats
+from app.graph.arrays import Floats, Ints
+from app.graph.exact_sum import sum_of
 from app.memory import budget
 from app.sessions.features.cluster_names import ClusterNames
 from app.sessions.network import Network
+from app.sessions.questions import named_clusters
+from app.sessions.questions.named_clusters import Cluster
 from app.sessions.questions.queries import Page, labelled
-from app.sessions.snapshot import REPLY_BYTES_PER_EDGE
+from app.sessions.snapshot import REPLY_BYTES_PER_EDGE, Snapshot
 from app.values.packed_labels import PackedLabels
 
 
@@ -31,12 +34,24 @@ class Path(NamedTuple):
     weights: Floats  # from each stop to the next
 
 
-def page(network: Network, cursor: str, limit: int) -> tuple[Page, float]:
-    """Some of the forest's edges, and the weight of all of them."""
-    start, forest = network.paging.place(cursor), network.forest()
-    rest = forest.edges[np.searchsorted(forest.edges, start) :]
+def edges(network: Network, cluster: Cluster | None) -> Ints:
+    """The numbers of the forest's edges, or of one cluster's, ascending."""
+    return named_clusters.tree(network, cluster) if cluster else network.forest().edges
+
+
+def snapshot(network: Network, cluster: Cluster | None) -> Snapshot:
+    return named_clusters.snapshot(network, cluster) if cluster else network.snapshot()
+
+
+def page(
+    network: Network, cursor: str, limit: int, cluster: Cluster | None = None
+) -> tuple[Page, float]:
+    """Some of those edges, and the weight of all of them."""
+    start, every = network.paging.place(cursor), edges(network, cluster)
+    weight = sum_of(network.graph.table.rows["w"][every]) if cluster else network.forest().weight
+    rest = every[np.searchsorted(every, start) :]
     following = int(rest[limit]) if len(rest) > limit else None
-    return Page(labelled(network, rest[:limit]), network.paging.cursor(following)), forest.weight
+    return Page(labelled(network, rest[:limit]), network.paging.cursor(following)), weight
 
 
 def clusters(network: Network, threshold: float | None, count: int | None) -> Clustering:

@@ -12,6 +12,7 @@ from app.graph.arrays import Ints
 from app.sessions.features.cluster_names import ClusterNames
 from app.sessions.features.vertices import KeptVertices
 from app.sessions.network import Network
+from app.sessions.questions.named_clusters import Cluster, members
 from app.values.vertex_list import Value, VertexList
 
 
@@ -40,23 +41,33 @@ class Listing(NamedTuple):
 
 
 def page_of(
-    network: Network, label: Label | None, cursor: str, limit: int | None
+    network: Network,
+    label: Label | None,
+    cursor: str,
+    limit: int | None,
+    cluster: Cluster | None = None,
 ) -> tuple[Ints, str | None]:
-    """That vertex, or else a page of all, and the next page's cursor.
+    """That vertex, or else a page of all or of one cluster, and the next page's cursor.
 
     They go by number, so one that lives through the paging is listed exactly once.
     """
     if label is not None:
         return np.array([network.vertex(label)], np.int32), None
-    ids = network.vertices()
+    ids = members(network, cluster) if cluster else network.vertices()
     ids = ids[ids.searchsorted(min(network.vertex_paging.place(cursor), 2**31 - 1)) :]
     if limit is None or len(ids) <= limit:
         return ids, None
     return ids[:limit], network.vertex_paging.cursor(int(ids[limit]))
 
 
-def listing(network: Network, label: Label | None, cursor: str, limit: int | None) -> Listing:
-    ids, following = page_of(network, label, cursor, limit)
+def listing(
+    network: Network,
+    label: Label | None,
+    cursor: str,
+    limit: int | None,
+    cluster: Cluster | None = None,
+) -> Listing:
+    ids, following = page_of(network, label, cursor, limit, cluster)
     config, levels = network.config, network.config.levels or []
     kept, named = KeptVertices.of(network) or KeptVertices(network), ClusterNames.of(network)
     vertices, attributes = kept.listed(network, ids, 3 * len(ids) * len(levels)), kept.table.names

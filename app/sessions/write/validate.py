@@ -19,6 +19,7 @@ from app.sessions.updates import Batch, Duplicates, Update
 from app.sessions.write.merging import Merge
 from app.sessions.write.record import Record
 from app.sessions.write.transaction import Transaction
+from app.values.name_list import NameList
 from app.values.profile_list import ProfileList
 from app.values.vertex_list import Value, VertexList
 
@@ -85,6 +86,11 @@ def profiles(
     feature = Profiles.of(network)
     assert feature is not None
     return Transaction(network, feature.put(network, profiles, is_wanted))
+
+
+def cluster_names(network: Network, table: NameList) -> Transaction:
+    """Needs a session with levels."""
+    return Transaction(network, Record([], len(table), [table]))
 
 
 def advance(network: Network, t: float) -> Transaction:

@@ -14,10 +14,20 @@ class Page(NamedTuple):
     is_complete: bool  # none of those that were asked for has been dropped
 
 
+class Origin(NamedTuple):
+    """What a summary of the events needs to know of the log's past."""
+
+    # Events up to this version are from format 3, which stores no sizes before and no arrivals.
+    sized_after: int = 0
+    seeded_at: int = 0  # the version of the last import of names
+    seeded_levels: tuple[int, ...] = ()  # their indexes
+
+
 class Log:
     def __init__(self) -> None:
         self._room, self._start, self._end = NO_EVENTS, 0, 0
         self.dropped = 0, 0  # as in a Renaming
+        self.origin = Origin()
 
     def __len__(self) -> int:
         return self._end - self._start
@@ -25,6 +35,25 @@ class Log:
     @property
     def events(self) -> ClusterEvents:
         return self._room[self._start : self._end]
+
+    @property
+    def reach(self) -> int:
+        """The earliest version since which the net effect is known."""
+        return max(self.dropped[1], self.origin.sized_after)
+
+    def since(self, version: int, level: int) -> ClusterEvents:
+        """A copy of the events after that version, at the level with that index."""
+        events = self.events
+        events = events[events[:, VERSION].searchsorted(version, "right") :]
+        return events.compress(events[:, LEVEL] == level, axis=0)
+
+    def after_seeding(self, version: int, levels: list[int]) -> "Log":
+        """One that has dropped all of these events."""
+        log = Log()
+        log.dropped, log.origin = self.dropped, Origin(0, version, tuple(levels))
+        if len(self):
+            log._count_dropped(len(self), self.events[-1])
+        return log
 
     def add(self, events: ClusterEvents, most: int) -> None:
         """A write's events. Only the last `most` are copied, as `trim` would drop the others."""
