@@ -46,8 +46,12 @@ def as_workbook(rows):
         text_of(ROWS).decode().encode("utf-16"),
         gzip.compress(text_of(ROWS)),
         as_workbook(ROWS),
+        text_of([[cell + ".0" if cell.isdigit() else cell for cell in row] for row in ROWS]),
+        b"sep=;\n" + text_of(ROWS, ";"),
+        b"Weekly typing,,,\n,,,\n" + text_of(ROWS, ","),
+        b"# Exported: 2026-03-02\n# Scheme: three loci\n" + text_of(ROWS),
     ],
-    ids=range(10),
+    ids=range(14),
 )
 def test_as_programs_save_it(data):
     assert read(data) == RIGHT
@@ -60,6 +64,19 @@ def test_columns_are_picked_and_dropped():
     assert [advice.code for advice in read_as.warning_details] == ["drop_columns"]
 
 
+def test_a_last_row_of_totals_earns_a_warning():
+    _, read_as = read_profiles(text_of([*ROWS, ["Total", "3", "14", "70000"]]), ProfileOptions())
+    assert [advice.code for advice in read_as.warning_details] == ["labels"]
+
+
+@pytest.mark.parametrize("allele", ["7", "9f86d081884c7d659a2feaa0c55ad015"])
+def test_a_wide_header_is_never_taken_for_a_title(allele):
+    loci = [f"lmo{n:04}" for n in range(1500)]
+    rows = [["FILE", *loci], *([f"s{n}", *[allele] * len(loci)] for n in range(3))]
+    profiles, read_as = read_profiles(text_of(rows), ProfileOptions())
+    assert (profiles.loci, profiles.labels.size, read_as.notes) == (loci, 3, [])
+
+
 def test_without_a_header_the_loci_are_numbered():
     assert read(b"20,1,1\n10,2,-4\n", header=False) == {
         20: {"1": 1, "2": 1},
@@ -67,7 +84,9 @@ def test_without_a_header_the_loci_are_numbered():
     }
 
 
-@pytest.mark.parametrize("cell", ["7.0", "1E+05", "#N/A", "INF-", "new", "3;4", "+5"])
+@pytest.mark.parametrize(
+    "cell", ["7.000", "9007199254740993.0", "1E+05", "#N/A", "INF-", "new", "3;4", "+5"]
+)
 def test_any_other_cell_is_refused_with_its_line_and_locus(cell):
     data = text_of([*ROWS, ["s3", "1", cell, "1"]])
     with pytest.raises(InvalidFile, match="Line 4: at the locus 'bglA'") as refusal:
@@ -103,7 +122,7 @@ def test_a_number_can_be_a_mark():
         ([*ROWS, ["", "1", "1", "1"]], "Line 4: a vertex is empty"),
         ([["s1", "1", "1"], ["s2", "1", "2"]], "header=false"),
         ([["", "a", "b"], ["a", "0", "4"], ["b", "4", "0"]], "distances and not profiles"),
-        ([["Week", ""], *ROWS], "Line"),
+        ([["Week", "12"], *ROWS], "Line 2: .* skip="),
         ([], "no rows"),
     ],
 )

@@ -22,6 +22,8 @@ MARKS = (
 )
 _NO_CALL = r"^(0+|-[0-9]+)$"
 _NUMBER_OR_HASH = r"^\*?[0-9a-fA-F]+$"
+# As pandas saves a column that has a gap. A larger float may have lost digits.
+_AS_FLOAT = r"^(-?[0-9]{1,15})\.0$"
 _SMALL_NUMBER = r"^[1-9][0-9]{0,4}$"
 
 # Given a cell's index and what is wrong with it, the refusal that says where it is.
@@ -52,7 +54,7 @@ class Coder:
         bare = pc.replace_substring_regex(
             pc.utf8_trim(written.dictionary, PADDING), "^INF-(.)", r"\1"
         )
-        distinct = bare.dictionary_encode()
+        distinct = pc.replace_substring_regex(bare, _AS_FLOAT, r"\1").dictionary_encode()
         alleles, of_cell = (
             distinct.dictionary,
             distinct.indices.to_numpy()[written.indices.to_numpy()],
@@ -87,7 +89,8 @@ class Coder:
                 cell,
                 f"{shown(alleles[of_cell[cell]].as_py())} is no allele number, no hash, and no "
                 "known mark of a missing call. List any further marks in missing=, and all other "
-                "text is then an allele. If the column is no locus, name it in drop_columns=.",
+                "text is then an allele. If the column is no locus, name it in drop_columns=, or "
+                "in id= if it has the samples' ids.",
             )
 
 

@@ -14,13 +14,14 @@ from app.formats.arrow import Strings, buffers, holds, pa, pc, texts
 from app.formats.columns import names, picks
 from app.formats.columns.ids import kept_columns
 from app.formats.columns.labels import number_cells
-from app.formats.columns.oddities import unguarded
+from app.formats.columns.oddities import doubt_total, unguarded
 from app.formats.columns.table import Field, Table
 from app.formats.decode.lines import PADDING, Lines, read_lines
 from app.formats.models import Delimiter, ProfileOptions, ReadAs
 from app.formats.profiles.alleles import Coder, as_cells
 from app.formats.read import FORMATS, is_binary
 from app.formats.read.binary import workbook
+from app.formats.read.delimited.preamble import without_preamble
 from app.formats.recognise import foreign, reader
 from app.formats.refusals import invalid, listed, shown
 from app.formats.source import Source
@@ -40,6 +41,9 @@ def table(data: bytes, options: ProfileOptions, limits: Limits) -> tuple[Profile
     source = _as_text(pipeline.opened(data, options.for_reading(), limits))
     rows = read_lines(source.text, options.skip or 0, bytes_per_cell=0)
     rows = rows.uncommented() if options.comments else rows
+    if options.skip is None and options.header is not False:
+        rows, titles = without_preamble(rows, titled=True)
+        source.notes += titles
     delimiter = source.options.delimiter or _delimiter_of(rows.top()[1])
     if delimiter == "whitespace":
         spaced = pc.replace_substring_regex(pc.utf8_trim(rows.text, PADDING), "[ \t]+", "\t")
@@ -243,6 +247,7 @@ def _labels(source: Source, ids: Field, rows: Lines, loci: list[str]) -> PackedL
         return int(rows.numbers[row])
 
     cells = unguarded(source, ids.cells)
+    doubt_total(source, cells)
     labels, of_row = number_cells(source, [cells], line_of, "pick the column with id=", "id_column")
     if labels.size < len(rows):
         first = np.unique(of_row, return_index=True)[1][of_row]
