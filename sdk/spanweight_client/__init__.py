@@ -1,9 +1,11 @@
 """A client for Spanweight. `Client` blocks, and `AsyncClient` has the same methods to await."""
 
 from spanweight_client.client import AsyncClient, AsyncSession, Client, Session
+from spanweight_client.cluster_names import ClusterSummary, NamedCluster, NamesLoaded
 from spanweight_client.errors import SpanweightError, SplitBatchWarning
 from spanweight_client.following import AsyncMirror, Mirror
 from spanweight_client.planning import Critical, Link, Linkage, Outcome, Overview, WhatIf
+from spanweight_client.profiles import Profile, Profiles
 from spanweight_client.results import (
     Applied,
     Audit,
@@ -18,6 +20,7 @@ from spanweight_client.results import (
     Forest,
     Loaded,
     Preview,
+    ProfileSet,
     Reading,
     SessionInfo,
     TimedReading,
@@ -41,6 +44,7 @@ __all__ = [
     "Client",
     "ClusterEvent",
     "ClusterLog",
+    "ClusterSummary",
     "Clusters",
     "Components",
     "Critical",
@@ -51,9 +55,14 @@ __all__ = [
     "Linkage",
     "Loaded",
     "Mirror",
+    "NamedCluster",
+    "NamesLoaded",
     "Outcome",
     "Overview",
     "Preview",
+    "Profile",
+    "ProfileSet",
+    "Profiles",
     "Reading",
     "Session",
     "SessionInfo",

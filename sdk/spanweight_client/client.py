@@ -12,10 +12,12 @@ from typing import Any, Literal, Self, TypedDict, TypeVar, Unpack
 import httpx
 
 from spanweight_client.batches import as_json
+from spanweight_client.cluster_names import NameOperations
 from spanweight_client.errors import SpanweightError, lost, refusal
 from spanweight_client.following import AsyncMirror, Follower, Mirror
 from spanweight_client.labels import Aliases
-from spanweight_client.operations import SessionOperations, session_path
+from spanweight_client.operations import session_path
+from spanweight_client.profiles import ProfileOperations
 from spanweight_client.results import Change, Preview, SessionInfo, TimedReading, Timeline
 from spanweight_client.steps import Awaiting, Blocking, Request, Steps, call, operation, send
 from spanweight_client.times import sent_parameters
@@ -48,6 +50,9 @@ class Settings(TypedDict, total=False):
     keep_vertices: bool
     track_changes: bool
     levels: Sequence[float] | None
+    metric: Literal["hamming", "scaled", "percent"] | None
+    max_distance: float | None
+    min_called: float | None
     copy_of: str
 
 
@@ -63,7 +68,7 @@ def _spelt_out(create: F) -> F:
     return create
 
 
-class Session(SessionOperations, Blocking):
+class Session(ProfileOperations, NameOperations, Blocking):
     """A named graph on the server, from `Client.create` or `Client.session`.
 
     A vertex is an integer, a string or any other hashable. Each write returns the reading after it,
@@ -148,7 +153,7 @@ class Session(SessionOperations, Blocking):
         raise _ended()
 
 
-class AsyncSession(SessionOperations, Awaiting):
+class AsyncSession(ProfileOperations, NameOperations, Awaiting):
     """As `Session`, with methods to await."""
 
     def __init__(self, http: httpx.AsyncClient, name: str) -> None:
@@ -305,10 +310,15 @@ class Client(ServerOperations, Blocking):
         `w_min` bound them, and `objective="max"` asks for the heaviest forest. The server's /docs
         has every setting.
 
+        With a `metric` it holds allele profiles, and makes an edge of each pair that is within
+        `max_distance`. It rejects a sample that has calls at under `min_called` of the loci.
+
         Refusals: `session_exists`, `invalid_request`.
 
         >>> client.create("test-widest", copy_of="test-roads", objective="max").weight().weight
         218.0
+        >>> client.create("test-lab", metric="hamming", levels=[4, 7]).info().max_distance
+        7.0
         """
         self._run(_create(name, settings))
         return self.session(name)

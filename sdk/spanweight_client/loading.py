@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from spanweight_client import graphs, parts, uploads
+from spanweight_client import graphs, parts, profile_tables, uploads
 from spanweight_client.errors import SpanweightError, UnreadableObject
 from spanweight_client.labels import Aliases
 from spanweight_client.results import Loaded
@@ -10,6 +10,7 @@ from spanweight_client.steps import Request, Steps, call
 
 # For a larger file the limit is asked first, since a refused upload is wasted.
 MANY_BYTES = 2**20
+UNREADABLE = ("invalid_file", "ambiguous_file")
 
 
 def load_object(
@@ -17,6 +18,10 @@ def load_object(
 ) -> Steps[Loaded]:
     """`path` is the session's, and `guard` has the parameters that any write takes."""
     info = yield from call(Request("GET", path))
+    # Only lists, since a tuple may be the name of one of a frame's columns.
+    how = how | uploads.with_commas({k: v for k, v in how.items() if isinstance(v, list)})
+    if info.get("metric"):
+        return (yield from _load_profiles(parts.Target(path, info, guard, aliases), graph, how))
     if info.get("window"):
         return (yield from _load(parts.Target(path, info, guard, aliases), graph, how))
     is_told = "replace" in how or "duplicates" in how
@@ -24,14 +29,9 @@ def load_object(
     try:
         loaded = yield from _load(parts.Target(path, info, guard, aliases), graph, how)
     except SpanweightError as error:
-        if error.code not in ("invalid_file", "ambiguous_file"):
+        if error.code not in UNREADABLE:
             raise
-        detail = error.detail
-        if "u" in error.fields.get("parameters", ()):
-            detail += " The ends and the weight are u=, v= and w=."
-        unreadable = UnreadableObject(error.code, detail, error.status, **error.fields)
-        unreadable.applied = error.applied
-        raise unreadable from None
+        raise _unreadable(error) from None
     if not is_told and (replaced := (loaded.edges_reweighted or 0) + (loaded.edges_dropped or 0)):
         warning = (
             f"Edges of the session whose weight the object replaces: {replaced:,}. Pass "
@@ -40,6 +40,28 @@ def load_object(
         )
         uploads.log_warnings(path, [warning])
     return loaded
+
+
+def _load_profiles(target: parts.Target, profiles: Any, how: dict[str, Any]) -> Steps[Loaded]:
+    """Always as one write, since the clusters between two parts would take names."""
+    body, query = profile_tables.as_file(profiles, how, target.aliases)
+    path = f"{target.path}/import"
+    try:
+        reply = yield from uploads.upload(path, body, query | target.guard, target.aliases)
+    except SpanweightError as error:
+        if error.code not in UNREADABLE:
+            raise
+        raise _unreadable(error) from None
+    return Loaded.after(reply, target.aliases)
+
+
+def _unreadable(error: SpanweightError) -> UnreadableObject:
+    detail = error.detail
+    if "u" in error.fields.get("parameters", ()):
+        detail += " The ends and the weight are u=, v= and w=."
+    unreadable = UnreadableObject(error.code, detail, error.status, **error.fields)
+    unreadable.applied = error.applied
+    return unreadable
 
 
 def _load(target: parts.Target, graph: Any, how: dict[str, Any]) -> Steps[Loaded]:

@@ -1,4 +1,4 @@
-"""Every route of a session, as steps."""
+"""A session's routes, as steps. Those of profiles and of named clusters have their own files."""
 
 import sys
 from collections.abc import Hashable, Iterable, Mapping
@@ -22,8 +22,6 @@ from spanweight_client.results import (
     Applied,
     Audit,
     Bottleneck,
-    ClusterEvent,
-    ClusterLog,
     Clusters,
     Components,
     Edge,
@@ -45,11 +43,15 @@ from spanweight_client.uploads import FILES, upload
 PAGE = 100_000
 ATTEMPTS = 5
 MOST_QUERY_BYTES = 60_000  # httpx and the server take an address of 64 KiB
-SAVED = {
+SAVED: dict[str, tuple[str, dict[str, Any]]] = {
     "forest_csv": ("forest.csv", {}),
     "newick": ("forest", {"format": "newick"}),
     "vertices_csv": ("vertices", {"format": "csv"}),
+    "profiles_csv": ("profiles", {"format": "csv"}),
 }
+OF_ONE_VERSION = ("/forest", "/critical", "/clusters/summary")  # whose pages must agree
+
+Saved = Literal["csv", "jsonl", "graphml", "forest_csv", "newick", "vertices_csv", "profiles_csv"]
 
 R = TypeVar("R", bound=Reading)
 
@@ -215,6 +217,7 @@ class SessionOperations:
         /,
         table: Any,
         *,
+        existing_only: bool = False,
         if_version: int | None = None,
         changes: bool = False,
         dry_run: bool = False,
@@ -225,15 +228,20 @@ class SessionOperations:
         It is a file as for `load`, a data frame, a dictionary of columns, or a NetworkX graph's
         nodes. `how` holds the import's parameters, such as `id=` for the column of the vertices.
 
+        With `existing_only`, and always in a session with a `metric`, a row that names no vertex of
+        the session makes none, and is counted in `unknown`.
+
         Refusals: as for `load`.
 
         >>> roads.load_vertices({"id": ["Bern", "Chur"], "people": [134_000, 38_000]}).rows
         2
+        >>> roads.load_vertices({"id": ["Thun", "Sion"]}, existing_only=True).unknown
+        1
         """
         if hasattr(table, "is_multigraph"):
             table, how = graphs.nodes_as_file(table, self._aliases), {"ids": "typed"} | how
-        path, query = f"{self._path}/vertices/import", how | guard(if_version, changes, dry_run)
-        reply = yield from upload(path, table, query, self._aliases)
+        query = how | guard(if_version, changes, dry_run) | {"existing_only": existing_only or None}
+        reply = yield from upload(f"{self._path}/vertices/import", table, query, self._aliases)
         return VerticesLoaded.after(reply, self._aliases)
 
     @operation
@@ -300,11 +308,19 @@ class SessionOperations:
         For a session with a window, an object is as for `Client.timeline`, and `until=` stops at a
         time.
 
+        A session with a `metric` takes allele profiles instead: a file, a data frame, a dictionary
+        of columns, or one of `{sample: {locus: allele}}`. The ids are in the column `id=`, or else
+        in a pandas index that has a name or text, or else in the first column. None and NaN are
+        missing calls. The result has `samples_added`, `samples_corrected` and `rejected`.
+
         Refusals: `invalid_file` and `ambiguous_file`, whose `fields["parameters"]` can settle them,
         and those of `set`. For an object those two are ValueErrors as well.
 
         >>> roads.load((["Thun"], ["Spiez"], [10])).rows
         1
+        >>> lab = client.create("test-lab", metric="hamming")
+        >>> lab.load({"id": ["S1", "S2", "S3"], "abcZ": [3, 3, 3], "bglA": [1, 7, None]}).rejected
+        ['S3']
         """
         query = guard(if_version, changes, dry_run)
         if not isinstance(graph, FILES):
@@ -387,31 +403,42 @@ class SessionOperations:
         return Edges.of(pages[-1], edges=self._edges(*pages))
 
     @operation
-    def vertices(self, vertex: Hashable | None = None) -> Steps[Vertices]:
+    def vertices(
+        self,
+        vertex: Hashable | None = None,
+        *,
+        level: float | None = None,
+        cluster: int | None = None,
+    ) -> Steps[Vertices]:
         """All vertices, or just that `vertex`, each with its degree, attributes and clusters.
 
-        Refusals: `vertex_not_found`.
+        `cluster` asks for the members of the one that has that name at `level`. In a session with
+        one level, `level` can be left out.
+
+        Refusals: `vertex_not_found`, `cluster_not_found`.
 
         >>> roads.vertices("Bern")[0].degree
         2
+        >>> named = client.create("test-named", copy_of="test-roads", levels=[30])
+        >>> sorted(vertex.id for vertex in named.vertices(level=30, cluster=2))
+        ['Bern', 'Thun']
         """
-        pages = yield from self._pages(
-            "/vertices", **({} if vertex is None else self._ends(id=vertex))
-        )
+        wanted = {} if vertex is None else self._ends(id=vertex)
+        pages = yield from self._pages("/vertices", level=level, cluster=cluster, **wanted)
         found = (fields for page in pages for fields in page["vertices"])
         listed = [Vertex.of(fields, id=self._aliases.own(fields["id"])) for fields in found]
         return Vertices.of(pages[-1], vertices=listed)
 
     @operation
-    def forest(self) -> Steps[Forest]:
-        """The true forest, all of one version.
+    def forest(self, *, level: float | None = None, cluster: int | None = None) -> Steps[Forest]:
+        """The true forest, all of one version, or the tree of the `cluster` at that `level`.
 
-        Refusals: `version_mismatch`, if writes keep coming between its pages.
+        Refusals: `version_mismatch`, if writes keep coming between its pages; `cluster_not_found`.
 
         >>> sorted(edge.w for edge in roads.forest())
         [28.0, 98.0]
         """
-        pages = yield from self._pages("/forest")
+        pages = yield from self._pages("/forest", level=level, cluster=cluster)
         return Forest.of(pages[-1], edges=self._edges(*pages))
 
     @operation
@@ -512,21 +539,6 @@ class SessionOperations:
         )
 
     @operation
-    def cluster_log(self, since: int = 0, level: float | None = None) -> Steps[ClusterLog]:
-        """What happened to the named clusters after version `since`, at one `level` or all.
-
-        Refusals: `invalid_request`, if the session has no such level.
-
-        >>> named = client.create("test-named", copy_of="test-roads", levels=[30])
-        >>> since = named.set("Basel", "Thun", 9).version - 1
-        >>> [(event.name, event.event) for event in named.cluster_log(since)]
-        [(1, 'grew'), (2, 'merged')]
-        """
-        pages = yield from self._pages("/clusters/log", since=since, level=level)
-        events = [ClusterEvent.decoded(event) for page in pages for event in page["events"]]
-        return ClusterLog.of(pages[-1], events=events, complete=pages[0]["complete"])
-
-    @operation
     def bottleneck(self, u: Hashable, v: Hashable) -> Steps[Bottleneck]:
         """The forest's path from `u` to `v`, and its worst edge.
 
@@ -553,43 +565,53 @@ class SessionOperations:
         return (yield from send(Request("GET", f"{self._path}/export", {"format": format}))).content
 
     @operation
-    def forest_csv(self) -> Steps[bytes]:
-        """The forest's edges as CSV, in one request.
+    def forest_csv(self, *, level: float | None = None, cluster: int | None = None) -> Steps[bytes]:
+        """The edges of `forest` as CSV, in one request.
 
-        Refusals: as for `export`.
+        Refusals: as for `export`, and `cluster_not_found`.
 
         >>> len(roads.forest_csv().splitlines())
         3
         """
-        return (yield from send(Request("GET", f"{self._path}/forest.csv"))).content
+        query = {"level": level, "cluster": cluster}
+        return (yield from send(Request("GET", f"{self._path}/forest.csv", query))).content
 
     @operation
-    def newick(self, join: float | None = None) -> Steps[str]:
+    def newick(
+        self, join: float | None = None, *, level: float | None = None, cluster: int | None = None
+    ) -> Steps[str]:
         """The forest in Newick: a line for each tree, or one whose parts hang `join` from a root.
 
-        Refusals: `invalid_request`, for a label with a line break.
+        `level` and `cluster` ask for one cluster's tree.
+
+        Refusals: `invalid_request`, for a label with a line break; `cluster_not_found`.
 
         >>> roads.newick().count(";")
         1
         """
-        query = {"format": "newick", "join": join}
+        query = {"format": "newick", "join": join, "level": level, "cluster": cluster}
         return (yield from send(Request("GET", f"{self._path}/forest", query))).text
 
     @operation
     def save(
         self,
         file: BinaryIO,
-        format: Literal["csv", "jsonl", "graphml", "forest_csv", "newick", "vertices_csv"] = "csv",
+        format: Saved = "csv",
+        *,
+        level: float | None = None,
+        cluster: int | None = None,
     ) -> Steps[None]:
         """As `export`, `forest_csv` or `newick`, but written to the open binary `file`.
 
-        The `format` "vertices_csv" is the table of vertices.
+        The `format` "vertices_csv" is the table of vertices, and "profiles_csv" that of the allele
+        profiles, which loads back. `level` and `cluster` ask for one cluster's vertices or tree.
 
         >>> roads.save(file := io.BytesIO(), "jsonl")
         >>> len(file.getvalue().splitlines())
         3
         """
         route, query = SAVED.get(format, ("export", {"format": format}))
+        query = {**query, "level": level, "cluster": cluster}
         yield from send(Request("GET", f"{self._path}/{route}", query, sink=file.write))
 
     def _get(self, route: str, **query: Any) -> Steps[dict[str, Any]]:
@@ -606,31 +628,31 @@ class SessionOperations:
         return kind.after((yield from call(request)), self._aliases)
 
     def _pages(
-        self, route: str, most: int | None = None, **query: Any
+        self, route: str, most: int | None = None, size: int | None = None, **query: Any
     ) -> Steps[list[dict[str, Any]]]:
-        """From the first again if a cursor expires, or a write comes within one forest."""
-        way_out = "`forest_csv`" if route == "/forest" else f"A limit up to {PAGE:,}"
+        """From the first again if a cursor expires, or a write parts pages that must agree."""
+        way_out = "`forest_csv`" if route == "/forest" else f"A list of up to {PAGE:,}"
         for _ in range(ATTEMPTS):
             try:
-                pages = yield from self._pages_once(route, most, query)
+                pages = yield from self._pages_once(route, most, size or PAGE, query)
             except SpanweightError as error:
                 if (failure := error).code != "cursor_expired":
                     raise
                 continue
-            if route not in ("/forest", "/critical") or pages[0]["version"] == pages[-1]["version"]:
+            if route not in OF_ONE_VERSION or pages[0]["version"] == pages[-1]["version"]:
                 return pages
             detail = f"Writes kept coming between the pages. {way_out} needs only one request."
             failure = SpanweightError("version_mismatch", detail)
         raise failure
 
     def _pages_once(
-        self, route: str, most: int | None, query: dict[str, Any]
+        self, route: str, most: int | None, size: int, query: dict[str, Any]
     ) -> Steps[list[dict[str, Any]]]:
         pages: list[dict[str, Any]] = []
         left, cursor = sys.maxsize if most is None else most, "0"
         while not pages or (cursor is not None and left > 0):
             pages.append(
-                (yield from self._get(route, limit=min(left, PAGE), cursor=cursor, **query))
+                (yield from self._get(route, limit=min(left, size), cursor=cursor, **query))
             )
             left, cursor = left - len(pages[-1].get("edges", ())), pages[-1]["next"]
         return pages

@@ -19,11 +19,11 @@ class Result:
         return cls(**{one.name: given[one.name] for one in fields(cls) if one.name in given})
 
     def given(self) -> dict[str, Any]:
-        """Its fields, less those that the server gives only for some sessions, and did not."""
+        """Its fields by the server's names, less those that it gives only at times, and did not."""
         absent = {
             one.name for one in fields(self) if one.kw_only and getattr(self, one.name) is None
         }
-        return {name: value for name, value in vars(self).items() if name not in absent}
+        return {k.removesuffix("_"): value for k, value in vars(self).items() if k not in absent}
 
     def __repr__(self) -> str:
         shown = (f"{name}={_brief(value)}" for name, value in self.given().items())
@@ -74,9 +74,6 @@ class ClusterEvent(Result):
     @classmethod
     def decoded(cls, reply: dict[str, Any]) -> Self:
         return cls.of(reply, from_=reply.get("from"))
-
-    def given(self) -> dict[str, Any]:
-        return {name.removesuffix("_"): value for name, value in super().given().items()}
 
 
 @dataclass(frozen=True, repr=False)
@@ -156,7 +153,26 @@ class Applied(Reading):
 
 
 @dataclass(frozen=True, repr=False)
-class Loaded(Reading):
+class ProfilesTaken(Reading):
+    """Only a session with a metric gives these."""
+
+    samples_added: int | None = field(default=None, kw_only=True)
+    samples_corrected: int | None = field(default=None, kw_only=True)  # that had another profile
+    rejected: list[Hashable] | None = field(default=None, kw_only=True)  # for too few calls
+
+    @classmethod
+    def after(cls, reply: dict[str, Any], aliases: Aliases, **more: Any) -> Self:
+        rejected = reply.get("rejected") and [*map(aliases.own, reply["rejected"])]
+        return super().after(reply, aliases, rejected=rejected, **more)
+
+
+@dataclass(frozen=True, repr=False)
+class ProfileSet(ProfilesTaken):
+    warnings: list[str]
+
+
+@dataclass(frozen=True, repr=False)
+class Loaded(ProfilesTaken):
     rows: int
     duplicates_merged: int
     self_loops_skipped: int
@@ -186,6 +202,7 @@ class VertexDeleted(Reading):
 class VerticesLoaded(Reading):
     rows: int
     read_as: dict[str, Any]
+    unknown: int = 0  # rows that were passed over, as they name no vertex of the session
 
 
 @dataclass(frozen=True, repr=False)
@@ -259,6 +276,9 @@ class SessionInfo(Reading):
     keep_vertices: bool = False
     track_changes: bool = False
     levels: list[float] | None = None
+    metric: str | None = None
+    max_distance: float | None = None
+    min_called: float | None = None
 
 
 @dataclass(frozen=True, repr=False)

@@ -37,10 +37,20 @@ def as_upload(table: Any, how: dict[str, Any], aliases: Aliases) -> Upload:
 
 def post(path: str, file: Upload, guard: dict[str, Any]) -> Steps[dict[str, Any]]:
     """`guard` has the parameters that any write takes."""
-    query = file.parameters | guard
+    query = with_commas(file.parameters) | guard
     if query.get("no_edge", "") is None:
         query["no_edge"] = "none"
     return call(Request("POST", path, sent_parameters(query), file.body))
+
+
+def with_commas(parameters: dict[str, Any]) -> dict[str, Any]:
+    """The server takes a list, as of columns, joined by commas."""
+    return {
+        name: ",".join("" if part is None else str(part) for part in value)
+        if isinstance(value, list | tuple)
+        else value
+        for name, value in parameters.items()
+    }
 
 
 def upload(path: str, table: Any, how: dict[str, Any], aliases: Aliases) -> Steps[dict[str, Any]]:
