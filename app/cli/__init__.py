@@ -9,7 +9,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from app import __version__
-from app.cli.arguments import add_commands, flag, values_of
+from app.cli.arguments import add_commands, flag, parsed, values_of
 from app.settings import Settings
 
 
@@ -35,7 +35,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     )
     parser.set_defaults(run=_ask_server)
     add_commands(commands.add_parser)
-    options = parser.parse_args(arguments)
+    options = parsed(parser, arguments)
     try:
         options.run(options)
     except KeyboardInterrupt:

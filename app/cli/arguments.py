@@ -3,7 +3,7 @@
 import argparse
 import math
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from types import NoneType
 from typing import Any, Literal, get_args, get_origin
@@ -11,8 +11,9 @@ from typing import Any, Literal, get_args, get_origin
 from pydantic import BaseModel
 
 from app.formats import ReadOptions, VertexOptions
+from app.formats.models import ProfileColumns
 from app.formats.write import EXPORT_FORMATS
-from app.sessions.config import SessionConfig
+from app.sessions.config import MIN_CALLED, Metric, SessionConfig
 from app.values.times import Combine
 
 DEFAULT_URL = "http://127.0.0.1:8000"
@@ -40,7 +41,7 @@ def add_commands(add_parser: Callable[..., argparse.ArgumentParser]) -> None:
         return parser
 
     _add_create(add("create", "create a session, with the API's defaults"))
-    _add_load(add("load", "add a file's edges to a session, and print the reading"))
+    _add_load(add("load", "add a file's edges or allele profiles to a session"))
     _add_timeline(add("timeline", "write the forest's weight through a file of events, as CSV"))
     stream = add("stream", "feed a session from standard input, as the lines arrive")
     _add_session(stream)
@@ -58,6 +59,9 @@ def add_commands(add_parser: Callable[..., argparse.ArgumentParser]) -> None:
     _add_session(critical := add("critical", "list the forest's edges, the worst to lose first"))
     critical.add_argument("--limit", type=_positive, default=20, help="how many (default: 20)")
     _add_clusters(add("clusters", "list the clusters, with their names and attributes"))
+    _add_report(add("report", "say which named clusters have merged, grown or split"))
+    _add_names(add("names", "give the clusters the names that they have in a table"))
+    _add_session(profiles := add("profiles", "write the allele profiles as CSV that `load` reads"))
     _add_session(forest := add("forest", "write the forest as CSV or Newick"))
     forest.add_argument(
         "--format", choices=["csv", "newick"], help="default: newick for FILE.nwk, or else csv"
@@ -67,13 +71,24 @@ def add_commands(add_parser: Callable[..., argparse.ArgumentParser]) -> None:
         type=_finite,
         help="in Newick, hang the trees this far from one new root",
     )
+    _add_one_cluster(forest, "tree")
     _add_session(export := add("export", "write every edge as a file that `load` reads"))
     export.add_argument(
         "--format", choices=EXPORT_FORMATS, help="default: by the output's name, or else csv"
     )
-    for writer in (forest, export):
+    for writer in (forest, export, profiles):
         writer.add_argument("-o", "--output", metavar="FILE", help="default: standard output")
     _add_session(add("delete", "delete a session and its graph"), required=True)
+
+
+def parsed(parser: argparse.ArgumentParser, arguments: Sequence[str] | None) -> argparse.Namespace:
+    """In `NAME --flag FILE`, argparse settles for no FILE as soon as it has seen NAME."""
+    options, rest = parser.parse_known_args(arguments)
+    if rest and getattr(options, "file", "") is None and (rest[0] == "-" or rest[0][:1] != "-"):
+        options.file = rest.pop(0)
+    if rest:
+        parser.error(f"unrecognized arguments: {' '.join(rest)}")
+    return options
 
 
 def _add_session(parser: argparse.ArgumentParser, required: bool = False) -> None:
@@ -115,6 +130,20 @@ def _add_load(parser: argparse.ArgumentParser) -> None:
     new.add_argument("--w-min", type=_finite, help="the lightest weight allowed")
     new.add_argument("--objective", choices=["min", "max"], help="max asks for the heaviest forest")
     new.add_argument("--levels", **LEVELS, help="thresholds at which clusters keep their names")
+    new.add_argument(
+        "--metric", choices=get_args(Metric), help="the file holds allele profiles, to compare so"
+    )
+    new.add_argument(
+        "--max-distance",
+        type=_finite,
+        help="with --metric: only pairs this close are edges; default: the coarsest level",
+    )
+    new.add_argument(
+        "--min-called",
+        type=_finite,
+        help=f"with --metric: the share of its loci that a sample needs; default: {MIN_CALLED}",
+    )
+    _add_reading(parser, ProfileColumns, "how to read a table of allele profiles")
     reading = _add_reading(parser)
     reading.add_argument(
         "--duplicates",
@@ -127,10 +156,14 @@ def _add_load(parser: argparse.ArgumentParser) -> None:
     reading.add_argument("--until", metavar="TIME", help="For a session with a window: stop there.")
 
 
-def _add_vertices(parser: argparse.ArgumentParser) -> None:
+def _add_session_and_file(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("name", nargs="?", metavar="NAME", help="default: the only session")
     parser.add_argument("file", nargs="?", metavar="FILE", help="a table to load, or - for input")
     parser.add_argument("--session", metavar="NAME", help="another way to give NAME")
+
+
+def _add_vertices(parser: argparse.ArgumentParser) -> None:
+    _add_session_and_file(parser)
     parser.add_argument("-o", "--output", metavar="FILE", help="default: standard output")
     parser.add_argument(
         "--delete",
@@ -139,8 +172,47 @@ def _add_vertices(parser: argparse.ArgumentParser) -> None:
         metavar="ID",
         help="delete these vertices and their edges, all or none",
     )
+    parser.add_argument(
+        "--existing-only",
+        action="store_true",
+        help="pass over the rows of FILE that name no vertex of the session",
+    )
+    _add_one_cluster(parser, "members")
     _add_dry_run(parser)
     _add_reading(parser, VertexOptions)
+
+
+def _add_one_cluster(parser: argparse.ArgumentParser, what: str) -> None:
+    parser.add_argument(
+        "--cluster", type=_positive, metavar="N", help=f"only this cluster's {what}"
+    )
+    parser.add_argument("--level", type=_finite, help="that of --cluster, if there are several")
+
+
+def _add_names(parser: argparse.ArgumentParser) -> None:
+    _add_session_and_file(parser)
+    parser.add_argument(
+        "--columns",
+        metavar="A,B",
+        help="a column for each level, in their order; default: by the numbers in their titles",
+    )
+    _add_dry_run(parser)
+    _add_reading(parser, VertexOptions)
+
+
+def _add_report(parser: argparse.ArgumentParser) -> None:
+    _add_session(parser)
+    parser.add_argument(
+        "--since",
+        type=_version,
+        metavar="VERSION",
+        help="cover the writes after this version; default: the last write",
+    )
+    parser.add_argument("--level", type=_finite, help="default: each of the session's levels")
+    parser.add_argument("--min-size", type=_positive, help="default: 2 in the table, 1 in CSV")
+    parser.add_argument("--attributes", metavar="A,B", help="count the members' values of these")
+    parser.add_argument("--csv", action="store_true", help="write CSV, with every list whole")
+    parser.add_argument("-o", "--output", metavar="FILE", help="write that CSV to a file")
 
 
 def _add_dry_run(parser: argparse.ArgumentParser) -> None:
@@ -173,8 +245,12 @@ def _add_timeline(parser: argparse.ArgumentParser) -> None:
     _add_reading(parser)
 
 
-def _add_reading(parser: argparse.ArgumentParser, model: type[BaseModel] = ReadOptions) -> Any:
-    reading = parser.add_argument_group("how to read the file; by default, from its content")
+def _add_reading(
+    parser: argparse.ArgumentParser,
+    model: type[BaseModel] = ReadOptions,
+    title: str = "how to read the file; by default, from its content",
+) -> Any:
+    reading = parser.add_argument_group(title)
     for name, field in model.model_fields.items():
         about = (field.description or "").replace("%", "%%")
         if name == "strict":
@@ -212,6 +288,12 @@ LEVELS: dict[str, Any] = {"type": lambda text: [*map(_finite, text.split(","))],
 def _positive(text: str) -> int:
     if not text.isdecimal() or int(text) < 1:
         raise argparse.ArgumentTypeError("must be a whole number from 1")
+    return int(text)
+
+
+def _version(text: str) -> int:
+    if not text.isdecimal():
+        raise argparse.ArgumentTypeError("must be a version: a whole number from 0")
     return int(text)
 
 

@@ -2,17 +2,17 @@
 
 import argparse
 from collections import Counter, defaultdict
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from typing import Any
 
 from app.cli.failure import Failure
-from app.cli.output import counted, number, print_json, say, table
+from app.cli.output import counted, few, number, print_json, say, table
 from app.cli.save import saving
 from app.formats.listing import cluster_title
 from app.formats.write import export_vertices
 from app.values.packed_labels import PackedLabels
 from app.values.vertex_list import Attribute, VertexList
-from spanweight_client import ClusterEvent, Session, Vertex, Vertices
+from spanweight_client import ClusterEvent, Session, SessionInfo, Vertex, Vertices
 
 MOST_NAMED = 3  # members, values or attributes in the table
 MOST_TOLD = 10  # events at one level
@@ -77,15 +77,35 @@ def _groups(
 def _as_table(found: list[tuple[float, int, list[Vertex]]], attributes: list[str]) -> str:
     rows = [["LEVEL", "NAME", "SIZE", "MEMBERS", *map(str.upper, attributes)]]
     for level, name, group in found:
-        rows.append([number(level), str(name), f"{len(group):,}", _few([v.id for v in group])])
+        members = few([vertex.id for vertex in group], MOST_NAMED)
+        rows.append([number(level), str(name), f"{len(group):,}", members])
         for key in attributes:
             values = Counter(v.attributes[key] for v in group if key in v.attributes)
-            rows[-1].append(_few([f"{value} ({n})" for value, n in values.most_common()]))
+            rows[-1].append(few(values_counted(values), MOST_NAMED))
     return table(rows, ">>><" + "<" * len(attributes))
 
 
-def _few(items: Sequence[Any]) -> str:
-    return ", ".join([*map(str, items[:MOST_NAMED]), *["..."] * (len(items) > MOST_NAMED)])
+def values_counted(counts: Mapping[Any, int]) -> list[str]:
+    """The commonest first."""
+    return [f"{value} ({count})" for value, count in Counter(counts).most_common()]
+
+
+def one_cluster(options: argparse.Namespace) -> dict[str, Any]:
+    """The client's keywords for the cluster that the flags pick, if they pick one."""
+    if options.cluster is not None:
+        return {"level": options.level, "cluster": options.cluster}
+    if options.level is not None:
+        raise Failure("--level needs --cluster, the name of a cluster at that level.")
+    return {}
+
+
+def need_levels(info: SessionInfo) -> None:
+    if not info.levels:
+        metric = f" --metric {info.metric}" if info.metric else ""
+        raise Failure(
+            "Only a session with levels names its clusters. This makes a copy that does: "
+            f"spanweight create NEW --copy-of {info.name}{metric} --levels X,Y"
+        )
 
 
 def _as_csv(members: list[Vertex], cuts: Cuts, attributes: list[str]) -> Iterator[bytes]:
@@ -102,14 +122,14 @@ def _as_csv(members: list[Vertex], cuts: Cuts, attributes: list[str]) -> Iterato
     return export_vertices(VertexList(PackedLabels.of(labels), values), own)
 
 
-def report(events: Sequence[ClusterEvent]) -> Iterator[str]:
-    """For each level: the counts, and then what happened to its largest clusters."""
+def event_lines(events: Sequence[ClusterEvent]) -> Iterator[str]:
+    """For each level: the counts, its merges, and then what happened to its largest clusters."""
     for level in dict.fromkeys(event.level for event in events):
         here = [event for event in events if event.level == level]
         counts = ", ".join(f"{n:,} {kind}" for kind, n in Counter(e.event for e in here).items())
         yield f"Clusters at {number(level)}: {counts}."
         told = [event for event in here if event.event != "new" or event.size > 1]
-        for event in sorted(told, key=lambda event: -event.size)[:MOST_TOLD]:
+        for event in sorted(told, key=lambda one: (one.event != "merged", -one.size))[:MOST_TOLD]:
             yield f"  {described(event)}"
         if len(told) > MOST_TOLD:
             yield f"  and {len(told) - MOST_TOLD:,} more"

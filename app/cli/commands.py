@@ -11,11 +11,13 @@ from typing import Any
 import numpy as np
 
 from app.cli import changes, output
-from app.cli.clusters import clusters
+from app.cli.clusters import clusters, one_cluster
 from app.cli.failure import Failure, connected
 from app.cli.files import reading_flags
 from app.cli.load import create, load, session_named
+from app.cli.names import names
 from app.cli.output import counted, print_json, printable, say
+from app.cli.report import report
 from app.cli.save import saving
 from app.cli.stream import stream
 from app.cli.timeline import timeline
@@ -43,8 +45,8 @@ def run(options: argparse.Namespace) -> None:
 
 
 def _create(client: Client, options: argparse.Namespace) -> None:
-    names = {*SessionConfig.model_fields, "copy_of"} - {"name"}
-    settings = {k: v for k, v in vars(options).items() if k in names and v is not None}
+    fields = {*SessionConfig.model_fields, "copy_of"} - {"name"}
+    settings = {k: v for k, v in vars(options).items() if k in fields and v is not None}
     made = create(client, options.name, settings)
     if options.json:
         print_json(made)
@@ -88,6 +90,23 @@ def _vertices(client: Client, options: argparse.Namespace) -> None:
     vertices(_session(client, options), options)
 
 
+def _names(client: Client, options: argparse.Namespace) -> None:
+    if options.file is None:
+        options.name, options.file = None, options.name
+    if options.file is None:
+        raise Failure("`names` needs a FILE: a table of vertices, with their clusters' names.")
+    names(_session(client, options), options)
+
+
+def _profiles(client: Client, options: argparse.Namespace) -> None:
+    session = _session(client, options)
+    with saving(options.output) as file:
+        if options.json:
+            file.write(output.as_json(session.profiles(), next=None).encode() + b"\n")
+        else:
+            session.save(file, "profiles_csv")
+
+
 def _sessions(client: Client, options: argparse.Namespace) -> None:
     sessions = client.sessions()
     if options.json:
@@ -113,20 +132,22 @@ def _critical(client: Client, options: argparse.Namespace) -> None:
 def _forest(client: Client, options: argparse.Namespace) -> None:
     session, is_tree = _session(client, options), (options.output or "").endswith(NEWICK)
     is_tree = options.format == "newick" if options.format else is_tree or options.join is not None
+    cluster = one_cluster(options)
     with saving(options.output) as file:
         if is_tree:
-            file.write(session.newick(options.join).encode())
+            file.write(session.newick(options.join, **cluster).encode())
             return
         if options.json:
-            file.write(output.as_json(session.forest(), next=None).encode() + b"\n")
+            file.write(output.as_json(session.forest(**cluster), next=None).encode() + b"\n")
             return
         try:
-            session.save(file, "forest_csv")
+            session.save(file, "forest_csv", **cluster)
         except SpanweightError as error:
             if error.code != "invalid_request":
                 raise
+            forest = session.forest(**cluster)  # which raises too, if the cluster was at fault
             output.warn("Some labels do not fit CSV, and are escaped. --json keeps them whole.")
-            file.write(b"".join(write_csv(_escaped(session.forest()))))
+            file.write(b"".join(write_csv(_escaped(forest))))
 
 
 def _export(client: Client, options: argparse.Namespace) -> None:
@@ -155,6 +176,9 @@ COMMANDS: dict[str, Callable[[Client, argparse.Namespace], None]] = {
     "sessions": _sessions,
     "vertices": _vertices,
     "clusters": lambda client, options: clusters(_session(client, options), options),
+    "profiles": _profiles,
+    "names": _names,
+    "report": lambda client, options: report(_session(client, options), options),
     "critical": _critical,
     "forest": _forest,
     "export": _export,
@@ -163,12 +187,12 @@ COMMANDS: dict[str, Callable[[Client, argparse.Namespace], None]] = {
 
 
 def _session(client: Client, options: argparse.Namespace) -> Session:
-    names = [name for name in (options.name, options.session) if name is not None]
-    if not (names := names or [session.name for session in client.sessions()]):
+    found = [name for name in (options.name, options.session) if name is not None]
+    if not (found := found or [session.name for session in client.sessions()]):
         raise Failure(NO_SESSIONS)
-    if len(names) > 1:
-        raise Failure(f"There are {len(names)} sessions; name one of `spanweight sessions`.")
-    return session_named(client, names[0])
+    if len(found) > 1:
+        raise Failure(f"There are {len(found)} sessions; name one of `spanweight sessions`.")
+    return session_named(client, found[0])
 
 
 def _escaped(forest: Forest) -> EdgeList:

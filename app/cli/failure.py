@@ -37,6 +37,7 @@ def connected(url: str, api_key: str | None) -> Iterator[Client]:
             "no_reply": f"The server at {shown} went away.",
             "unexpected_reply": f"{shown} answered {error.status}. Is that Spanweight?",
             "unauthorized": f"The server {refused}. Set SPANWEIGHT_API_KEY, or pass --api-key.",
+            "cluster_not_found": error.detail.replace("/clusters/summary", "`spanweight clusters`"),
         }
         hint = AS_FLAGS * bool(error.code == "ambiguous_file" or error.fields.get("parameters"))
         raise Failure(words.get(error.code, error.detail + hint)) from None

@@ -34,8 +34,10 @@ def read(file: str) -> bytes:
         raise Failure(f"Cannot read {file}: {error.strerror}.") from None
 
 
-def remark(read_as: Json) -> None:
-    say(how_it_was_read(read_as))
+def remark(read_as: Json, passed_over: int = 0) -> None:
+    """`passed_over` counts the rows that were read, and that the session did not take."""
+    left_out = read_as.get("rows_left_out", 0) + passed_over
+    say(how_it_was_read(read_as | {"rows_left_out": left_out}))
     for note in read_as["notes"]:
         say(note)
     advice = [

@@ -13,16 +13,24 @@ from app import errors
 from app.cli.arguments import flag
 from app.cli.failure import AS_FLAGS, Failure
 from app.cli.files import read, reading_flags, remark
-from app.cli.output import Upload, counted, number, say
+from app.cli.output import Upload, counted, few, number, say
 from app.cli.plan import Json, name_after, plan
 from app.edge_list import EdgeList
 from app.formats import ReadOptions, read_file
+from app.formats.models import ProfileColumns
 from app.sessions.config import SessionConfig
 from app.values.weights import LARGEST_WEIGHT
 from spanweight_client import Client, ClusterEvent, Loaded, Session, SessionInfo, SpanweightError
 
-SETTINGS = ("algorithm", "epsilon", "W", "w_min", "objective", "levels")
+COMPARING = ("metric", "max_distance", "min_called")
+SETTINGS = ("algorithm", "epsilon", "W", "w_min", "objective", "levels", *COMPARING)
 SWITCHES = (("strict", "true"), ("replace", "true"))  # flags that take no value
+MOST_NAMED = 20  # rejected samples
+ASK_FOR_METRIC = (
+    " If the file holds allele profiles, pass --metric hamming, scaled or percent for a new "
+    "session, or give --session one that has a metric."
+)
+MAY_BE_PROFILES = ("rectangle", "columns")  # the reasons for which a file of edges is refused
 
 
 def load(
@@ -35,8 +43,10 @@ def load(
     query, session = reading_flags(options), session_named(client, name)
     how, data = ReadOptions(**query), read(options.file)
     query |= {key: flags[key] for key in ("duplicates", "replace", "until") if key in flags}
+    query |= reading_flags(options, ProfileColumns)
     is_new = (before := _info(session)) is None
     if before is None:
+        _check_metric(flags)
         settings, reason = plan(settings, lambda: _edges(data, how), options.duplicates == "sum")
         if options.dry_run:
             with _stand_in(client, name, settings) as trial:
@@ -50,7 +60,7 @@ def load(
     try:
         if options.dry_run:
             return name, *_try(session, data, query, bool(before.levels))
-        loaded = session.load(Upload(data), **query)
+        loaded = _send(session, data, query)
     except SpanweightError as error:
         with suppress(SpanweightError):
             if is_new and error.status and session.weight().version == 0:
@@ -68,10 +78,29 @@ def load(
     return name, loaded, [event for event in log if event.version == loaded.version]
 
 
+def _check_metric(flags: Json) -> None:
+    """Of a new session."""
+    given = [name for name in (*COMPARING, *ProfileColumns.model_fields) if name in flags]
+    if given and "metric" not in given:
+        raise Failure(f"{flag(given[0])} is for a session with a metric.{ASK_FOR_METRIC}")
+
+
+def _send(session: Session, data: bytes, query: Json) -> Loaded:
+    """A refusal also names the way out for a file that is of another kind than the session's."""
+    try:
+        return session.load(Upload(data), **query)
+    except SpanweightError as error:
+        if error.fields.get("reason") in MAY_BE_PROFILES:
+            error.detail += ASK_FOR_METRIC
+        elif error.fields.get("reason") == "alleles":
+            error.detail += " A table of the samples' attributes goes to `spanweight vertices`."
+        raise
+
+
 def _try(
     session: Session, data: bytes, query: Json, has_levels: bool
 ) -> tuple[Loaded, list[ClusterEvent] | None]:
-    loaded = session.load(Upload(data), **query, changes=has_levels, dry_run=True)
+    loaded = _send(session, data, query | {"changes": has_levels, "dry_run": True})
     _summarize(loaded, "Would load")
     return loaded, loaded.change.cluster_events if loaded.change else None
 
@@ -112,6 +141,11 @@ def _described(made: SessionInfo, reason: str | None) -> str:
         about.append(
             f"window {made.window}, combining by {made.combine}, on the {made.clock} clock"
         )
+    if made.metric:
+        pairs = "every pair an edge"
+        if made.max_distance is not None:
+            pairs = f"edges up to {number(made.max_distance)}"
+        about.append(f"comparing profiles by {made.metric}, with {pairs}")
     about += ["keeping vertices"] * made.keep_vertices + ["tracking changes"] * made.track_changes
     if made.levels:
         about.append(f"naming clusters at {', '.join(map(number, made.levels))}")
@@ -171,10 +205,32 @@ def _edges(data: bytes, how: ReadOptions) -> EdgeList:
     try:
         return read_file(data, how).edges
     except errors.SpanweightError as error:
-        raise Failure(error.detail + AS_FLAGS * (error.code == "ambiguous_file")) from None
+        hint = AS_FLAGS if error.code == "ambiguous_file" else ""
+        if error.reason in MAY_BE_PROFILES:
+            hint += ASK_FOR_METRIC
+        raise Failure(error.detail + hint) from None
 
 
 def _summarize(loaded: Loaded, verb: str) -> None:
+    say(_edges_taken(loaded, verb) if loaded.rejected is None else _profiles_taken(loaded, verb))
+    if loaded.read_as:
+        remark(loaded.read_as, len(loaded.rejected or ()))
+
+
+def _profiles_taken(loaded: Loaded, verb: str) -> str:
+    added, corrected = loaded.samples_added or 0, loaded.samples_corrected or 0
+    rejected = loaded.rejected or []
+    unchanged = loaded.rows - added - corrected - len(rejected)
+    text = (
+        f"{verb} {counted(loaded.rows, 'profile')}: {added:,} added, {corrected:,} corrected, "
+        f"{unchanged:,} unchanged, {len(rejected):,} rejected"
+    )
+    if len(rejected) > MOST_NAMED:
+        return f"{text} ({few(rejected, MOST_NAMED)}). --json lists them all."
+    return f"{text} ({few(rejected, MOST_NAMED)})." if rejected else f"{text}."
+
+
+def _edges_taken(loaded: Loaded, verb: str) -> str:
     parts = [f"{verb} {counted(loaded.rows, 'row')}"]
     if merged := loaded.duplicates_merged:
         parts.append(f"{counted(merged, 'duplicate')} merged")
@@ -186,6 +242,4 @@ def _summarize(loaded: Loaded, verb: str) -> None:
         parts.append(f"{counted(reweighted, 'edge')} of the session reweighted")
     if dropped := loaded.edges_dropped:
         parts.append(f"{counted(dropped, 'edge')} of the session dropped")
-    say(", ".join(parts) + ".")
-    if loaded.read_as:
-        remark(loaded.read_as)
+    return ", ".join(parts) + "."

@@ -37,6 +37,11 @@ def counted(count: int, one: str, many: str | None = None) -> str:
     return f"{count:,} {one if count == 1 else many or one + 's'}"
 
 
+def few(items: Sequence[object], most: int) -> str:
+    named = ", ".join(map(str, items[:most]))
+    return f"{named}, ..." if len(items) > most else named
+
+
 def as_json(result: object, **more: object) -> str:
     """With the fields of the API's reply."""
 

@@ -26,7 +26,7 @@ def name_after(file: str) -> str:
 def plan(given: Json, read: Callable[[], EdgeList], summing: bool) -> tuple[Json, str | None]:
     """The user's fields, completed from the file, and the reason if `exact` had to be chosen."""
     algorithm, exact = given.get("algorithm"), given | {"algorithm": "exact"}
-    if algorithm in ("adaptive", "exact") or "levels" in given:
+    if algorithm in ("adaptive", "exact") or "levels" in given or "metric" in given:
         return given, None
     if algorithm is None and given.get("objective") == "max":
         return exact, "the objective is max"

@@ -11,12 +11,12 @@ from app.values.times import PER_SECOND
 def how_it_was_read(read_as: Json) -> str:
     parts = []
     if read_as.get("id"):
-        parts.append(f"ids from {_column(read_as['id'])}")
+        parts.append(f"ids from {column_title(read_as['id'])}")
     if read_as.get("u"):
-        parts.append(f"ends from {_column(read_as['u'])} and {_column(read_as['v'])}")
-        parts.append(f"weights from {_column(read_as['w'])}" if read_as["w"] else "no weights")
+        parts.append(f"ends from {column_title(read_as['u'])} and {column_title(read_as['v'])}")
+        parts.append(f"weights from {column_title(read_as['w'])}" if read_as["w"] else "no weights")
     if times := read_as.get("times"):
-        origin = f" from {_column(read_as['t'])}" if read_as.get("t") else ""
+        origin = f" from {column_title(read_as['t'])}" if read_as.get("t") else ""
         parts.append(f"times{origin} ({_span(times)})")
     left_out = read_as.get("rows_left_out")
     parts.append(f"{counted(left_out, 'row') if left_out else 'no rows'} left out")
@@ -24,7 +24,7 @@ def how_it_was_read(read_as: Json) -> str:
     return f"Read as {kind}: {', '.join(parts)}."
 
 
-def _column(column: Json) -> str:
+def column_title(column: Json) -> str:
     return " + ".join(
         f"'{part['name']}'" if part["name"] else f"column {part['position']}"
         for part in column.get("parts") or [column]

@@ -4,7 +4,7 @@ import argparse
 from dataclasses import replace
 from typing import Any
 
-from app.cli.clusters import report
+from app.cli.clusters import event_lines
 from app.cli.output import as_json, reading_line, say
 from spanweight_client import ClusterEvent, Reading
 
@@ -20,7 +20,7 @@ def print_write(
     if events is not None:
         more["cluster_events"] = [event.given() for event in events]
     if events is not None and not options.json:
-        for line in report(events):
+        for line in event_lines(events):
             say(line)
         if options.dry_run and not events:
             say("The named clusters would stay as they are.")
