@@ -1,51 +1,80 @@
-"""Writes week1.tsv, week2.tsv and samples.csv beside itself: invented bacterial samples.
+"""Writes a laboratory's files beside itself, about invented bacterial samples.
 
-A sample is a set of changed alleles, and a distance counts those in which two samples differ.
+They are profiles.tsv, old_names.csv, new_profiles.tsv and samples.csv.
 """
 
-import itertools
 import random
 from pathlib import Path
+from typing import NamedTuple
 
-rng, alleles = random.Random(3), itertools.count()
-samples: list[tuple[set[int], str, int]] = []  # with its source and its week
-
-
-def changed(parent: set[int], count: int) -> set[int]:
-    return parent | {*itertools.islice(alleles, count)}
+LOCI = 60
 
 
-def add(parent: set[int], count: int, sources: list[str], week: int) -> None:
+class Sample(NamedTuple):
+    alleles: list[int]  # 0 is a missing call
+    source: str
+    week: int
+    old_names: tuple[str, str]  # of its clusters at 5 and at 15
+
+
+rng = random.Random(3)
+last_allele = [9] * LOCI
+samples: list[Sample] = []
+
+
+def unrelated() -> list[int]:
+    return [rng.randint(1, 9) for _ in range(LOCI)]
+
+
+def changed(parent: list[int], loci: list[int]) -> list[int]:
+    """With an allele that no sample has had at each of those loci."""
+    child = parent.copy()
+    for locus in loci:
+        last_allele[locus] += 1
+        child[locus] = last_allele[locus]
+    return child
+
+
+def add(
+    parent: list[int], count: int, sources: list[str], week: int, names: tuple[str, str] = ("", "")
+) -> None:
     for _ in range(count):
-        samples.append((changed(parent, rng.randint(0, 2)), rng.choice(sources), week))
+        alleles = changed(parent, rng.sample(range(10, LOCI), rng.randint(0, 2)))
+        if rng.random() < 0.3:
+            alleles[rng.randrange(10, LOCI)] = 0
+        samples.append(Sample(alleles, rng.choice(sources), week, names))
 
 
-def write(name: str, rows: list[list[object]], sign: str) -> None:
+def write(name: str, rows: list[list[object]]) -> None:
+    sign = "," if name.endswith(".csv") else "\t"
     lines = (sign.join(map(str, row)) + "\n" for row in rows)
     Path(__file__).with_name(name).write_text("".join(lines))
 
 
-dairy, fish, salad = (changed(set(), 30) for _ in range(3))
-between = changed(dairy, 4)
-ward = changed(between, 4)
-add(dairy, 6, ["cheese", "milk"], 1)
-add(ward, 4, ["patient"], 1)
-add(fish, 5, ["salmon", "salmon", "patient"], 1)
+dairy, fish, salad = unrelated(), unrelated(), unrelated()
+between = changed(dairy, [0, 1, 2, 3])
+ward = changed(between, [4, 5, 6, 7])
+add(dairy, 6, ["cheese", "milk"], 1, ("41", "12"))
+add(ward, 4, ["patient"], 1, ("57", "12"))
+add(fish, 5, ["salmon", "salmon", "patient"], 1, ("63", "30"))
 for _ in range(5):
-    add(changed(set(), rng.randint(20, 60)), 1, ["patient", "soil"], 1)
-# The second week links the ward to the dairy, and starts another outbreak.
-samples.append((between, "cheese", 2))
+    add(unrelated(), 1, ["patient", "soil"], 1)
+# The second week links the ward to the dairy, starts another outbreak, and has one poor sample.
+samples.append(Sample(between, "cheese", 2, ("", "")))
 add(fish, 2, ["patient"], 2)
 add(salad, 3, ["salad", "patient"], 2)
+samples.append(Sample([0] * 15 + fish[15:], "patient", 2, ("", "")))
 
-ids = [f"S{number:02}" for number in range(1, len(samples) + 1)]
-for week in (1, 2):
-    known = [sample[0] for sample in samples if sample[2] <= week]
+by_id = {f"S{number:02}": sample for number, sample in enumerate(samples, 1)}
+titles = ["FILE", *(f"locus{number:02}" for number in range(1, LOCI + 1))]
+for week, name in ((1, "profiles.tsv"), (2, "new_profiles.tsv")):
     rows = [
-        [id, *(len(own ^ other) for other in known)]
-        for id, (own, _, when) in zip(ids, samples, strict=True)
-        if when == week
+        [id, *(allele or "LNF" for allele in sample.alleles)]
+        for id, sample in by_id.items()
+        if sample.week == week
     ]
-    write(f"week{week}.tsv", [["sample", *ids[: len(known)]], *rows], "\t")
-facts = [[id, *sample[1:]] for id, sample in zip(ids, samples, strict=True)]
-write("samples.csv", [["sample", "source", "week"], *facts], ",")
+    write(name, [titles, *rows])
+old = [[id, *sample.old_names] for id, sample in by_id.items() if sample.week == 1]
+write("old_names.csv", [["sample", "cluster_5", "cluster_15"], *old])
+facts = [[id, sample.source, sample.week] for id, sample in by_id.items()]
+write("samples.csv", [["sample", "source", "week"], *facts])

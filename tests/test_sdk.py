@@ -52,7 +52,7 @@ def test_it_installs_alone_from_a_git_url_and_passes_its_tests(tmp_path):
 @pytest.mark.parametrize(
     "page",
     ["README.md", "docs/python.md", "sdk/README.md"]
-    + [f"docs/tutorial-{job}.md" for job in ("time", "changes", "clusters")],
+    + [f"docs/tutorial-{job}.md" for job in ("time", "changes", "clusters", "linkage")],
 )
 def test_the_examples_run_and_print_what_they_say(page):
     script = "\n".join(re.findall(r"```python\n(.*?)```", (ROOT / page).read_text(), re.DOTALL))
