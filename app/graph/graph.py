@@ -21,6 +21,7 @@ class Graph:
         self.cursors = Cursors()
         self.handle = Handle(self.table)
         self._weight = direct(_weight, self.handle, 0, 0)
+        self._number = direct(_number, self.handle, 0, 0)
 
     @property
     def edge_count(self) -> int:
@@ -58,7 +59,7 @@ class Graph:
 
     def edge_number(self, u: int, v: int) -> int:
         """The edge's number, or NONE."""
-        return _number(self.handle, u, v)
+        return self._number(self.handle, u, v)
 
     def rows(self, edges: Ints) -> Records:
         """A copy of those edges, with the fields u, v and w."""

@@ -135,6 +135,7 @@ async def move_clock(
 
 
 def _update(session: Session, op: Op, given: Any, query: WriteParameters) -> Awaitable[Record]:
-    w = getattr(given, "w", None)
-    update = Update(op, given.u, given.v, ABSENT if w is None else w, getattr(given, "t", None))
+    fields = vars(given)  # asking a model for a field that it lacks is slow
+    w = fields.get("w")
+    update = Update(op, given.u, given.v, ABSENT if w is None else w, fields.get("t"))
     return session.update(update, query.if_version, query.dry_run)

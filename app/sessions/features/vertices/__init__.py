@@ -7,6 +7,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
+from app.estimators import Answer
 from app.graph.arrays import NONE, Ints
 from app.memory import budget
 from app.sessions.bare_network import BareNetwork, Keeper
@@ -51,12 +52,9 @@ class KeptVertices(Feature, Keeper):
         """Each lone vertex is a component, and weighs nothing."""
         if not (lone := self.table.lone):
             return committed
-        answer = committed.answer._replace(
-            components=committed.answer.components + lone,
-            components_lower=committed.answer.components_lower + lone,
-            components_upper=committed.answer.components_upper + lone,
-            vertices=committed.answer.vertices + lone,
-        )
+        weight, lower, upper, exact, components, fewest, most, vertices, edges = committed.answer
+        counts = components + lone, fewest + lone, most + lone, vertices + lone
+        answer = Answer(weight, lower, upper, exact, *counts, edges)
         return Committed(committed.version, answer, committed.extras)
 
     def tidy(self, network: BareNetwork) -> None:
