@@ -16,7 +16,7 @@ from app.store import codec, schema
 from app.store.backends import backend_for
 from app.store.connection import Connection
 from app.store.journal import Damaged
-from tests.api.helpers import accepted, paged, put
+from tests.api.helpers import accepted, all_edges, paged, put
 from tests.servers import ROOT
 from tests.store.helpers import refusal_to_start, serving, sql
 
@@ -77,7 +77,7 @@ def test_a_store_of_every_format_opens(version, store, tmp_path):
         assert session.get("/weight").json()["weight"] == 10.5
 
 
-@pytest.mark.parametrize(("version", "least"), [(1, 15), (2, 5)])
+@pytest.mark.parametrize(("version", "least"), [(1, 15), (2, 5), (3, 5)])
 def test_a_migration_that_is_killed_at_any_statement_leaves_the_old_format(
     version, least, store, tmp_path
 ):
@@ -165,3 +165,21 @@ def test_format_3_holds_vertices_and_names(store, tmp_path):
         ]
         assert accepted(lab.put("/vertices", json={"id": "new"}))["version"] == 5
         assert lab.get("/vertices?id=new").json()["vertices"][0]["clusters"] == [6, 5]
+
+
+def test_format_4_holds_profiles_and_imported_names(store, tmp_path):
+    with (
+        serving(unpacked(4, store, tmp_path)) as (server, _),
+        server.client("/sessions/typed") as typed,
+    ):
+        assert sorted(typed.get("/profiles?format=csv").text.split()[1:]) == [
+            "7,1,1,2,x9f", "Zürich,1,1,1,x9f", "far,5,6,7,8", "gap,1,0,1,4",
+        ]  # fmt: skip
+        summary = typed.get("/clusters/summary?level=1&since=2").json()["clusters"]
+        assert [(c["name"], c["size"], c["event"], c["arrived"]) for c in summary] == [
+            (65, 3, "grew", ["gap"])
+        ]
+        alleles = {"a": 5, "b": 6, "c": 7, "d": "x9f"}
+        accepted(typed.put("/profiles", json={"id": "new", "alleles": alleles}))
+        assert sorted(all_edges(typed).values()) == [1, 1, 1, 2]
+        assert typed.get("/vertices?id=new").json()["vertices"][0]["clusters"] == [82, 9]
