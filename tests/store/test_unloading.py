@@ -1,5 +1,6 @@
 """A replica that unloads a session says why, and its followers go on once it has room."""
 
+import asyncio
 import json
 import logging
 from concurrent.futures import ThreadPoolExecutor
@@ -7,6 +8,11 @@ from contextlib import ExitStack
 
 import pytest
 
+from app.errors import CapacityExceeded
+from app.memory.capacity import Capacity
+from app.sessions.config import SessionConfig
+from app.sessions.durable.follower import Follower
+from app.store.database import Head
 from spanweight_client import Client, SpanweightError
 from tests.api.helpers import accepted, paused_upload, put, refused
 from tests.api.test_memory import with_room
@@ -89,3 +95,20 @@ def test_streams_of_a_damaged_session_end_with_that_cause(postgres):
         streams = [listen(stack, session, path) for path in ("/events", "/changes")]
         sql(store, "UPDATE spanweight_sessions SET version = version + 1")
         assert [interruption(lines)["code"] for lines in streams] == ["session_damaged"] * 2
+
+
+def test_the_room_asked_for_a_load_counts_the_names():
+    vertices, asked = 100_000, []
+
+    async def refuse(_reservation, size, _margin):
+        asked.append(size)
+        raise CapacityExceeded("There is no room.", limit="max_memory_bytes")
+
+    for levels in (None, [1, 2, 3]):
+        config = SessionConfig(name="s", algorithm="exact", levels=levels).model_dump_json()
+        follower = Follower(Head("s", "id", config, 1, ""), None, Capacity(), refuse)
+        answer = follower.committed.answer._replace(vertices=vertices, edges=vertices - 1)
+        with pytest.raises(CapacityExceeded):
+            asyncio.run(follower.catch_up(follower.committed._replace(answer=answer)))
+    # Each vertex has three names and an arrival of 8 bytes, and an edge of 16 in two forests.
+    assert asked[1] - asked[0] >= (4 * 8 + 2 * 16) * vertices

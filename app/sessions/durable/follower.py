@@ -98,7 +98,7 @@ class Follower(Session):
         reservation = Reservation(self._capacity.memory)
         try:
             if expected:
-                growth = max(bytes_for(expected) - bytes_for(self.committed), 0)
+                growth = max(self._bytes_for(expected) - self._bytes_for(self.committed), 0)
                 await self._make_room(reservation, growth, self.position != START)
             tail = await self._read_tail(turn)
             if tail is None:
@@ -107,10 +107,11 @@ class Follower(Session):
                 return False
             else:
                 stored = committed_of(tail.position.version, tail.reading)
-                held = bytes_for(self.committed) if tail.follows(self.position) else 0
+                held = self._bytes_for(self.committed) if tail.follows(self.position) else 0
                 entries = [entry.data for entry in tail.entries]
                 more = await in_thread(codec.bytes_once_read, entries, self._frame_types)
-                await self._make_room(reservation, max(bytes_for(stored) - held, 0) + more, True)
+                growth = max(self._bytes_for(stored) - held, 0)
+                await self._make_room(reservation, growth + more, True)
                 await self._replay(tail, stored)
         except Damaged as damage:
             log.error(
@@ -120,6 +121,10 @@ class Follower(Session):
         finally:
             reservation.release()
         return True
+
+    def _bytes_for(self, committed: Committed) -> int:
+        each = sum(feature.bytes_per_vertex() for feature in self._network.features)
+        return bytes_for(committed) + each * committed.answer.vertices
 
     async def _read_tail(self, turn: Lane | None) -> Tail | None:
         """Entries that follow this copy, or else the empty graph."""

@@ -95,6 +95,10 @@ class Feature:
         """What loading a session with that reading takes, beyond its graph and its frames."""
         return 0
 
+    def bytes_per_vertex(self) -> int:
+        """What it keeps for each, and so what loading the session takes besides."""
+        return 0
+
     def has_shrunk(self) -> bool:
         """Whether it holds so much unused room that the session should be compacted."""
         return False

@@ -93,6 +93,9 @@ class Changes(Feature):
             room.spare + self._keep_spare(network) + self.cost.of_moving(linked, text),
         )
 
+    def bytes_per_vertex(self) -> int:
+        return self.cost.kept
+
     def compacted(self, vertices: Ints) -> Self:
         other = copy(self)
         other.tracker = self.tracker.compacted(vertices)
