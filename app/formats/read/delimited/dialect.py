@@ -60,6 +60,8 @@ def detect_delimiter(rows: Lines) -> Delimiter:
             and _everywhere(sample[1:], r"^\S+\t\S+$")
         ):
             return "tab"  # one column of a matrix, beside an empty corner
+        if _has_rows_of_empty_cells(sample):
+            return "tab"
         return "comma" if _everywhere(sample[:1], ",") else "whitespace"
     if commas and tabs and not _everywhere(sample, r"^[^\t]*(\t*,\t*[^\t]*)+\t*$"):
         raise ambiguous(
@@ -82,6 +84,15 @@ def splits_two_ways(line: int, text: str, found: Delimiter) -> AmbiguousFile:
         f"{shown(text)} splits at {found}s and at spaces. "
         f"Pass delimiter={found} or delimiter=whitespace.",
         "delimiter",
+    )
+
+
+def _has_rows_of_empty_cells(sample: Strings) -> bool:
+    """Whether tabs make a table, in which some row is a label and nothing else."""
+    return (
+        _everywhere(sample[:1], r"\S\t\S")
+        and _even(sample, "tab")
+        and not _even(sample, "whitespace")
     )
 
 
