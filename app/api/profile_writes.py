@@ -1,5 +1,6 @@
 """How profiles enter a session, and what the reply says about that."""
 
+import math
 from typing import Any
 
 from fastapi import Request, Response
@@ -87,12 +88,17 @@ def _comparing(record: Record) -> Comparing:
     return comparing
 
 
+def _percent(share: float) -> str:
+    """Rounded down, so that a share just under a bound never reads as the bound."""
+    return f"{math.floor(round(1000 * share, 6)) / 10:.1f}%"
+
+
 def _doubts(screening: Screening, min_called: float) -> dict[str, str]:
     """By their codes."""
     doubts, rejected = {}, screening.rejected
     if rejected.size:
         named = [
-            f"{str(rejected.label(at))[:80]} ({screening.called[at]:.1%})"
+            f"{str(rejected.label(at))[:80]} ({_percent(screening.called[at])})"
             for at in range(min(rejected.size, MOST_NAMED))
         ]
         if rejected.size > MOST_NAMED:

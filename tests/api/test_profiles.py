@@ -127,6 +127,12 @@ def test_the_reply_says_what_was_taken(new_session):
     assert profiles_of(session)["z"] == {"a": "3", "b": "3", "c": "1", "d": "2"}
 
 
+def test_a_share_just_under_the_bound_does_not_read_as_the_bound(new_session):
+    session = new_session(metric="hamming", min_called=0.667)
+    reply = load(session, "FILE,a,b,c\nx,1,1,1\ny,1,1,0\n")
+    assert "under 66.7% of the loci: 1. They are y (66.6%)" in reply["read_as"]["warnings"][0]
+
+
 def test_edges_cannot_be_written(new_session):
     session = new_session(metric="hamming")
     load(session, THREE)
@@ -146,6 +152,7 @@ def test_a_plain_session_names_the_metric(session):
     text = "".join("\t".join(row) + "\n" for row in rows)
     for reply in (
         session.post("/import", content=text),
+        session.post("/import", content=text.replace("\t2", "\tLNF")),
         session.post("/import?id=FILE", content=text),
         session.get("/profiles"),
         session.put("/profiles", json={"id": "x", "alleles": {"a": 1}}),

@@ -11,6 +11,7 @@ from app.formats.models import ReadOptions
 from app.formats.refusals import ambiguous, invalid
 
 ROLES: tuple[Role, ...] = ("u", "v", "w")
+_MOST_COLUMNS_OF_EDGES = 20  # a wider table is more likely of samples and their features
 
 Chosen = dict[Role, int]
 
@@ -189,16 +190,18 @@ def _unclear(table: Table, roles: list[Role]) -> Exception:
             "or tabs around it. If each word is a column, pass u=, v= and w= their positions.",
             "columns",
         )
-    return ambiguous(
-        table.top_line,
+    text = (
         f"it is unclear which of the {width} {table.noun}s of {table.top} to use. "
         f"Pass {', '.join(f'{role}=' for role in roles)} with a name or a position from 1"
         + ("; if none is a weight, pass weighted=false." if "w" in roles else ".")
-        + " If the first holds times, pass t=1." * time_column.may_lead(table)
-        + " For a matrix, pass format=matrix. Allele profiles need a session with a metric."
-        * may_be_matrix,
-        "rectangle" if may_be_matrix else "columns",
     )
+    if time_column.may_lead(table):
+        text += " If the first holds times, pass t=1."
+    if may_be_matrix:
+        text += " For a matrix, pass format=matrix."
+    if may_be_matrix or (len(roles) > 1 and width > _MOST_COLUMNS_OF_EDGES):
+        text += " Allele profiles need a session with a metric."
+    return ambiguous(table.top_line, text, "rectangle" if may_be_matrix else "columns")
 
 
 def _refuse_coordinates(table: Table, chosen: Chosen) -> None:
