@@ -108,7 +108,8 @@ def _add_create(parser: argparse.ArgumentParser) -> None:
         if bool in get_args(field.annotation):
             parser.add_argument(flag(name), action=argparse.BooleanOptionalAction, help=about)
             continue
-        about += f" Default: {field.default}." * isinstance(field.default, float | str)
+        if isinstance(field.default, float | str):
+            about += f" Default: {field.default}."
         kind = str if values else int if int in get_args(field.annotation) else _finite
         how = {"window": {}, "levels": LEVELS}.get(name, {"type": kind, "metavar": values})
         parser.add_argument(flag(name), **how, help=about)

@@ -30,7 +30,8 @@ def timeline(client: Client, options: argparse.Namespace) -> None:
     screen = sys.stdout if is_for_eyes else sys.stderr
     if found and screen.isatty():
         print(drawing(found, shutil.get_terminal_size().columns, screen.encoding), file=screen)
-    say(counted(len(found), "row") + "." + " -o FILE, or a pipe, gets them as CSV." * is_for_eyes)
+    rows = counted(len(found), "row")
+    say(f"{rows}. -o FILE, or a pipe, gets them as CSV." if is_for_eyes else f"{rows}.")
 
 
 def _as_csv(found: Timeline) -> str:

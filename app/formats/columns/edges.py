@@ -188,8 +188,8 @@ def _notes(table: Table, choice: Choice, options: ReadOptions) -> list[str]:
     if choice.w is None:
         is_pair = table.noun == "column" and len(table.fields) == 2
         reason = "The file has two columns" if is_pair else f"No weight {table.noun} is used"
-        whose = "event's " * options.wants_times
-        notes.append(f"{reason}, so every {whose}weight is 1.")
+        weight = "event's weight" if options.wants_times else "weight"
+        notes.append(f"{reason}, so every {weight} is 1.")
     if unused and table.noun == "field" and table.names:
         notes.append(f"Fields not used: {shown(', '.join(table.names[i] for i in unused))}.")
     elif unused:

@@ -157,17 +157,16 @@ def _common_width(rows: Lines, counts: pa.Array, delimiter: Delimiter) -> int:
     top, top_text = rows.at(0)
     if (index := first(pc.not_equal(counts, width))) is not None:
         line, text = rows.at(index)
+        advice = "Mend the row, or name another delimiter=."
         # Further down, the lines above are edges, and passing over them would lose those.
-        titled = f" If the lines above it are a title or counts, pass skip={line - 1}." * (
-            index < 4
-        )
+        if index < 4:
+            advice += f" If the lines above it are a title or counts, pass skip={line - 1}."
+        if delimiter == "whitespace":
+            advice += " Labels with spaces need quotes, and adjacency lists are not read."
         raise invalid(
             line,
             f"{shown(text)} has {counts[index].as_py()} column(s), but line {top}, "
-            f"{shown(top_text)}, has {width} (delimiter={delimiter}). "
-            f"Mend the row, or name another delimiter=.{titled}"
-            + " Labels with spaces need quotes, and adjacency lists are not read."
-            * (delimiter == "whitespace"),
+            f"{shown(top_text)}, has {width} (delimiter={delimiter}). {advice}",
             "delimiter",
         )
     if not 2 <= width <= MAX_COLUMNS:
