@@ -5,9 +5,10 @@ import re
 
 import pytest
 
+from app.api.routes.cluster_names import NameParameters
 from app.api.routes.files import ImportParameters
 from app.formats import ReadOptions, preview_file
-from app.formats.models import SETTLED_BY, VertexOptions
+from app.formats.models import SETTLED_BY
 from tests.formats.reading import SAMPLES
 from tests.servers import ROOT
 
@@ -66,5 +67,5 @@ def test_every_code_is_documented_and_names_real_parameters():
     assert [code for code in SETTLED_BY if f"`{code}`" not in manual] == []
     assert {name for names in SETTLED_BY.values() for name in names} <= {
         *ImportParameters.model_fields,
-        *VertexOptions.model_fields,
+        *NameParameters.model_fields,
     }
