@@ -125,7 +125,8 @@ def test_a_comment_above_a_square_stays_a_comment():
 
 
 @pytest.mark.parametrize(
-    ("adds", "removes"), [("+1", "-1"), ("+", "-"), ("up", "down"), ("add", "REMOVE_EDGE")]
+    ("adds", "removes"),
+    [("+1", "-1"), ("+", "-"), ("up", "down"), ("add", "REMOVE_EDGE"), ("ADD", "DROP")],
 )
 @pytest.mark.parametrize("combine", ["last", "count"])
 def test_rows_that_mark_removals_earn_a_warning(adds, removes, combine):

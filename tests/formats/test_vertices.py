@@ -81,7 +81,7 @@ def test_a_frame_as_json(orient):
         ("Node\tX\tY\t;\n1\t5\t6\t;\n", {}, {1: {"X": 5, "Y": 6}}),
         ("id\nNew York\nBern\n", {}, {"New York": {}, "Bern": {}}),
         ("id,x\n", {}, {}),
-        ("id\tx\ty\na\t1\t2\nb c\t\t\n", {}, {"a": {"x": 1, "y": 2}, "b c": {}}),
+        ("id \tx \ty\na\t1\t2\nb c\t\t\n", {}, {"a": {"x": 1, "y": 2}, "b c": {}}),
         ('["a", 7]', {}, {"a": {}, 7: {}}),
         ('{"id": "a", "attributes": {"n": "1", "m": [2]}}', {}, {"a": {"n": "1"}}),
     ],

@@ -15,7 +15,9 @@ from app.formats.outcome.doubt import Doubt
 from app.formats.refusals import shown
 from app.formats.source import Source
 
-_REMOVES = r"(remov(e|ed|al)|del(ete|eted|etion)?|un(follow|friend|link)(ed)?|disconnect(ed)?)"
+_REMOVES = (
+    r"(remov(e|ed|al)|del(ete|eted|etion)?|drop(ped)?|un(follow|friend|link)(ed)?|disconnect(ed)?)"
+)
 _ADDS = r"(add(ed|ition)?|ins(ert|erted|ertion)?|created?|(follow|friend|link|connect)(ed)?)"
 _NOUN = r"([ _-]?(edge|link))?"
 # These mark removals only if they undo earlier rows, since they may also be signs.

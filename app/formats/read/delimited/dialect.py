@@ -90,7 +90,7 @@ def splits_two_ways(line: int, text: str, found: Delimiter) -> AmbiguousFile:
 def _has_rows_of_empty_cells(sample: Strings) -> bool:
     """Whether tabs make a table, in which some row is a label and nothing else."""
     return (
-        _everywhere(sample[:1], r"\S\t\S")
+        _everywhere(sample[:1], r"\S *\t *\S")
         and _even(sample, "tab")
         and not _even(sample, "whitespace")
     )
