@@ -6,6 +6,7 @@ import subprocess
 import tempfile
 import time
 from collections.abc import Iterator
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -79,8 +80,10 @@ def run() -> None:
 
     columns = ["first load, s", "× the loop", "a week of 100, ms", "× the loop", "bytes a call"]
     report.table("Profiles, with levels up to 15", ["samples × loci", *columns], rows())
-    if program := shutil.which("cgmlst-dists"):
-        report.table("cgmlst-dists on the first of those", ["flags", "seconds"], _rival(program))
+    with tempfile.TemporaryDirectory() as folder:
+        rivals = _rivals(Path(folder), sizes[0], results[sizes[0]])
+        title = "Installed programs, from start to end, on the first of those"
+        report.table(title, ["program", "work", "seconds", "× ours"], rivals)
 
 
 def _measured(samples: int, loci: int) -> Result:
@@ -117,13 +120,20 @@ def _loop(table: Table, rows: Table) -> None:
         ((table != row) & (table > 0) & (row > 0)).sum(1)
 
 
-def _rival(program: str) -> Iterator[list[object]]:
-    with tempfile.NamedTemporaryFile() as file:
-        file.write(as_tsv(generated(4400 + ROUNDS * WEEK, 1550)[:4400], 0))
-        file.flush()
-        for flags in ([], ["-x", str(max(LEVELS) + 1)]):
+def _rivals(folder: Path, size: tuple[int, int], ours: Result) -> Iterator[list[object]]:
+    samples, loci = size
+    table = generated(samples + ROUNDS * WEEK, loci)
+    for name, rows in (("old.tsv", samples), ("new.tsv", samples + WEEK)):
+        (folder / name).write_bytes(as_tsv(table[:rows], 0))
+    commands = [
+        ("first load", ours.first, f"cgmlst-dists -q -x {max(LEVELS) + 1} old.tsv"),
+        ("first load", ours.first, "pHierCC -n 2 -p old.tsv -o old"),
+        ("a week", ours.week, "pHierCC -n 2 -p new.tsv -o new -a old.npz"),
+    ]
+    for work, our_seconds, command in commands:
+        program, *flags = command.split()
+        if shutil.which(program):
             started = time.perf_counter()
-            subprocess.run(
-                [program, "-q", *flags, file.name], stdout=subprocess.DEVNULL, check=True
-            )
-            yield [" ".join(flags) or "none", time.perf_counter() - started]
+            subprocess.run([program, *flags], cwd=folder, capture_output=True, check=True)
+            taken = time.perf_counter() - started
+            yield [program, work, taken, taken / our_seconds]
