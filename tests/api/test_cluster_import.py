@@ -98,7 +98,7 @@ def saved(write):
         ("a,8\nd,5\n", {"columns": ",2", "header": False}),
         ("id,HC7,ST7\na,8,1\nd,5,1\n", {"drop_columns": "ST7"}),
         (FRAME.to_csv(index=False), {}),
-        (gzip.compress(FRAME.to_csv(index=False).encode()), {}),
+        (gzip.compress(FRAME.to_csv(index=False).encode(), mtime=0), {}),
         (FRAME.to_json(orient="records", lines=True), {}),
         (saved(FRAME.to_parquet), {}),
     ],
