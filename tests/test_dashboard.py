@@ -353,6 +353,12 @@ def test_a_file_with_times_has_a_timeline_and_each_moment_its_network(page, expe
     expect(page.locator("#timeline-problem")).to_contain_text("such as 500ms")
 
 
+def test_a_window_is_suggested_in_any_unit_of_time(page):
+    script = "async (unit) => (await import('/static/times.js')).roundUp(16, { unit })"
+    suggested = [page.evaluate(script, unit) for unit in ("ms", "s", "min", "h", "d")]
+    assert suggested == ["100ms", "20s", "30m", "1d", "30d"]
+
+
 def test_a_windows_chart_runs_on_time(page, expect):
     page.get_by_text("New session").click()
     form = page.locator("#create-form")

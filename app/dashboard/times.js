@@ -2,7 +2,7 @@
 
 import { number } from "./dom.js";
 
-const PER_SECOND = { s: 1, ms: 1e3, us: 1e6, ns: 1e9 };
+const PER_SECOND = { d: 1 / 86400, h: 1 / 3600, min: 1 / 60, s: 1, ms: 1e3, us: 1e6, ns: 1e9 };
 const SECONDS = { ms: 0.001, s: 1, m: 60, h: 3600, d: 86400, w: 604800 };
 const ROUND = "1ms 10ms 100ms 1s 5s 20s 1m 5m 15m 30m 1h 3h 6h 12h 1d 2d 7d 14d 30d 90d 365d".split(" ");
 const DAY = SECONDS.d;
@@ -19,7 +19,7 @@ export function roundUp(length, { unit }) {
 
 /** What a session's times are, from its settings and its clock. */
 export function timesOf({ time_unit }, t) {
-  const unit = Object.keys(PER_SECOND).find((name) => t / PER_SECOND[name] > 3e8 && t / PER_SECOND[name] < 4.2e9);
+  const unit = ["s", "ms", "us", "ns"].find((name) => t / PER_SECOND[name] > 3e8 && t / PER_SECOND[name] < 4.2e9);
   return { unit: time_unit ?? unit, since_1970: Boolean(unit) && unit === (time_unit ?? unit) };
 }
 
