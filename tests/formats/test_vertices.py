@@ -80,6 +80,7 @@ def test_a_frame_as_json(orient):
         ("1 5.5 6\n2 7 8\n", {}, {1: {"2": 5.5, "3": 6}, 2: {"2": 7, "3": 8}}),
         ("Node\tX\tY\t;\n1\t5\t6\t;\n", {}, {1: {"X": 5, "Y": 6}}),
         ("id\nNew York\nBern\n", {}, {"New York": {}, "Bern": {}}),
+        ('"id"\n"Bern, BE"\n"Thun"\n', {"delimiter": "comma"}, {"Bern, BE": {}, "Thun": {}}),
         ("id,x\n", {}, {}),
         ("id \tx \ty\na\t1\t2\nb c\t\t\n", {}, {"a": {"x": 1, "y": 2}, "b c": {}}),
         ('["a", 7]', {}, {"a": {}, 7: {}}),

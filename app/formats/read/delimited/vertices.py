@@ -18,6 +18,8 @@ from app.formats.read.delimited.preamble import without_preamble
 from app.formats.refusals import invalid, shown
 from app.formats.source import Source
 
+_SIGN = "[,;|\t]"
+
 
 def read(source: Source, rows: Lines, remarks: Lines) -> ParsedFile:
     options = source.options
@@ -31,7 +33,9 @@ def read(source: Source, rows: Lines, remarks: Lines) -> ParsedFile:
         source.notes += above
     delimiter = options.delimiter or ("comma" if is_listing else dialect.detect_delimiter(rows))
     rows = shortened(source, rows, delimiter)
-    if widths(rows.text[:1], delimiter)[0].as_py() == 1 and not options.delimiter:
+    # A first row with another sign than the one that was named is left for splitting to refuse.
+    has_other_sign = options.delimiter and matches(mask_quoted(rows.text[:1]), _SIGN).true_count
+    if widths(rows.text[:1], delimiter)[0].as_py() == 1 and not has_other_sign:
         cells, delimiter = _one_column(rows), "comma"
     elif table := header_without_corner(source, rows, delimiter):
         return read_table(source, table, "edge_list", delimiter=delimiter, header=True)
@@ -47,7 +51,7 @@ def read(source: Source, rows: Lines, remarks: Lines) -> ParsedFile:
 
 
 def _one_column(rows: Lines) -> Cells:
-    if (row := first(matches(mask_quoted(rows.text), "[,;|\t]"))) is not None:
+    if (row := first(matches(mask_quoted(rows.text), _SIGN))) is not None:
         line, text = rows.at(row)
         raise invalid(
             line,
