@@ -16,7 +16,7 @@ from app.store import codec, schema
 from app.store.backends import backend_for
 from app.store.connection import Connection
 from app.store.journal import Damaged
-from tests.api.helpers import accepted, all_edges, paged, put
+from tests.api.helpers import accepted, paged, put
 from tests.servers import ROOT
 from tests.store.helpers import refusal_to_start, serving, sql
 
@@ -180,6 +180,6 @@ def test_format_4_holds_profiles_and_imported_names(store, tmp_path):
             (65, 3, "grew", ["gap"])
         ]
         alleles = {"a": 5, "b": 6, "c": 7, "d": "x9f"}
-        accepted(typed.put("/profiles", json={"id": "new", "alleles": alleles}))
-        assert sorted(all_edges(typed).values()) == [1, 1, 1, 2]
+        accepted(typed.put("/profiles?missing=0", json={"id": "new", "alleles": alleles}))
+        assert sorted(w for *_, w in paged(typed, "/edges")) == [1, 1, 1, 2]
         assert typed.get("/vertices?id=new").json()["vertices"][0]["clusters"] == [82, 9]
